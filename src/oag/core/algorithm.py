@@ -1,0 +1,56 @@
+"""Online algorithms over arbitrary Python objects."""
+
+from abc import ABC, abstractmethod
+from contextvars import ContextVar
+from functools import cached_property
+from random import Random
+from typing import Any
+
+# Set while oag constructs a user's algorithm, so that its constructor already draws from a seeded stream.
+construction_seed: ContextVar[int | None] = ContextVar("construction_seed", default=None)
+
+
+class OnlineAlgorithm(ABC):
+    """A prediction-free online algorithm. Requests and answers are any Python objects.
+
+    Write `propose`, `is_valid` and `commit`, and `oag.dtb` gives the learning-augmented form.
+    Draw random numbers from `self.random`, so that a seed reproduces a run.
+    """
+
+    @cached_property
+    def random(self) -> Random:
+        """The algorithm's own random stream. oag seeds it, unless you have assigned or used it first."""
+        return Random(construction_seed.get())
+
+    @abstractmethod
+    def propose(self, request: Any) -> Any:
+        """The answer that the algorithm would give. Changes nothing but its random stream."""
+
+    @abstractmethod
+    def is_valid(self, request: Any, answer: Any) -> bool:
+        """May guidance name this answer?"""
+
+    @abstractmethod
+    def commit(self, request: Any, answer: Any) -> None:
+        """Continue from the answer really given, which need not be the one proposed."""
+
+    def has_choice(self, request: Any) -> bool:
+        """Whether more than one answer may be valid. Where there is no choice, no guide is asked."""
+        return True
+
+    def step(self, request: Any) -> Any:
+        """Answer one request without guidance."""
+        answer = self.propose(request)
+        self.commit(request, answer)
+        return answer
+
+
+def seed_if_unseeded(algorithm: object, seed: int) -> None:
+    """Give an algorithm its stream, unless it already has one."""
+    if isinstance(algorithm, OnlineAlgorithm):
+        vars(algorithm).setdefault("random", Random(seed))
+
+
+def lacking_methods(algorithm: object) -> list[str]:
+    """Which of the three required methods `algorithm` does not have."""
+    return [name for name in ("propose", "is_valid", "commit") if not callable(getattr(algorithm, name, None))]

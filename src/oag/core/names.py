@@ -1,0 +1,68 @@
+"""Users' names for keys, nodes and states, and the dense integers that stand for them."""
+
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any, Protocol
+
+from oag.core.errors import InputError, brief
+
+
+class Naming(Protocol):
+    def name(self, number: int) -> Any:
+        """The name of `number`, or None for -1."""
+
+    def find(self, name: Any) -> int:
+        """The number of `name`, or -1 for anything that is not one of the names."""
+
+
+class Names:
+    """Distinct names, numbered from 0. A NumPy or Arrow array stays as it is until a name is needed."""
+
+    def __init__(self, values: Any) -> None:
+        self._values = values
+
+    @classmethod
+    def checked(cls, values: Iterable[Hashable], kind: str) -> "Names":
+        """Names that a user listed: hashable, distinct, and not None, which means "no answer"."""
+        try:
+            names = cls(values.tolist() if hasattr(values, "tolist") else list(values))
+            numbers = names.numbers
+        except TypeError as error:
+            raise InputError(f"the {kind}s must be a collection of hashable names ({error})") from None
+        if None in numbers:
+            raise InputError(f"None cannot name a {kind}: it stands for no answer")
+        for number, name in enumerate(names.all):
+            if numbers[name] != number:
+                raise InputError(f"the {kind} {brief(name)} is listed twice")
+        return names
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Names, (self._values,)
+
+    @cached_property
+    def all(self) -> list[Any]:
+        values = self._values
+        return values.tolist() if hasattr(values, "tolist") else list(values)
+
+    @cached_property
+    def numbers(self) -> dict[Any, int]:
+        return {name: number for number, name in enumerate(self.all)}
+
+    def name(self, number: int) -> Any:
+        return None if number < 0 else self.all[number]
+
+    def find(self, name: object) -> int:
+        try:
+            return self.numbers.get(name, -1)
+        except TypeError:
+            return -1
+
+    def find_all(self, names: Iterable[object]) -> list[int]:
+        """Like `find`, but 7 and "7" are one name here, since one side may have come from a file."""
+        by_text = {str(name): number for number, name in enumerate(self.all)}
+        return [
+            number if (number := self.find(name)) >= 0 or name is None else by_text.get(str(name), -1) for name in names
+        ]
