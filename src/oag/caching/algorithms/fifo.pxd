@@ -1,0 +1,5 @@
+from oag.caching.policy cimport CachePolicy
+from oag.caching.queues cimport Queues
+
+cdef class Fifo(CachePolicy):
+    cdef public Queues queue

@@ -1,0 +1,4 @@
+from oag.caching.algorithms.fifo cimport Fifo
+
+cdef class Lru(Fifo):
+    pass

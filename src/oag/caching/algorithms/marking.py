@@ -1,0 +1,51 @@
+from oag.caching.algorithms.uniform import Uniform
+from oag.core.streams import Stream
+
+
+class Marking(Uniform):
+    """Random marking: a request marks its page, and a miss evicts a uniformly random unmarked one.
+
+    The first miss that finds every page marked starts a new phase, which unmarks them all.
+    The unmarked pages are valid, so its `-dtb` form is the paper's Marking-DTB.
+
+    >>> import oag
+    >>> marking = oag.caching.algorithm("marking", size=2, seed=1)
+    >>> first, second = [marking.step(key) for key in "abcd"][2:]
+    >>> {first, second} == {"a", "b"}  # c is marked, so d must evict the other old page
+    True
+
+    Fiat, Karp, Luby, McGeoch, Sleator and Young, "Competitive paging algorithms", 1991.
+    """
+
+    def __init__(self, capacity: int, random: Stream) -> None:
+        Uniform.__init__(self, capacity, random)
+        self.narrow = True
+        # The unmarked pages stand first in `pages`, so unmarking them all is one assignment.
+        self.unmarked = 0
+
+    def prepare(self, request: int) -> bool:
+        if self.unmarked == 0:
+            self.start_phase()
+        return self.unmarked > 1
+
+    def propose(self, request: int) -> int:
+        return self.pages.items[self.random.below(self.unmarked)]
+
+    def start_phase(self) -> None:
+        self.unmarked = self.count
+        self.epoch += 1
+
+    def mark(self, page: int) -> None:
+        if self.pages.position[page] < self.unmarked:
+            self.unmarked -= 1
+            self.pages.exchange(page, self.unmarked)
+
+    def hit(self, page: int) -> None:
+        self.mark(page)
+
+    def removed(self, page: int, evicted: bool) -> None:
+        self.mark(page)
+        self.pages.discard(page)
+
+    def protects(self, page: int) -> bool:
+        return self.pages.position[page] >= self.unmarked

@@ -1,0 +1,4 @@
+from oag.caching.algorithms.marking cimport Marking
+
+cdef class EagerMarking(Marking):
+    pass

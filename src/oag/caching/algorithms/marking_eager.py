@@ -1,0 +1,20 @@
+from oag.caching.algorithms.marking import Marking
+
+
+class EagerMarking(Marking):
+    """Marking as the paper's pseudocode has it: a phase ends as soon as k pages are marked.
+
+    >>> import oag
+    >>> eager = oag.caching.algorithm("marking-eager", size=2, seed=1)
+    >>> [eager.step(key) for key in "abac"]  # b ends a phase, so the second a marks it anew
+    [None, None, None, 'b']
+    """
+
+    def admitted(self, page: int) -> None:
+        self.pages.put(page, 0.0)
+        self.hit(page)
+
+    def hit(self, page: int) -> None:
+        self.mark(page)
+        if self.count - self.unmarked == self.capacity:
+            self.start_phase()

@@ -1,0 +1,47 @@
+from oag.caching.algorithms.fifo import Fifo
+from oag.core.arrays import flags, grown
+from oag.core.streams import Stream
+
+
+class Sieve(Fifo):
+    """SIEVE: a hand sweeps from old pages to new ones, sparing those hit since it last passed.
+
+    Every cached page is valid.
+
+    >>> import oag
+    >>> sieve = oag.caching.algorithm("sieve", size=2)
+    >>> [sieve.step(key) for key in "abacd"]
+    [None, None, None, 'b', 'a']
+
+    Zhang, Yang, Yue, Vigfusson and Rashmi, "SIEVE is simpler than LRU", NSDI 2024.
+    """
+
+    def __init__(self, capacity: int, random: Stream) -> None:
+        Fifo.__init__(self, capacity, random)
+        self.visited = flags()
+        self.hand = -1
+
+    def grow(self, pages: int) -> None:
+        Fifo.grow(self, pages)
+        self.visited = grown(self.visited, pages)
+
+    def prepare(self, request: int) -> bool:
+        while self.hand < 0 or self.visited[self.hand]:
+            if self.hand < 0:
+                self.hand = self.queue.front(0)
+            else:
+                self.visited[self.hand] = 0
+                self.hand = self.queue.behind(self.hand)
+        return self.count > 1
+
+    def propose(self, request: int) -> int:
+        return self.hand
+
+    def hit(self, page: int) -> None:
+        self.visited[page] = 1
+
+    def removed(self, page: int, evicted: bool) -> None:
+        if page == self.hand:
+            self.hand = self.queue.behind(page)
+        self.visited[page] = 0
+        self.queue.remove(page)

@@ -1,0 +1,11 @@
+"""The guarantee of Marking-DTB, which we state as the paper does."""
+
+from oag.core.guarantee import Theorem, harmonic, over
+
+
+def ratio(size: int, trust: float, beta: float) -> float:
+    """min{2 / (τ(1−β)), 2 H_k / (1−τβ), k}."""
+    return float(min(over(2, trust * (1 - beta)), over(2 * harmonic(size), 1 - trust * beta), size))
+
+
+THEOREM = Theorem("marking", False, bound=ratio, anytime=ratio, published=ratio, additive=lambda size: 2.0 * size)

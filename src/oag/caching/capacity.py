@@ -1,0 +1,45 @@
+"""Cache sizes as users write them: 1000, 10% or 128MiB."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from oag.core.errors import InputError, brief, whole
+
+UNITS = {"b": 1} | {
+    prefix + suffix: base**power
+    for power, prefix in enumerate("kmgtp", 1)
+    for suffix, base in (("b", 1000), ("ib", 1024))
+}
+FORM = re.compile(r"(\d{1,30}(?:\.\d{1,30})?)\s*(%|[a-z]*)")
+LARGEST = 2**61
+
+
+class Capacity(NamedTuple):
+    amount: Fraction
+    unit: str  # "keys", "%" or "bytes"
+
+    def resolve(self, distinct: int, sample: float = 1.0) -> int:
+        """The capacity for a trace of `distinct` keys, which is the share `sample` of the whole."""
+        if self.unit == "%":
+            return max(1, int(self.amount * distinct / 100))
+        scaled = round(self.amount * Fraction(sample))
+        if scaled < 1:
+            raise InputError(f"a sample of {sample:g} leaves nothing of the size {self.amount}; take a larger one")
+        return scaled
+
+
+def parse_capacity(size: object) -> Capacity:
+    if not isinstance(size, str):
+        return Capacity(Fraction(whole(size, "size", most=LARGEST)), "keys")
+    found = FORM.fullmatch(size.strip().lower().replace("_", ""))
+    if found is None or found[2] not in ("", "%", *UNITS) or (not found[2] and "." in found[1]):
+        raise InputError(f"size must be a count (1000), a share (10%) or bytes (128MiB), not {brief(size)}")
+    amount, unit = Fraction(found[1]), found[2]
+    if unit == "%":
+        if not 0 < amount <= 100:
+            raise InputError(f"size must be a share above 0% and up to 100%, not {brief(size)}")
+        return Capacity(amount, "%")
+    return Capacity(
+        Fraction(whole(int(amount * UNITS.get(unit, 1)), "size", most=LARGEST)), "bytes" if unit else "keys"
+    )

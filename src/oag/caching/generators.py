@@ -1,0 +1,30 @@
+"""Generated traces, as arrays of integer keys."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oag.core.errors import whole
+
+__all__ = ["cyclic", "mixed", "zipf"]
+
+
+def cyclic(pages: int, length: int) -> NDArray[np.int64]:
+    """Pages 0, 1, ... in a loop. With one page more than the cache holds, it is marking's hardest input."""
+    return np.arange(whole(length, "length")) % whole(pages, "pages")
+
+
+def zipf(keys: int, length: int, skew: float = 0.9, seed: int = 0) -> NDArray[np.int64]:
+    """Independent requests, the i-th most popular key with a chance proportional to 1 / i**skew."""
+    weights = np.cumsum(np.arange(1.0, whole(keys, "keys") + 1) ** -skew)
+    draws = np.random.default_rng(seed).random(whole(length, "length")) * weights[-1]
+    return np.asarray(np.searchsorted(weights, draws), np.int64)
+
+
+def mixed(keys: int, length: int, seed: int = 0) -> NDArray[np.int64]:
+    """A service's traffic: popular keys, a batch job that loops over a tenth as many, and one-off requests."""
+    trace = zipf(keys, length, seed=seed)
+    source = np.random.default_rng([seed, 1]).random(length)
+    looping, once = source < 0.25, source > 0.85
+    trace[looping] = keys + np.arange(np.count_nonzero(looping)) % max(1, keys // 10)
+    trace[once] = 2 * keys + np.arange(np.count_nonzero(once))
+    return trace

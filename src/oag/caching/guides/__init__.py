@@ -1,0 +1,1 @@
+"""Guides for caching. Each names a valid page without scanning the cache."""

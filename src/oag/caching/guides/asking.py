@@ -1,0 +1,56 @@
+"""A user's function as the guide: it sees the valid keys and names one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from oag.caching.guides.candidates import Candidates
+from oag.caching.policy import CachePolicy
+from oag.core.arrays import Ints
+from oag.core.names import Naming
+
+
+class ValidKeys(Sequence[Any]):
+    """The keys that may be evicted now. It is a view, so asking a guide does not cost a scan of the cache."""
+
+    def __init__(self, pages: Sequence[int], name: Callable[[int], Any], holds: Callable[[Any], bool]) -> None:
+        self._pages = pages
+        self._name = name
+        self._holds = holds
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self._name(page) for page in self._pages[index]]
+        return self._name(self._pages[index])
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._name, self._pages)
+
+    def __contains__(self, key: object) -> bool:
+        return self._holds(key)
+
+    def __repr__(self) -> str:
+        return f"ValidKeys({list(self)!r})"
+
+
+class Asking(Candidates):
+    """`ask(requested key, valid keys)` names a key; `keys` translates between keys and pages."""
+
+    def __init__(self, policy: CachePolicy, pages: Ints, keys: Naming, ask: Callable[[Any, ValidKeys], Any]) -> None:
+        Candidates.__init__(self, policy, pages, False)
+        self.keys = keys
+        self.ask = ask
+
+    def advise(self, request: int) -> int:
+        self.catch_up()
+        pages: Sequence[int] = memoryview(self.valid.items)[: self.valid.count]
+        if self.policy.opaque:
+            pages = [page for page in pages if self.policy.is_valid(0, page)]
+        valid = ValidKeys(pages, self.keys.name, self.holds)
+        return self.keys.find(self.ask(self.keys.name(self.pages[request]), valid))
+
+    def holds(self, key: Any) -> bool:
+        page = self.keys.find(key)
+        return page >= 0 and self.policy.is_valid(0, page)

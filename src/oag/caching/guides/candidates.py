@@ -1,0 +1,124 @@
+"""Keeping track of the valid pages, and the guides that pick among them by chance or by a prediction."""
+
+from oag.caching.pageset import PageHeap, ValuedSet
+from oag.caching.policy import CachePolicy
+from oag.core.arrays import Floats, Ints
+from oag.core.streams import Stream
+from oag.core.typed import IntGuide
+
+
+class Candidates(IntGuide):
+    """Holds the cached pages in two sets: `valid`, and `waiting` for the policy's next epoch."""
+
+    def __init__(self, policy: CachePolicy, pages: Ints, ordered: bool) -> None:
+        self.policy = policy
+        self.pages = pages
+        self.valid = PageHeap() if ordered else ValuedSet()
+        self.waiting = PageHeap() if ordered else ValuedSet()
+        self.epoch = policy.epoch
+        self.grow(len(policy.cached))
+
+    def grow(self, pages: int) -> None:
+        self.valid.grow(pages, self.policy.capacity)
+        if self.policy.narrow:
+            self.waiting.grow(pages, self.policy.capacity)
+
+    def priority(self, request: int) -> float:
+        """How soon the page just requested should go: the higher, the sooner."""
+        return 0.0
+
+    def pick(self) -> int:
+        """The favourite in `valid`, which is not empty."""
+        return self.valid.items[0]
+
+    def remembers(self, page: int) -> bool:
+        """Whether the guide keeps any state for a page that is not cached."""
+        return False
+
+    def advise(self, request: int) -> int:
+        self.catch_up()
+        while self.valid.count > 0:
+            page = self.pick()
+            if not self.policy.opaque or self.policy.is_valid(request, page):
+                return page
+            self.waiting.put(page, self.valid.priority(page))
+            self.valid.discard(page)
+        return -1
+
+    def answered(self, request: int, answer: int) -> None:
+        self.valid.discard(answer)
+        if self.waiting.count > 0:
+            self.waiting.discard(answer)
+
+    def served(self, request: int) -> None:
+        page = self.pages[request]
+        if not self.policy.narrow:
+            if self.policy.cached[page]:
+                self.valid.put(page, self.priority(request))
+        elif self.policy.cached[page]:
+            self.catch_up()
+            if self.policy.protects(page):
+                self.valid.discard(page)
+                self.waiting.put(page, self.priority(request))
+            else:
+                self.waiting.discard(page)
+                self.valid.put(page, self.priority(request))
+
+    def catch_up(self) -> None:
+        """In a new epoch every page is valid. Under marking one set is empty by then, so this is O(1)."""
+        if self.epoch != self.policy.epoch:
+            self.epoch = self.policy.epoch
+            if self.waiting.count > self.valid.count:
+                self.valid, self.waiting = self.waiting, self.valid
+            while self.waiting.count > 0:
+                page = self.waiting.items[self.waiting.count - 1]
+                self.valid.put(page, self.waiting.priority(page))
+                self.waiting.discard(page)
+
+
+class AnyValid(Candidates):
+    """Random corruption: a uniformly random valid page."""
+
+    def __init__(self, policy: CachePolicy, pages: Ints, random: Stream) -> None:
+        Candidates.__init__(self, policy, pages, False)
+        self.random = random
+
+    def pick(self) -> int:
+        return self.valid.items[self.random.below(self.valid.count)]
+
+
+class Predicted(Candidates):
+    """The guide made from a predictor: the valid page whose predicted next request is latest."""
+
+    def __init__(self, policy: CachePolicy, pages: Ints, predictions: Floats) -> None:
+        Candidates.__init__(self, policy, pages, True)
+        self.predictions = predictions
+
+    def priority(self, request: int) -> float:
+        return self.predictions[request]
+
+
+class Foresight(Candidates):
+    """The valid page whose next request really is latest (the oracle) or, if `hostile`, soonest."""
+
+    def __init__(self, policy: CachePolicy, pages: Ints, next_use: Ints, hostile: bool) -> None:
+        Candidates.__init__(self, policy, pages, True)
+        self.next_use = next_use
+        self.sign = -1.0 if hostile else 1.0
+
+    def priority(self, request: int) -> float:
+        return self.sign * self.next_use[request]
+
+
+class Judge(Foresight):
+    """The oracle as a judge. Pages that are not requested before `horizons[request]` are equally good."""
+
+    def __init__(self, policy: CachePolicy, pages: Ints, next_use: Ints, horizons: Ints) -> None:
+        Foresight.__init__(self, policy, pages, next_use, False)
+        self.horizons = horizons
+
+    def approves(self, request: int, answer: int) -> bool:
+        own = self.advise(request)
+        if own < 0 or answer < 0 or self.valid.position[answer] < 0:
+            return own < 0
+        return self.valid.priority(answer) >= min(self.valid.priority(own), self.horizons[request])

@@ -1,0 +1,28 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from oag.caching.live.engine cimport Engine
+from oag.caching.queues cimport Queues
+
+cdef uint64_t MASK, GOLDEN
+
+@cython.final
+cdef class Directory:
+    cdef object absent
+    cdef public Engine engine
+    cdef public list keys, values
+    cdef public long long[::1] hashes
+    cdef int shift
+    cdef int[::1] buckets
+    cdef public int[::1] chain
+    cdef public signed char[::1] awaited
+    cdef public double[::1] deadlines
+    cdef public Queues by_age
+    cdef public int free, hand, reclaimed
+
+    cdef inline Py_ssize_t bucket(self, long long code) noexcept
+    cdef inline int search(self, key, long long code) except -2
+    cdef inline void link(self, int page) noexcept
+    cdef int page_of(self, key) except -1
+    cdef sweep(self)
+    cdef bint release(self, int page) except -1

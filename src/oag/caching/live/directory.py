@@ -1,0 +1,134 @@
+"""The storing half of a live cache: keys and values by page number, and the reuse of those numbers."""
+
+from typing import Any
+
+from oag.caching.live.engine import Engine
+from oag.caching.queues import Queues
+from oag.core.arrays import flags, floats, grown, ints, longs
+
+ABSENT: Any = object()
+MASK = 0xFFFFFFFFFFFFFFFF
+GOLDEN = 0x9E3779B97F4A7C15
+
+
+class Directory:
+    """A key has a page while it is cached, while the engine remembers it, and while its store is awaited.
+
+    The rest are reclaimed by a hand that sweeps the pages, so their number follows the cache's size.
+    Keys are found through chains of pages and not a dict, which would have to hash a key again to let it go:
+    that is slower, and runs users' code on a key that may have changed.
+    """
+
+    def __init__(self) -> None:
+        self.absent = ABSENT
+        self.engine: Engine = None  # type: ignore[assignment]
+        self.keys: list[Any] = []
+        self.values: list[Any] = []
+        self.hashes = longs()
+        self.shift = 63
+        self.buckets = ints(2, -1)
+        # The next page in the same bucket or, for a page that has no key, the next free one.
+        self.chain = ints()
+        self.free = -1
+        # After a failed lookup, for how many more laps of the hand the store that belongs to it is awaited.
+        self.awaited = flags()
+        # With a time to live: when each value expires, and the cached pages in that order.
+        self.deadlines = floats()
+        self.by_age = Queues(1)
+        self.hand = 0
+        self.reclaimed = 0
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def name(self, number: int) -> Any:
+        return self.keys[number]
+
+    def find(self, name: Any) -> int:
+        try:
+            return self.search(name, hash(name))
+        except TypeError:
+            return -1
+
+    def bucket(self, code: int) -> int:
+        return (((code & MASK) * GOLDEN) & MASK) >> self.shift
+
+    def search(self, key: Any, code: int) -> int:
+        page = self.buckets[self.bucket(code)]
+        while page >= 0 and not (self.hashes[page] == code and (self.keys[page] is key or self.keys[page] == key)):
+            page = self.chain[page]
+        return page
+
+    def link(self, page: int) -> None:
+        bucket = self.bucket(self.hashes[page])
+        self.chain[page] = self.buckets[bucket]
+        self.buckets[bucket] = page
+
+    def page_of(self, key: Any) -> int:
+        """The key's page, which it is given if it has none."""
+        code = hash(key)
+        page = self.search(key, code)
+        if page < 0:
+            while self.free < 0:
+                self.sweep()
+            page = self.free
+            self.free = self.chain[page]
+            self.keys[page] = key
+            self.hashes[page] = code
+            self.link(page)
+        return page
+
+    def sweep(self) -> None:
+        if self.hand == len(self.keys):
+            if 4 * self.reclaimed <= len(self.keys):
+                self.grow(len(self.keys) + len(self.keys) // 4 + 64)
+            self.hand = self.reclaimed = 0
+        else:
+            if self.awaited[self.hand]:
+                self.awaited[self.hand] -= 1
+            else:
+                self.reclaimed += self.release(self.hand)
+            self.hand += 1
+
+    def release(self, page: int) -> bool:
+        """Free a page that has a key, if nothing needs it."""
+        if self.awaited[page] or self.engine.remembers(page):
+            return False
+        bucket = self.bucket(self.hashes[page])
+        before = self.buckets[bucket]
+        if before == page:
+            self.buckets[bucket] = self.chain[page]
+        else:
+            while self.chain[before] != page:
+                before = self.chain[before]
+            self.chain[before] = self.chain[page]
+        self.chain[page] = self.free
+        self.free = page
+        self.keys[page] = self.absent
+        return True
+
+    def grow(self, pages: int) -> None:
+        """Called only when no page is free."""
+        before = len(self.keys)
+        self.engine.grow(pages)
+        self.by_age.grow(pages)
+        self.awaited = grown(self.awaited, pages)
+        self.deadlines = grown(self.deadlines, pages)
+        self.hashes = grown(self.hashes, pages)
+        self.chain = grown(self.chain, pages)
+        self.values += [ABSENT] * (pages - before)
+        self.keys += [ABSENT] * (pages - before)
+        for page in range(pages - 1, before - 1, -1):
+            self.chain[page] = self.free
+            self.free = page
+        self.index()
+
+    def index(self) -> None:
+        """Put every page that has a key into a bucket, at most half of which are in use."""
+        bits = len(self.keys).bit_length() + 1
+        buckets = ints(1 << bits, -1)
+        self.buckets = buckets
+        self.shift = 64 - bits
+        for page in range(len(self.keys)):
+            if self.keys[page] is not self.absent:
+                self.link(page)

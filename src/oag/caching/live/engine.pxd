@@ -1,0 +1,27 @@
+cimport cython
+
+from oag.caching.cache cimport Cache
+from oag.caching.guides.candidates cimport Candidates
+from oag.caching.live.parts cimport Noting
+from oag.caching.policy cimport CachePolicy
+from oag.core.prober cimport Prober
+
+@cython.final
+cdef class Engine:
+    cdef public object assembly
+    cdef public int[::1] pages
+    cdef public long long[::1] sizes
+    cdef public double[::1] predictions
+    cdef public Cache real
+    cdef public Noting noted
+    cdef public CachePolicy policy
+    cdef public Candidates guide
+    cdef public Prober prober
+    cdef public list caches
+
+    cdef void load(self, int page, long long size, double prediction) noexcept
+    cdef request(self, int page, long long size, double prediction)
+    @cython.locals(cache=Cache)
+    cdef delete(self, int page)
+    @cython.locals(cache=Cache)
+    cdef bint remembers(self, int page) noexcept

@@ -1,0 +1,82 @@
+"""The deciding half of a live cache. It knows pages by number only."""
+
+from typing import Any
+
+from oag.caching.cache import Cache
+from oag.caching.guides.candidates import Candidates
+from oag.caching.live.parts import Noting
+from oag.caching.policy import CachePolicy
+from oag.core.assembly import Assembly
+from oag.core.prober import Prober
+
+
+class Engine:
+    """An assembly, with typed handles on its parts. `caches` are the real one and then the shadows."""
+
+    def __init__(self, arena: Any, assembly: Assembly) -> None:
+        parts: Any = assembly
+        self.assembly = assembly
+        self.pages = arena.pages
+        self.sizes = arena.sizes
+        self.predictions = arena.predictions
+        self.real: Cache = parts.real
+        self.real.decider = self.noted = Noting(parts.real.decider)
+        self.policy: CachePolicy = parts.base
+        self.guide: Candidates | None = parts.source
+        self.prober: Prober | None = parts.prober
+        self.caches: list[Cache] = [parts.real]
+        for shadow in parts.shadows:
+            self.caches.append(shadow.real)
+
+    def grow(self, pages: int) -> None:
+        for part in [self.assembly, *self.assembly.shadows]:
+            for holder in (part.base, part.source):
+                if holder is not None:
+                    holder.grow(pages)  # type: ignore[union-attr]
+
+    def load(self, page: int, size: int, prediction: float) -> None:
+        self.pages[0] = page
+        self.predictions[0] = prediction
+        if self.policy.sized:
+            self.sizes[0] = size
+
+    def request(self, page: int, size: int, prediction: float) -> None:
+        """Serve a request, after which the page is cached with this size."""
+        self.load(page, size, prediction)
+        self.real.serve(0)
+        if self.policy.sized and self.policy.sizes[page] != size:
+            self.policy.resize(page, size)
+            self.policy.missed(page)
+            while self.policy.used > self.policy.capacity:
+                self.real.decider.decide(0)
+            if not self.policy.cached[page]:
+                self.real.serve(0)
+        if self.prober is not None:
+            self.prober.probe(0)
+
+    def introduce(self, page: int, prediction: float) -> None:
+        """Tell a new guide and new shadows of a page that the inherited policy already holds."""
+        self.load(page, self.policy.size(page), prediction)
+        if self.guide is not None:
+            self.guide.served(0)
+        if self.real.is_sampled(0):
+            for cache in self.caches[1:]:
+                cache.serve(0)
+
+    def delete(self, page: int) -> None:
+        for index in range(len(self.caches)):
+            cache = self.caches[index]
+            if cache.policy.cached[page]:
+                cache.policy.remove(page, False)
+                if cache.guide is not None:
+                    cache.guide.answered(0, page)
+
+    def remembers(self, page: int) -> bool:
+        """Whether any part still needs this page's number."""
+        if self.guide is not None and self.guide.remembers(page):
+            return True
+        for index in range(len(self.caches)):
+            cache = self.caches[index]
+            if cache.policy.remembers(page):
+                return True
+        return False

@@ -1,0 +1,57 @@
+"""A re-entrant lock that costs next to nothing while only one thread wants it."""
+
+from threading import Lock, RLock
+
+import oag.core.native as native
+from oag.core.version import is_compiled
+
+
+class Gate:
+    """Compiled code holds the interpreter's lock between its calls to Python, so a counter can stand in for a
+    real lock until a second thread arrives. Uncompiled, that does not hold, and this is an `RLock`.
+    """
+
+    def __init__(self) -> None:
+        self.plain = None if is_compiled() else RLock()
+        self.real = Lock()
+        self.real_is_held = False
+        self.owner = 0
+        self.depth = 0
+        self.waiting = 0
+
+    def acquire(self) -> None:
+        if self.plain is not None:
+            self.plain.acquire()
+        else:
+            me = native.get_ident()
+            if (self.depth > 0 and self.owner != me) or (self.depth == 0 and self.waiting > 0):
+                self.wait()
+            self.owner = me
+            self.depth += 1
+
+    def wait(self) -> None:
+        if self.depth > 0 and not self.real_is_held:
+            # The owner came in by the counter alone. Take the real lock for it, to have something to wait on.
+            self.real.acquire(False)
+            self.real_is_held = True
+        self.waiting += 1
+        try:
+            self.real.acquire()
+        finally:
+            self.waiting -= 1
+        self.real_is_held = True
+
+    def release(self) -> None:
+        if self.plain is not None:
+            self.plain.release()
+        else:
+            self.depth -= 1
+            if self.depth == 0 and self.real_is_held:
+                self.real_is_held = False
+                self.real.release()
+
+    def __enter__(self) -> None:
+        self.acquire()
+
+    def __exit__(self, *error: object) -> None:
+        self.release()

@@ -1,0 +1,69 @@
+"""An exact picture of an engine, the same compiled and uncompiled.
+
+It follows the classes as they are today, so only the version of oag that took it reads it. A pickled cache
+also lists its settings and items in a form that every later version reads.
+"""
+
+import io
+import pickle
+from types import GetSetDescriptorType
+from typing import Any
+
+from oag.core.version import VERSION
+
+LAYOUT = f"{VERSION} 1"
+
+
+def _fields(cls: type) -> set[str]:
+    """The attributes that a compiled class, or its compiled bases, hold in C."""
+    members = (member for base in cls.__mro__ for member in vars(base).items())
+    return {name for name, member in members if isinstance(member, GetSetDescriptorType) and name[:2] != "__"}
+
+
+def _blank(cls: type) -> Any:
+    return cls.__new__(cls)  # type: ignore[call-overload]
+
+
+def _fill(part: Any, state: dict[str, Any]) -> None:
+    if not _fields(type(part)) <= state.keys():
+        raise pickle.UnpicklingError(f"{type(part).__name__} has changed")
+    for name, value in state.items():
+        setattr(part, name, value)
+
+
+class _Pickler(pickle.Pickler):
+    outside: dict[str, Any]
+
+    def persistent_id(self, obj: Any) -> str | None:
+        return next((name for name, thing in self.outside.items() if type(thing) is type(obj) and thing == obj), None)
+
+    def reducer_override(self, obj: Any) -> Any:
+        cls = type(obj)
+        if not cls.__module__.startswith(("oag.core.", "oag.caching.")):
+            return NotImplemented
+        state = {name: getattr(obj, name) for name in sorted(_fields(cls))} | getattr(obj, "__dict__", {})
+        # A compiled class gives views of its arrays; the arrays themselves are what is shared and stored.
+        state = {name: value.base if hasattr(value, "strides") else value for name, value in state.items()}
+        return _blank, (cls,), state, None, None, _fill
+
+
+class _Unpickler(pickle.Unpickler):
+    outside: dict[str, Any]
+
+    def persistent_load(self, pid: Any) -> Any:
+        return self.outside[pid]
+
+
+def take(parts: Any, outside: dict[str, Any]) -> bytes:
+    """`outside` names the objects that the parts refer to but do not own."""
+    buffer = io.BytesIO()
+    pickler = _Pickler(buffer, protocol=5)
+    pickler.outside = outside
+    pickler.dump(parts)
+    return buffer.getvalue()
+
+
+def develop(picture: bytes, outside: dict[str, Any]) -> Any:
+    unpickler = _Unpickler(io.BytesIO(picture))
+    unpickler.outside = outside
+    return unpickler.load()

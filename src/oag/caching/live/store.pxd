@@ -1,0 +1,47 @@
+cimport cython
+
+from oag.caching.live.directory cimport Directory
+from oag.caching.live.engine cimport Engine
+from oag.caching.live.gate cimport Gate
+
+cdef class Store:
+    cdef public Gate _lock
+    cdef public object _predict, _measure, _on_evict, _recorder, _timer
+    cdef object _absent
+    cdef public bint _busy, _provisional
+    cdef public list _deferred
+    cdef list _departed
+    cdef public Directory _directory
+    cdef public Engine _engine
+    cdef public double _ttl, _now
+    cdef double _unknown
+    cdef public long long _clock, _hits, _misses, _evictions, _expirations
+
+    @cython.final
+    cdef inline bint _enter(self) except -1
+    @cython.final
+    cdef inline _leave(self, bint outermost)
+    @cython.final
+    cdef _finish(self)
+    @cython.final
+    cdef _expire(self)
+    @cython.final
+    cdef _drop(self, int page, bint announce)
+    @cython.final
+    cdef _peek(self, key)
+    @cython.final
+    cdef _look_up(self, key)
+    @cython.final
+    cdef inline double _prediction(self, key) except? -1
+    @cython.final
+    cdef _put(self, key, value, long long size, bint predict)
+    @cython.final
+    cdef inline _settle(self, int page, key, value)
+    @cython.final
+    cdef _remove(self, key)
+    @cython.final
+    cdef inline _write(self, bint outermost, key, value, long long size)
+    @cython.final
+    cdef inline _get(self, key)
+    @cython.final
+    cdef _take(self, key)
