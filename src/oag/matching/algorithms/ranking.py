@@ -1,0 +1,61 @@
+from oag.core.arrays import Ints, ints
+from oag.core.streams import Stream
+from oag.matching.base import MatchingAlgorithm
+
+# Above every rank, so that one minimum over the neighbours finds the best free one.
+GONE = 0x7FFFFFFF
+
+
+class Ranking(MatchingAlgorithm):
+    """Ranking: rank the nodes at random, once, and match each arrival to its free neighbour of lowest rank.
+
+    Its `-dtb` form is the paper's Ranking-DTB.
+
+    >>> import oag
+    >>> ranking = oag.matching.algorithm("ranking", nodes="xyz", seed=1)
+    >>> sorted(ranking.step(["x", "y", "z"]) for _ in range(3))
+    ['x', 'y', 'z']
+
+    Karp, Vazirani and Vazirani, "An optimal algorithm for on-line bipartite matching", STOC 1990.
+    """
+
+    def __init__(self, starts: Ints, neighbours: Ints, nodes: int, random: Stream) -> None:
+        MatchingAlgorithm.__init__(self, starts, neighbours, nodes, random)
+        self.ranks = ints(nodes)
+        for node in range(len(self.ranks)):
+            self.ranks[node] = self.random.below(GONE)
+        # What the answers have given away: for a node that the ranking chose, its rank and its arrival.
+        self.revealed = ints(nodes)
+        self.chosen_at = ints(nodes, -1)
+        self.proposal = -1
+
+    def propose(self, request: int) -> int:
+        lowest = GONE << 32
+        for edge in range(self.starts[request], self.starts[request + 1]):
+            node = self.neighbours[edge]
+            rank = self.ranks[node]
+            lowest = min(lowest, rank << 32 | node)
+        self.proposal = -1 if lowest >> 32 == GONE else lowest & GONE
+        return self.proposal
+
+    def commit(self, request: int, answer: int) -> None:
+        if answer >= 0:
+            if answer == self.proposal:
+                self.revealed[answer] = self.ranks[answer]
+                self.chosen_at[answer] = request
+            self.taken[answer] = 1
+            self.ranks[answer] = GONE
+        self.proposal = -1
+
+    def redraw(self, time: int) -> None:
+        """Given the ranks of the nodes that the ranking chose, a free node's rank is uniform above every
+        one that was preferred to it."""
+        floors = [0] * len(self.ranks)
+        for chosen in range(len(self.ranks)):
+            request = self.chosen_at[chosen]
+            if request >= 0:
+                for edge in range(self.starts[request], self.starts[request + 1]):
+                    floors[self.neighbours[edge]] = max(floors[self.neighbours[edge]], self.revealed[chosen])
+        for node in range(len(self.ranks)):
+            if not self.taken[node]:
+                self.ranks[node] = floors[node] + self.random.below(GONE - floors[node])

@@ -1,0 +1,22 @@
+from oag.matching.base import MatchingAlgorithm
+
+
+class Uniform(MatchingAlgorithm):
+    """`random`: match each arrival to a uniformly random free neighbour.
+
+    >>> import oag
+    >>> uniform = oag.matching.algorithm("random", nodes="xy", seed=1)
+    >>> sorted(uniform.step(["x", "y"]) for _ in range(2))
+    ['x', 'y']
+    """
+
+    def propose(self, request: int) -> int:
+        free = 0
+        for edge in range(self.starts[request], self.starts[request + 1]):
+            free += 1 - self.taken[self.neighbours[edge]]
+        skip = self.random.below(free) if free > 1 else 0
+        for edge in range(self.starts[request], self.starts[request + 1]):
+            skip -= 1 - self.taken[self.neighbours[edge]]
+            if skip < 0:
+                return self.neighbours[edge]
+        return -1

@@ -1,0 +1,19 @@
+cimport cython
+
+from oag.core.typed cimport IntAlgorithm, Player
+
+cdef class MatchingAlgorithm(IntAlgorithm):
+    cdef public const long long[::1] starts
+    cdef public const int[::1] neighbours
+    cdef public signed char[::1] taken
+
+    @cython.locals(free=int)
+    cdef bint prepare(self, int request) except -1
+    @cython.locals(low=Py_ssize_t, span=Py_ssize_t, half=Py_ssize_t)
+    cdef bint is_legal(self, int request, int answer) except -1
+
+cdef class Market(Player):
+    pass
+
+cdef class Scout(Market):
+    cdef public MatchingAlgorithm base

@@ -1,0 +1,24 @@
+"""The guarantees of Ranking-DTB. docs/guarantees.md says why ours are lower than the paper's."""
+
+import math
+
+from oag.core.guarantee import Theorem
+
+
+def ratio(size: int, trust: float, beta: float) -> float:
+    """On the whole input: max{1/2, τ(1−β)}, and Ranking's own 1 − 1/e at τ = 0."""
+    return 1 - 1 / math.e if trust == 0 else max(0.5, trust * (1 - beta))
+
+
+def anytime(size: int, trust: float, beta: float) -> float:
+    """On every interval the matching is maximal."""
+    return 0.5
+
+
+def published(size: int, trust: float, beta: float) -> float:
+    """max{1/2, (1−βτ)(1 − e^−(1−τ)) / (1−τ)}, with its limit at τ = 1."""
+    gain = 1.0 if trust == 1 else -math.expm1(trust - 1) / (1 - trust)
+    return max(0.5, (1 - beta * trust) * gain)
+
+
+THEOREM = Theorem("ranking", True, bound=ratio, anytime=anytime, published=published, additive=lambda size: 0.0)

@@ -1,0 +1,102 @@
+"""Online bipartite matching as a problem to evaluate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from oag.core.arrays import view
+from oag.core.errors import unknown
+from oag.core.foreign import user_guide
+from oag.core.guides import Dice, Given
+from oag.core.problem import Guide, Instance, Problem
+from oag.core.streams import Stream, derive
+from oag.core.typed import IntGuide
+from oag.matching.algorithms import POLICIES
+from oag.matching.algorithms.foreign import neighbour_names
+from oag.matching.arena import MatchingArena
+from oag.matching.base import MatchingAlgorithm
+from oag.matching.bounds import THEOREM
+from oag.matching.graph import Graph, maximum_matching
+from oag.matching.guides import LowestScore, Spoiler
+from oag.matching.replan import Replan
+
+ORDERS = ("given", "random", "iid")
+
+
+class MatchingInstance(MatchingArena, Instance):
+    """`graph` with its arrivals in the order `rows`; None keeps the given one."""
+
+    def __init__(self, graph: Graph, rows: Any = None) -> None:
+        self.graph = graph if rows is None else graph.reordered(rows)
+        self.rows = slice(None) if rows is None else rows
+        super().__init__(view(self.graph.starts), view(self.graph.neighbours), graph.nodes)
+
+    def __len__(self) -> int:
+        return len(self.graph)
+
+    def guide(self, guide: Guide, base: MatchingAlgorithm, random: Stream, lead: IntGuide | None = None) -> IntGuide:
+        graph, nodes = self.graph, self.nodes
+        match guide.kind:
+            case "oracle":
+                return Given(view(graph.maximum))
+            case "replan" | "judge":
+                return Replan(base, view(graph.maximum), *map(view, graph.replanning))
+            case "hostile":
+                return Spoiler(base, view(graph.need))
+            case "random":
+                return Dice(base, random)
+            case "history":
+                return LowestScore(base, view(guide.data))
+            case "answers":
+                return Given(view(guide.data[self.rows]))
+        return user_guide(guide.data, base, nodes, lambda request: neighbour_names(base, nodes, request))
+
+    def optimum(self, base: MatchingAlgorithm | None, start: int, stop: int) -> float:
+        if stop - start == len(self):
+            return float(np.count_nonzero(self.graph.maximum >= 0))
+        window = self.graph.matrix()[start:stop]
+        if base is not None:
+            window.data[np.asarray(base.taken)[window.indices] != 0] = 0
+            window.eliminate_zeros()
+        return float(np.count_nonzero(maximum_matching(window) >= 0))
+
+
+class MatchingProblem(Problem):
+    kind = "match"
+    unit = "matches"
+    registry = POLICIES
+    reference = "ranking"
+    theorem = THEOREM
+    maximise = True
+
+    def __init__(self, graph: Graph, order: str = "given") -> None:
+        if order not in ORDERS:
+            raise unknown("order", order, ORDERS)
+        self.graph = graph
+        self.order = order
+        self.varies = order != "given"
+
+    def __len__(self) -> int:
+        return len(self.graph)
+
+    def effort(self) -> int:
+        return len(self) + len(self.graph.neighbours) // (1 if self.varies else 8)
+
+    def share(self) -> None:
+        if not self.varies:
+            _ = self.graph.maximum
+
+    def instances(self, seed: int) -> Sequence[MatchingInstance]:
+        if not self.varies:
+            return [MatchingInstance(self.graph)]
+        random, count = np.random.default_rng(derive(seed, "order")), len(self)
+        rows = random.permutation(count) if self.order == "random" else random.integers(count, size=count)
+        return [MatchingInstance(self.graph, rows)]
+
+    def facts(self) -> dict[str, Any]:
+        graph = self.graph
+        return {"requests": len(self), "nodes": len(graph.nodes), "edges": len(graph.neighbours), "order": self.order}
+
+    def contents(self) -> list[Any]:
+        return [self.graph.starts, self.graph.neighbours]

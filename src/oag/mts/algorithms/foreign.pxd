@@ -1,0 +1,4 @@
+from oag.mts.base cimport MtsAlgorithm
+
+cdef class ForeignMts(MtsAlgorithm):
+    cdef object table, names, user, request

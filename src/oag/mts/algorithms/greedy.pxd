@@ -1,0 +1,4 @@
+from oag.mts.base cimport MtsAlgorithm
+
+cdef class Greedy(MtsAlgorithm):
+    pass

@@ -1,0 +1,89 @@
+from oag.core.arrays import Floats, floats
+from oag.core.streams import Stream
+from oag.mts.base import MtsAlgorithm
+
+# A load this close to the switch cost has reached it: ten times 0.1 is 1.
+TOLERANCE = 1e-9
+
+
+class Saturation(MtsAlgorithm):
+    """Stay until the state has cost a whole switch in this phase, then move to a random one that has not.
+
+    Phases run in continuous time and end when every state is saturated. A task in which a phase ends is served
+    in its cheapest state. The valid states are those it might move to, so its `-dtb` form is MTS-DTB.
+
+    >>> import oag
+    >>> saturation = oag.mts.algorithm("saturation", states="ab", switch_cost=1, seed=1)
+    >>> "".join(saturation.step([0.1, 0]) for _ in range(10))
+    'aaaaaaaaab'
+
+    Borodin, Linial and Saks, "An optimal on-line algorithm for metrical task system", 1992.
+    """
+
+    def __init__(self, costs: Floats, states: int, switch_cost: float, start: int, random: Stream) -> None:
+        MtsAlgorithm.__init__(self, costs, states, switch_cost, start, random)
+        self.full = switch_cost * (1.0 - TOLERANCE)
+        # Two rows of loads: those before the task in hand start at `before`, and those after it at `after`.
+        self.loads = floats(2 * states)
+        self.before = 0
+        self.after = states
+        self.phase = 0
+        self.unsaturated = 0
+        self.only = -1
+
+    def prepare(self, request: int) -> bool:
+        row = request * self.states
+        before = self.before
+        after = self.after
+        for state in range(self.states):
+            self.loads[after + state] = self.loads[before + state] + self.costs[row + state]
+        if self.loads[after + self.state] < self.full:
+            self.only = self.state
+            self.unsaturated = 1
+            return False
+        unsaturated = 0
+        for state in range(self.states):
+            unsaturated += self.loads[after + state] < self.full
+        self.unsaturated = unsaturated
+        self.only = self.cheapest(request) if unsaturated == 0 else -1
+        return unsaturated > 1
+
+    def is_valid(self, request: int, answer: int) -> bool:
+        return answer == self.only if self.only >= 0 else self.loads[self.after + answer] < self.full
+
+    def propose(self, request: int) -> int:
+        if self.only >= 0:
+            return self.only
+        skip = self.random.below(self.unsaturated)
+        state = -1
+        while skip >= 0:
+            state += 1
+            skip -= self.loads[self.after + state] < self.full
+        return state
+
+    def commit(self, request: int, answer: int) -> None:
+        if self.unsaturated == 0:
+            row = request * self.states
+            rest = self.last_stretch(row, self.costs[row + self.only])
+            for state in range(self.states):
+                self.loads[self.after + state] = rest * self.costs[row + state] if rest > 0.0 else 0.0
+            self.phase += 1
+        self.before, self.after = self.after, self.before
+        self.state = answer
+
+    def last_stretch(self, row: int, cheapest: float) -> float:
+        """The share of this task that falls after the last phase that ends in it."""
+        rest = 1.0
+        for state in range(self.states):
+            if self.loads[self.before + state] < self.full:
+                overshoot = self.loads[self.after + state] - self.switch_cost
+                if overshoot <= self.switch_cost * TOLERANCE:
+                    return 0.0
+                if overshoot < rest * self.costs[row + state]:
+                    rest = overshoot / self.costs[row + state]
+        # Further whole phases each last until the cheapest state saturates.
+        phases = rest * cheapest / self.switch_cost
+        if phases < 1.0 - TOLERANCE:
+            return rest
+        fraction = phases % 1.0
+        return fraction * self.switch_cost / cheapest if TOLERANCE < fraction < 1.0 - TOLERANCE else 0.0

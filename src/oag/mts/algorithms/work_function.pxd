@@ -1,0 +1,5 @@
+from oag.mts.base cimport MtsAlgorithm
+from oag.mts.optimum cimport Work
+
+cdef class WorkFunction(MtsAlgorithm):
+    cdef Work work

@@ -1,0 +1,20 @@
+cimport cython
+
+from oag.core.typed cimport IntAlgorithm, Player
+
+cdef double FORBIDDEN
+
+cdef class MtsAlgorithm(IntAlgorithm):
+    cdef public const double[::1] costs
+    cdef public long long states
+    cdef public double switch_cost
+    cdef public int state
+
+    @cython.locals(finite=int)
+    cdef bint prepare(self, int request) except -1
+    cdef int cheapest(self, int request) noexcept
+
+cdef class Server(Player):
+    cdef public MtsAlgorithm base
+    cdef public const double[::1] costs
+    cdef public long long switches

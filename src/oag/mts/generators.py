@@ -1,0 +1,36 @@
+"""Generated cost tables: a row per task and a column per state."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oag.core.errors import whole
+
+__all__ = ["daily", "sweep", "uniform"]
+
+
+def sweep(states: int, length: int, back: bool = True) -> NDArray[np.float64]:
+    """Each task costs 1 in one state, going forward through the states and then, if `back`, backward.
+
+    At switch cost 1 these are saturation's hardest inputs. A phase ends in the first of the cheapest states,
+    which happens to be the best place for a backward pass, so the sweep without one is twice as hard.
+    """
+    there = np.arange(whole(states, "states"))
+    visits = np.resize(np.concatenate([there, there[::-1] if back else there]), whole(length, "length"))
+    return np.asarray(visits[:, None] == there, np.float64)
+
+
+def uniform(states: int, length: int, seed: int = 0) -> NDArray[np.float64]:
+    """Independent costs from 0 to 1."""
+    return np.random.default_rng(seed).random((whole(length, "length"), whole(states, "states")))
+
+
+def daily(states: int, length: int, noise: float = 10.0, seed: int = 0) -> NDArray[np.float64]:
+    """Hourly prices around 100, with a daily and a slower cycle in each state.
+
+    `seed` draws only the noise, so the table with `noise=0` is a forecast for any other.
+    """
+    hours = np.arange(whole(length, "length"))[:, None]
+    shift = np.arange(whole(states, "states")) / states
+    cycles = 30 * np.sin(2 * np.pi * (hours / 24 + shift)) + 20 * np.sin(2 * np.pi * hours / (100 + 150 * shift))
+    prices: NDArray[np.float64] = 100 + cycles + noise * np.random.default_rng(seed).standard_normal(cycles.shape)
+    return np.maximum(prices, 0)

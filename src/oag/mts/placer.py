@@ -1,0 +1,133 @@
+"""Serving one task at a time: `Placer` for a service, and `algorithm` for stepping by hand."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from oag.core.algorithm import OnlineAlgorithm
+from oag.core.arrays import floats, ints
+from oag.core.errors import InputError, brief
+from oag.core.guides import Given
+from oag.core.names import Names
+from oag.core.problem import Guide
+from oag.core.service import Service
+from oag.core.stepping import Stepping
+from oag.core.streams import Stream, root_seed
+from oag.core.trust import Trust
+from oag.core.typed import IntGuide
+from oag.mts.algorithms import POLICIES
+from oag.mts.arena import LARGEST_COST, MtsArena, checked_switch_cost, start_state
+from oag.mts.base import MtsAlgorithm
+
+Row = Iterable[float] | Mapping[Any, float]
+
+
+class Desk(MtsArena):
+    """An arena with room for one task."""
+
+    def __init__(self, states: Iterable[Hashable], switch_cost: float, start: Hashable, subtract_min: bool) -> None:
+        names = Names.checked(states, "state")
+        rows = floats(len(names)), floats(len(names))
+        super().__init__(*rows, names, checked_switch_cost(switch_cost), start_state(names, start))
+        self.subtract_min = subtract_min
+        self.guidance = ints(1, -1)
+
+    def guide(self, guide: Guide, base: Any, random: Stream, lead: IntGuide | None = None) -> IntGuide:
+        return Given(self.guidance)
+
+    def check(self, costs: Row) -> list[float]:
+        names = self.states.all
+        if isinstance(costs, str | bytes | set | frozenset) or not isinstance(costs, Iterable):
+            raise InputError(f"costs must be a sequence or a mapping from state to cost, not {brief(costs)}")
+        row = self._by_name(dict(costs.items())) if hasattr(costs, "items") else list(costs)
+        if len(row) != len(names):
+            raise InputError(f"there are {len(row)} costs for {len(names)} states")
+        for name, cost in zip(names, row, strict=True):
+            if not _is_cost(cost):
+                raise InputError(f"the cost of {brief(name)} must be a number or inf, not {brief(cost)}")
+        if min(row) > LARGEST_COST:
+            raise InputError("every state is forbidden (inf), so the task cannot be served")
+        return [float(cost) for cost in row]
+
+    def _by_name(self, costs: dict[Any, float]) -> list[float]:
+        if strangers := [name for name in costs if self.states.find(name) < 0]:
+            raise InputError(f"there is a cost for {brief(strangers[0])}, which is not one of the states")
+        if missing := [name for name in self.states.all if name not in costs]:
+            raise InputError(f"there is no cost for the state {brief(missing[0])}")
+        return [costs[name] for name in self.states.all]
+
+    def load(self, row: list[float]) -> None:
+        least = min(row)
+        shift = least if self.subtract_min or least < 0 else 0.0
+        for state, cost in enumerate(row):
+            self.paid[state] = cost
+            self.seen[state] = cost - shift
+
+
+def _is_cost(cost: Any) -> bool:
+    try:
+        return not math.isnan(cost) and float(cost) >= -LARGEST_COST
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+class Placer(Service):
+    """Keeps a job in one of `states`, paying each task's cost there and `switch_cost` to move. It is thread-safe.
+
+    `policy` is "work-function", "saturation" or "greedy". `trust` is a number, "auto" or "auto:LOW:HIGH".
+    It starts in `start`, or the first state. With `subtract_min`, and for any row with a negative cost,
+    the algorithm sees the row less its minimum.
+
+    >>> placer = Placer(["east", "west"], switch_cost=100, trust=1.0, seed=1)
+    >>> placer.serve({"east": 30, "west": 10}), placer.serve([30, 10], guidance="west")
+    ('east', 'west')
+    """
+
+    def __init__(
+        self,
+        states: Iterable[Hashable],
+        switch_cost: float,
+        trust: Trust = "auto",
+        seed: int | None = None,
+        *,
+        policy: str = "work-function",
+        start: Hashable = None,
+        subtract_min: bool = False,
+    ) -> None:
+        self._desk = Desk(states, switch_cost, start, subtract_min)
+        self._state = self._desk.start
+        super().__init__(self._desk, POLICIES.base(policy), trust, seed)
+
+    def serve(self, costs: Row, guidance: Hashable = None) -> Any:
+        """The state in which to serve this task. `inf` forbids a state. Invalid guidance is ignored."""
+        desk = self._desk
+        row, advised = desk.check(costs), desk.states.find(guidance)
+        with self._lock:
+            desk.load(row)
+            desk.guidance[0] = advised
+            self._state = self._serve()
+            return self.state
+
+    @property
+    def state(self) -> Any:
+        """The present state."""
+        return self._desk.states.name(self._state)
+
+
+class SteppedMts(Stepping):
+    def __init__(self, desk: Desk, base: MtsAlgorithm) -> None:
+        super().__init__(base, desk.states)
+        self._desk = desk
+
+    def freeze(self, request: Any) -> list[float]:
+        return self._desk.check(request)
+
+    def load(self, request: list[float]) -> bool:
+        self._desk.load(request)
+        return True
+
+
+def algorithm(name: str, states: Iterable[Hashable], switch_cost: float, seed: int | None = None) -> OnlineAlgorithm:
+    """The algorithm `name`, starting in the first of `states`. It answers a row of costs with a state."""
+    desk = Desk(states, switch_cost, None, False)
+    return SteppedMts(desk, desk.algorithm(POLICIES.base(name), Stream(root_seed(seed), "algorithm")))
