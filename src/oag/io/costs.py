@@ -1,0 +1,114 @@
+"""A file as a cost table: a row per task, a column per state, and perhaps a time or index column."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from oag.core.errors import InputError, unknown
+from oag.core.names import Names
+from oag.io.file import File
+from oag.io.layout import is_number, plain
+from oag.io.numbers import decimal_mark, floats
+from oag.io.source import Reading, Source, opened
+from oag.io.table import Batch, Table, open_table
+from oag.mts.costs import Costs, first_fault
+
+FORMATS = ("csv", "parquet")
+TIMES = {"time", "timestamp", "date", "datetime", "ts", "t", "step", "hour", "day", "index", "idx", "row"}
+TIMES |= {"period", "slot", "epoch", "timeutc", "datetimeutc", "unnamed0", "indexlevel0", "id"}
+DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}.*")
+
+
+def read_costs(file: File) -> tuple[Costs, Reading]:
+    with opened(file) as source:
+        return costs_of(source), source.reading
+
+
+def costs_of(source: Source) -> Costs:
+    file = source.file
+    if file.format not in (None, *FORMATS):
+        raise unknown("cost table format", file.format, FORMATS)
+    table = open_table(source, TIMES)
+    states = [table.find(column) for column in file.columns or ()]
+    labels = [column for column in range(table.width) if column not in states and _labels_rows(table, column)]
+    states = states or [column for column in range(table.width) if column not in labels]
+    if not states:
+        raise source.error(f"there is no column of costs; {table.listing()}")
+    if labels:
+        source.steps.append(f"rows labelled by {' and '.join(map(table.label, labels))}")
+    if not file.columns:
+        _warn_of_counters(table, states)
+    names = _state_names(table, states)
+    batches, times = _read(table, states, labels)
+    mark = decimal_mark(table, batches)
+    parts = []
+    for batch in batches:
+        columns = [floats(table, batch, i, f"the cost in {table.label(c)}", mark) for i, c in enumerate(states)]
+        parts.append(np.column_stack(columns))
+        if (fault := first_fault(parts[-1], names)) is not None:
+            raise table.error(fault[1], batch, fault[0])
+    if not parts:
+        raise source.error("there is no data")
+    return Costs(np.concatenate(parts), names, times if labels else None)
+
+
+def _read(table: Table, states: list[int], labels: list[int]) -> tuple[list[Batch], list[Any]]:
+    batches: list[Batch] = []
+    times: list[Any] = []
+    left = table.source.file.limit
+    # A bare row number says nothing about time where there is a real one beside it.
+    timed = [column for column in labels if not is_number(table.sample[0][column])] or labels
+    for batch in table.batches([*states, *timed]):
+        columns = [column[:left] for column in batch.columns]
+        batches.append(Batch(columns[: len(states)], batch.lines))
+        times += map(" ".join, zip(*(column.to_pylist() for column in columns[len(states) :]), strict=True))
+        if left is not None and (left := left - len(columns[0])) == 0:
+            table.source.steps.append(f"first {table.source.file.limit:,} rows")
+            break
+    return batches, times
+
+
+def _cells(table: Table, column: int) -> list[str]:
+    return [row[column] for row in table.sample if column < len(row)]
+
+
+def _labels_rows(table: Table, column: int) -> bool:
+    """Whether a column holds times or an index. Text elsewhere than in front is a broken cost, not a label."""
+    cells = _cells(table, column)
+    if len(cells) < len(table.sample[:1]) or len(table.sample[0]) <= column:
+        return False
+    name = table.names[column] if table.names else None
+    if all(DATE.fullmatch(cell) or ":" in cell for cell in cells):
+        return True
+    if name is not None and (plain(name) in TIMES or (column == 0 and name == "")):
+        # Short names such as ID and T may be states.
+        return len(plain(name)) > 2 or name == "" or _ascends(cells) or not any(map(is_number, cells))
+    return column == 0 and table.width > 1 and all(cells) and not any(map(is_number, cells))
+
+
+def _ascends(cells: list[str]) -> bool:
+    """Whether cells count up in equal whole steps."""
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    steps = np.diff(np.array([int(cell) for cell in cells]))
+    return bool(steps[0] > 0 and (steps == steps[0]).all())
+
+
+def _warn_of_counters(table: Table, states: list[int]) -> None:
+    """Stop at a first column or row that counts up, since taking it for costs would be a silent misread."""
+    source, first = table.source, _cells(table, 0)
+    if states[0] == 0 and len(states) > 1 and len(first) > 5 and _ascends(first):
+        cause = f"{table.label(0)} counts up like an index or a time, but is not named as one"
+        raise source.error(f"{cause}; list the columns that are states with --columns")
+    counting = table.sample[0] == [str(column) for column in range(table.width)]
+    if table.names is None and source.file.header is None and table.width > 1 and counting:
+        source.notices.append("the first row, 0, 1, ..., was read as costs; pass --header if it is a header")
+
+
+def _state_names(table: Table, states: list[int]) -> Names:
+    given = [table.names[column] if table.names else "" for column in states]
+    try:
+        return Names.checked([name or str(index) for index, name in enumerate(given)], "state")
+    except InputError as error:
+        raise table.source.error(str(error)) from None

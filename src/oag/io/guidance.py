@@ -1,0 +1,49 @@
+"""Files with one value per request: predictions, or answers."""
+
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oag.io.file import File
+from oag.io.numbers import decimal_mark, floats
+from oag.io.source import Reading, opened
+from oag.io.table import Table, TextTable, open_table
+
+PREDICTIONS = {"prediction", "predictions", "predicted", "pred", "next", "nextuse", "nextrequest", "nexttime"}
+ANSWERS = {"guidance", "guide", "answer", "answers", "advice", "evict", "victim", "state", "node", "key", "match"}
+
+
+def read_predictions(file: File) -> tuple[NDArray[np.float64], Reading]:
+    with opened(file) as source:
+        table = open_table(source, PREDICTIONS)
+        batches = list(table.batches([_column(table, PREDICTIONS)]))
+        mark = decimal_mark(table, batches)
+        parts = [floats(table, batch, 0, "the prediction", mark) for batch in batches]
+        return np.concatenate([[], *parts]), source.reading
+
+
+def read_answers(file: File, length: int) -> tuple[list[str | None], Reading]:
+    """Blank lines stand for no guidance, unless there are `length` answers without them."""
+    with opened(file) as source:
+        tabular = source.suffix in (".csv", ".tsv") or file.column is not None or file.delimiter is not None
+        if not source.head.strip():
+            return [None] * len(b"".join(source.chunks()).splitlines()), source.reading
+        table = open_table(source, ANSWERS, whole_lines=not tabular)
+        batches = list(table.batches([_column(table, ANSWERS)]))
+        answers: list[str | None] = list(chain.from_iterable(batch.columns[0].to_pylist() for batch in batches))
+        if len(answers) < length and isinstance(table, TextTable) and len(table.places) == length:
+            by_line = dict(zip(chain.from_iterable(batch.lines() for batch in batches), answers, strict=True))
+            answers = [by_line.get(line) for line in table.places]
+            source.steps.append("blank lines are no guidance")
+        return answers, source.reading
+
+
+def _column(table: Table, names: set[str]) -> int:
+    if table.source.file.column is not None:
+        return table.find(table.source.file.column)
+    found = [0] if table.width == 1 else table.named(names)
+    if len(found) != 1:
+        usual = "prediction" if names is PREDICTIONS else "guidance"
+        raise table.source.error(f"expected one value per line, or a column called {usual}; {table.listing()}")
+    return found[0]

@@ -1,0 +1,93 @@
+"""Keys, as text or as 64-bit ids, turned into dense numbers as they stream in."""
+
+import zlib
+from array import array
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from oag.caching.trace import MOST_KEYS
+from oag.core.arrays import view
+from oag.core.errors import InputError
+from oag.core.names import Names
+from oag.io.interning import Interner
+
+
+class IdNames:
+    """Ids that turn into text only when someone asks for their names."""
+
+    def __init__(self, ids: NDArray[np.uint64]) -> None:
+        self.ids = ids
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def tolist(self) -> list[str]:
+        return list(map(str, self.ids.tolist()))
+
+
+class Numbering:
+    """Numbers keys by first appearance. The id 7 and the text "7" are one key; "07" is another."""
+
+    def __init__(self) -> None:
+        self._interner = Interner()
+        # One buffer that grows in place: joining a list of batches would hold the trace twice.
+        self._numbers = array("i")
+        self._texts: list[Any] = []
+
+    def add(self, keys: Any) -> None:
+        """Take a NumPy array of ids or an Arrow array of text."""
+        ids = None if self._texts else as_ids(keys)
+        if ids is None:
+            self._texts.append(pc.dictionary_encode(pa.array(keys).cast(pa.large_string())))
+            return
+        if self._interner.count + len(ids) > MOST_KEYS:
+            raise InputError(f"there are more than the limit of {MOST_KEYS:,} distinct keys; try --sample")
+        numbers = np.empty(len(ids), np.int32)
+        self._interner.number(view(np.ascontiguousarray(ids).view(np.int64)), view(numbers))
+        self._numbers.frombytes(numbers.data.cast("B"))
+
+    def finish(self) -> tuple[NDArray[np.int32], Names]:
+        ids = np.asarray(self._interner.ids)[: self._interner.count].astype(np.uint64)
+        names: Any = IdNames(ids)
+        if self._texts:
+            parts = [pa.array(ids).cast(pa.large_string()), *(batch.dictionary for batch in self._texts)]
+            merged = pc.dictionary_encode(pa.concat_arrays(parts))
+            renumbered, offset, names = merged.indices.to_numpy(), len(ids), merged.dictionary
+            for batch in self._texts:
+                self._numbers.frombytes(renumbered[offset:][batch.indices.to_numpy()].tobytes())
+                offset += len(batch.dictionary)
+        return np.asarray(self._numbers), Names(names)
+
+
+def as_ids(keys: Any) -> NDArray[np.uint64] | None:
+    """Keys as ids, if each is an id or is spelled exactly as one prints."""
+    if isinstance(keys, np.ndarray):
+        return keys
+    if not pc.all(pc.ascii_is_decimal(keys)).as_py():
+        return None
+    if pc.any(pc.and_(pc.starts_with(keys, "0"), pc.greater(pc.binary_length(keys), 1))).as_py():
+        return None
+    try:
+        return keys.cast(pa.uint64()).to_numpy()  # type: ignore[no-any-return]
+    except pa.ArrowInvalid:
+        return None
+
+
+def in_sample(keys: Any, share: float) -> NDArray[np.bool_]:
+    """Which keys hash into the sample: the same ones in every format, batch and process."""
+    ids = as_ids(keys)
+    if ids is None:
+        coded = pc.dictionary_encode(keys)
+        ids = np.array([_as_id(key) for key in coded.dictionary.to_pylist()], np.uint64)[coded.indices.to_numpy()]
+    mixed = ids + np.uint64(0x9E3779B97F4A7C15)
+    for _ in range(2):
+        mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    return (mixed >> np.uint64(11)) < share * 2**53
+
+
+def _as_id(key: str) -> int:
+    return int(key) % 2**64 if key.isascii() and key.isdigit() and len(key) <= 20 else zlib.crc32(key.encode())

@@ -1,0 +1,88 @@
+"""Splitting lines into cells: quickly where a block is regular, and line by line where it is not."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from oag.io.text import LONGEST_LINE, Block
+
+# Delimiters beside the single characters: any run of blanks, a run of two or more, and none at all.
+SPACES, ALIGNED, WHOLE_LINE = " ", "  ", ""
+BLANKS = " \t\xa0\x0b\x0c\x1a"
+
+
+class BrokenQuoteError(Exception):
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+
+class Dialect(NamedTuple):
+    delimiter: str
+    comments: str = "#"
+    quoted: bool = True
+
+    def rows(self, lines: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
+        """The line number and cells of each row that is not blank or a comment."""
+        numbered = iter(enumerate(lines, first))
+        for number, line in numbered:
+            if line.startswith(tuple(self.comments)):
+                continue
+            cells = self._unquote(number, line, numbered) if self.quoted and '"' in line else self._split(line)
+            cells = [cell.strip(BLANKS) for cell in cells]
+            if any(cells):
+                yield number, cells
+
+    def _split(self, line: str) -> list[str]:
+        if self.delimiter in (SPACES, ALIGNED):
+            return re.split(r"[ \t]+" if self.delimiter == SPACES else r"[ \t]{2,}|\t", line.strip(BLANKS))
+        return line.split(self.delimiter) if self.delimiter else [line]
+
+    def _unquote(self, number: int, line: str, following: Iterator[tuple[int, str]]) -> list[str]:
+        spaced = self.delimiter in (SPACES, ALIGNED)
+
+        def lines() -> Iterator[str]:
+            yield (line.strip(BLANKS).replace("\t", " ") if spaced else line) + "\n"
+            for _, more in following:
+                yield more + "\n"
+            raise BrokenQuoteError(number)
+
+        csv.field_size_limit(max(csv.field_size_limit(), 2 * LONGEST_LINE))
+        return next(csv.reader(lines(), delimiter=self.delimiter[:1] or "\x1f", skipinitialspace=True))
+
+    def columns(self, block: Block, width: int, wanted: list[int]) -> list[Any] | None:
+        """The `wanted` columns as Arrow text, or None if anything in the block needs a closer look."""
+        data = block.data
+        if any(mark.encode() in data for mark in self.comments):
+            data = re.sub(rb"(?m)^[%s].*" % self.comments.encode(), b"", data)
+        has_quotes = self.quoted and b'"' in data
+        if self.delimiter == ALIGNED or (has_quotes and not self._has_plain_quotes(data)):
+            return None
+        if self.delimiter == SPACES and any(blanks in data for blanks in (b"\t", b"  ", b" \n", b"\n ")):
+            data = re.sub(rb"[ \t]+", b" ", data).replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" ")
+        names = [str(column) for column in range(width)]
+        chosen = list(dict.fromkeys(names[column] for column in wanted))
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(data),
+                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self.delimiter or "\x1f", quote_char=has_quotes and '"', newlines_in_values=True
+                ),
+                pyarrow.csv.ConvertOptions(
+                    check_utf8=False, column_types=dict.fromkeys(chosen, pa.string()), include_columns=chosen
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        columns = [table[names[column]].combine_chunks() for column in wanted]
+        if any(blank.encode() in data for blank in BLANKS if blank != self.delimiter):
+            columns = [pc.utf8_trim(column, BLANKS) for column in columns]
+        return None if any(pc.min(pc.binary_length(column)).as_py() == 0 for column in columns) else columns
+
+    def _has_plain_quotes(self, data: bytes) -> bool:
+        return self.delimiter != SPACES and b' "' not in data and data.count(b'"') % 2 == 0 and b"\n#" not in data

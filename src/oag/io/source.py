@@ -1,0 +1,145 @@
+"""Opening a file: its bytes, decompressed, and the record of how it was read."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import zstandard
+
+from oag.core.errors import InputError
+from oag.io.file import File
+
+CHUNK = 1 << 22
+COMPRESSIONS = {
+    "gzip": rb"\x1f\x8b\x08",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
+    "xz": rb"\xfd7zXZ\x00",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+}
+COMPRESSED_SUFFIXES = (".gz", ".zst", ".zstd", ".xz", ".bz2")
+FOREIGN = {
+    rb"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
+    rb"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    rb"(?s).{257}ustar(\x00|  )": "a tar archive; unpack it first",
+    rb"\x93NUMPY": "a NumPy file; load it and pass the array to the library",
+}
+
+
+class Reading(NamedTuple):
+    """How a file was read, and what its user should check."""
+
+    file: str
+    how: str
+    notices: list[str]
+
+
+class Source:
+    """An open file. `head` is its first chunk, which `chunks` gives again."""
+
+    def __init__(self, file: File, stream: IO[bytes]) -> None:
+        self.file = file
+        self.name = "standard input" if file.path == "-" else os.fspath(file.path)
+        self.steps: list[str] = []
+        self.notices: list[str] = []
+        magic = stream.read(10)
+        self.compression = next((name for name, form in COMPRESSIONS.items() if re.match(form, magic)), None)
+        self._chunks = self._read(io.BufferedReader(_Rewound(magic, stream)))
+        self.head = b""
+        while len(self.head) < CHUNK and (chunk := next(self._chunks, b"")):
+            self.head += chunk
+        if not self.head:
+            raise self.error("the file is empty")
+        for form, what in FOREIGN.items():
+            if re.match(form, self.head):
+                raise self.error(f"this is {what}")
+        if self.compression:
+            self.steps.append(self.compression)
+
+    @property
+    def suffix(self) -> str:
+        """The file's extension, in lower case, under any that names a compression."""
+        suffixes = [suffix.lower() for suffix in Path(self.name).suffixes]
+        return next((suffix for suffix in reversed(suffixes) if suffix not in COMPRESSED_SUFFIXES), "")
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.name, ", ".join(self.steps), [f"{self.name}: {notice}" for notice in self.notices])
+
+    def error(self, cause: str, line: int | None = None, unit: str = "line") -> InputError:
+        return InputError(f"{self.name}{'' if line is None else f', {unit} {line}'}: {cause}")
+
+    def chunks(self) -> Iterator[bytes]:
+        yield self.head
+        yield from self._chunks
+
+    def _read(self, stream: IO[bytes]) -> Iterator[bytes]:
+        try:
+            if self.compression == "zstd":
+                yield from _unzstd(stream)
+            else:
+                openers: dict[str | None, Any] = {"gzip": gzip.open, "xz": lzma.open, "bzip2": bz2.open}
+                plain = openers[self.compression](stream) if self.compression else stream
+                yield from iter(lambda: plain.read(CHUNK), b"")
+        except EOFError:
+            raise self.error(f"the file is cut off: its {self.compression} data ends early") from None
+        except (OSError, zlib.error, lzma.LZMAError, zstandard.ZstdError) as error:
+            cause = f"its {self.compression} data is damaged" if self.compression else "it cannot be read"
+            raise self.error(f"{cause} ({error})") from None
+
+
+class _Rewound(io.RawIOBase):
+    """A stream with its first bytes put back, since a pipe cannot seek."""
+
+    def __init__(self, first: bytes, rest: IO[bytes]) -> None:
+        self._first = first
+        self._rest = rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._first[: len(buffer)] or self._rest.read(len(buffer))
+        self._first = self._first[len(data) :]
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def _unzstd(stream: IO[bytes]) -> Iterator[bytes]:
+    """zstandard's own reader takes a cut-off frame for the end of the file, so frames are followed here."""
+    decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 31)
+    frame = decompressor.decompressobj()
+    pending = bytearray()
+    while data := stream.read(1 << 13):
+        while data:
+            if frame.eof:
+                frame = decompressor.decompressobj()
+            pending += frame.decompress(data)
+            data = frame.unused_data if frame.eof else b""
+        while len(pending) >= CHUNK:
+            yield bytes(pending[:CHUNK])
+            del pending[:CHUNK]
+    if not frame.eof:
+        raise EOFError
+    if pending:
+        yield bytes(pending)
+
+
+@contextmanager
+def opened(file: File) -> Iterator[Source]:
+    with ExitStack() as stack:
+        try:
+            stream = sys.stdin.buffer if file.path == "-" else stack.enter_context(open(file.path, "rb"))
+        except FileNotFoundError:
+            raise InputError(f"{file.path}: no such file") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{file.path}: cannot open it ({getattr(error, 'strerror', error)})") from None
+        yield Source(file, stream)
