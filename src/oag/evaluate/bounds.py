@@ -1,0 +1,89 @@
+"""The guarantees as numbers, and the trust that they recommend."""
+
+from typing import Any
+
+from oag.caching.bounds import THEOREM as CACHING
+from oag.core.errors import InputError, probability, unknown, whole
+from oag.core.guarantee import Theorem
+from oag.matching.bounds import THEOREM as MATCHING
+from oag.mts.bounds import THEOREM as MTS
+
+THEOREMS = {"cache": CACHING, "match": MATCHING, "mts": MTS}
+STEPS = 10_000
+
+
+def _theorem(problem: str, size: int | None) -> tuple[Theorem, int]:
+    if problem not in THEOREMS:
+        raise unknown("problem", problem, THEOREMS)
+    if problem == "match":
+        return MATCHING, 0
+    if size is None:
+        raise InputError(
+            f"the {problem} bound needs a size: the number of {'pages' if problem == 'cache' else 'states'}"
+        )
+    return THEOREMS[problem], whole(size, "size")
+
+
+def bounds(problem: str, *, size: int | None = None, trust: float, beta: float = 0.0) -> dict[str, Any]:
+    """The competitive ratio of the paper's algorithm for "cache", "match" or "mts", under the oracle guide.
+
+    `bound` can be relied on, and `published_bound` is the paper's formula as printed. `additive` is in misses
+    or switch costs. `consistency` and `robustness` are the two ends of the `smoothness` curve over β.
+
+    >>> bounds("cache", size=100, trust=0.5)["bound"]
+    4.0
+    """
+    theorem, count = _theorem(problem, size)
+    trust, beta = probability(trust, "trust"), probability(beta, "beta")
+
+    def at(beta: float) -> dict[str, float]:
+        return {
+            "beta": beta,
+            "bound": theorem.bound(count, trust, beta),
+            "anytime_bound": theorem.anytime(count, trust, beta),
+            "published_bound": theorem.published(count, trust, beta),
+        }
+
+    return {
+        "schema": 1,
+        "problem": problem,
+        "policy": f"{theorem.policy}-dtb",
+        "size": count or None,
+        "trust": trust,
+        **at(beta),
+        "additive": theorem.additive(count),
+        "consistency": at(0.0),
+        "robustness": at(1.0),
+        "smoothness": [at(step / 20) for step in range(21)],
+    }
+
+
+def best_trust(
+    problem: str, *, size: int | None = None, beta: float | tuple[float, float] = 0.0, worst_ratio: float | None = None
+) -> dict[str, Any]:
+    """The `bounds` of the trust with the best guarantee for every β in a range.
+
+    With `worst_ratio`, only trusts that stay within it whatever the guide says are considered.
+    Trusts are tried in steps of 0.0001; of equals, the one better at the range's low end wins, then the lower.
+
+    >>> best_trust("cache", size=100, worst_ratio=20)["trust"]
+    0.4812
+    """
+    theorem, count = _theorem(problem, size)
+    ends = beta if isinstance(beta, tuple | list) else (beta, beta)
+    low, high = (probability(end, "beta") for end in ends)
+    if low > high:
+        raise InputError(f"the range of beta runs from low to high, not from {low:g} to {high:g}")
+
+    def loss(trust: float, beta: float) -> float:
+        return round((-1 if theorem.maximise else 1) * theorem.bound(count, trust, beta), 12)
+
+    trusts = [step / STEPS for step in range(STEPS + 1)]
+    if worst_ratio is not None:
+        trusts = [trust for trust in trusts if loss(trust, 1.0) <= (-worst_ratio if theorem.maximise else worst_ratio)]
+        if not trusts:
+            safest = theorem.bound(count, 0.0, 1.0)
+            raise InputError(f"no trust guarantees a ratio of {worst_ratio:g}; trust 0 comes closest, at {safest:.4g}")
+    # Every bound worsens with β, so the top of the range decides.
+    trust = min(trusts, key=lambda trust: (loss(trust, high), loss(trust, low), trust))
+    return bounds(problem, size=size, trust=trust, beta=high)

@@ -1,0 +1,90 @@
+"""A sweep as independent tasks, whose outcomes do not depend on where or in what order they run."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from oag.core.errors import describe
+from oag.core.problem import Problem, Setting
+from oag.core.streams import derive
+from oag.core.trust import Auto
+from oag.core.version import is_compiled
+from oag.evaluate.runs import Outcome, Tick, best_possible, continuation, whole_run
+
+
+class Spec(NamedTuple):
+    """One row to measure, on the job's problem number `problem`."""
+
+    problem: int
+    setting: Setting
+    runs: int
+    window: int | None = None
+    judge: bool = False
+    interval: tuple[int, int] | None = None
+
+
+class Task(NamedTuple):
+    """Run number `run` of a spec's "whole" input or its "interval", or the "optimum" of a problem."""
+
+    kind: str
+    subject: int
+    run: int
+
+
+class Job(NamedTuple):
+    problems: Sequence[Problem]
+    specs: Sequence[Spec]
+    seed: int
+
+    def is_certain(self, spec: Spec) -> bool:
+        return spec.setting.is_deterministic and not self.problems[spec.problem].varies
+
+    def tasks(self, index: int) -> dict[str, list[Task]]:
+        """The tasks that spec number `index` needs, by kind."""
+        spec = self.specs[index]
+        runs = range(1 if self.is_certain(spec) else spec.runs)
+        optima = runs if self.problems[spec.problem].varies else range(1)
+        return {
+            "optimum": [Task("optimum", spec.problem, run) for run in optima],
+            "whole": [Task("whole", index, run) for run in runs],
+            "interval": [Task("interval", index, run) for run in runs if spec.interval],
+        }
+
+    def seconds(self, task: Task) -> float:
+        """A rough guess of a task's time, for progress and for deciding whether workers pay."""
+        if task.kind == "optimum":
+            return self.problems[task.subject].effort() * (5e-8 if is_compiled() else 3e-6)
+        spec = self.specs[task.subject]
+        setting = spec.setting
+        guide = setting.guide
+        in_python = not is_compiled() or setting.policy.foreign or (guide is not None and guide.kind == "callable")
+        weight = (1 if guide is None else 3) * (3 if isinstance(setting.trust, Auto) else 1)
+        return self.problems[spec.problem].effort() * weight * (1e-6 if in_python else 2e-8)
+
+    def perform(self, task: Task, tick: Tick = lambda share: None) -> Outcome | str:
+        """A task's outcome, or why it failed."""
+        seed = derive(self.seed, f"run {task.run}")
+        try:
+            if task.kind == "optimum":
+                return best_possible(self.problems[task.subject], seed)
+            spec = self.specs[task.subject]
+            problem = self.problems[spec.problem]
+            problem.check(spec.setting.policy)
+            if task.kind == "interval" and spec.interval:
+                return continuation(problem, spec.setting, derive(self.seed, "run 0"), seed, spec.interval, tick)
+            return whole_run(problem, spec.setting, seed, spec.window, spec.judge, tick)
+        except Exception as error:
+            return describe(error)
+
+    def label(self, spec: Spec) -> dict[str, Any]:
+        """The fields that say which row a spec is."""
+        setting = spec.setting
+        guide, trust = setting.guide, setting.trust
+        return {
+            "policy": setting.policy.name,
+            "size": self.problems[spec.problem].size,
+            **self.problems[spec.problem].label(),
+            "guide": guide and guide.name,
+            "trust": str(trust) if isinstance(trust, Auto) else trust,
+            "beta": guide and setting.beta.label,
+            "corruption": setting.corruption if guide and any(setting.beta.levels) else None,
+        }

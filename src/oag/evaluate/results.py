@@ -1,0 +1,104 @@
+"""The results of a comparison, and their stored form."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, overload
+
+from oag.core.errors import InputError
+from oag.core.version import VERSION
+
+SCHEMA = 1
+
+Row = dict[str, Any]
+NESTED = ("timeline", "trust_history")
+
+
+@dataclass
+class Results(Sequence[Row]):
+    """A sequence of rows, one dict per setting, with the same keys as `--json` gives."""
+
+    problem: str
+    input: dict[str, Any]
+    results: list[Row]
+    #: The problem's usual baseline, where it was not asked for.
+    references: list[Row] = field(default_factory=list)
+    #: The further rows behind `advice` and the report's plots.
+    study: list[Row] = field(default_factory=list)
+    advice: dict[str, Any] | None = None
+    #: The settings that could not run, each with its `error`.
+    failures: list[Row] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    unit: str = "cost"
+    maximise: bool = False
+    baseline: str | None = None
+    complete: bool = True
+    seed: int = 0
+    version: str = VERSION
+    command: str | None = None
+    fingerprint: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        return self.results[index]
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.problem}: {len(self)} rows>"
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with a line per row. Intervals become two columns."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_frame needs pandas: pip install pandas") from None
+        return pandas.DataFrame([flat(row) for row in self])
+
+    def to_json(self) -> str:
+        return json.dumps({"schema": SCHEMA} | asdict(self), allow_nan=False, indent=1)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Results":
+        """Read what `to_json` or `--json` wrote."""
+        try:
+            document = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not a saved result: its JSON is cut off or damaged ({error})") from None
+        if not isinstance(document, dict) or not {"schema", "problem", "input", "results"} <= document.keys():
+            raise InputError("this is not a saved result: it lacks schema, problem, input or results")
+        if document["schema"] != SCHEMA:
+            raise InputError(f"the result has schema {document['schema']!r}, and this oag reads {SCHEMA}; upgrade it")
+        results = cls(**{each.name: document[each.name] for each in fields(cls) if each.name in document})
+        for rows in (results.results, results.references, results.study):
+            if not isinstance(rows, list) or not all(map(_is_row, rows)):
+                raise InputError("the saved result is damaged: a row lacks its policy or its value")
+        return results
+
+
+def _is_row(row: object) -> bool:
+    return isinstance(row, dict) and isinstance(row.get("policy"), str) and isinstance(row.get("value"), int | float)
+
+
+def flat(row: Row) -> Row:
+    """A row with one plain value under each key, and without its series."""
+    cells: Row = {}
+    for key, value in row.items():
+        if key.endswith("ci95"):
+            cells[f"{key}_low"], cells[f"{key}_high"] = value or (None, None)
+        elif isinstance(value, dict):
+            cells |= {f"{key}_{inner}": cell for inner, cell in flat(value).items()}
+        elif key not in NESTED:
+            cells[key] = value
+    return cells
+
+
+def ratio_key(row: Row) -> str:
+    """The ratio by which a row, or a window of one, is best judged."""
+    if "excess_ratio" in row:
+        return "excess_ratio"
+    return "belady_ratio" if "belady_ratio" in row else "ratio"

@@ -1,0 +1,87 @@
+"""From the outcomes of a spec's tasks to its row of results."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from oag.core.guarantee import ratio_of
+from oag.core.problem import Problem
+from oag.core.trust import Auto
+from oag.evaluate.job import Job, Spec
+from oag.evaluate.results import Row, ratio_key
+from oag.evaluate.runs import Outcome, Stretch
+from oag.evaluate.statistics import mean, mean_interval, ratio_interval, share_interval
+
+
+def make_row(job: Job, spec: Spec, outcomes: dict[str, list[Outcome]]) -> Row:
+    problem, certain, runs = job.problems[spec.problem], job.is_certain(spec), outcomes["whole"]
+    optima = [outcome.stretches[0].optimum for outcome in outcomes["optimum"]] * (1 if problem.varies else len(runs))
+    totals = [
+        reduce(Stretch.plus, run.stretches)._replace(optimum=optimum) for run, optimum in zip(runs, optima, strict=True)
+    ]
+    row = job.label(spec) | {"runs": len(runs)} | _measures(problem, totals, certain)
+    row |= problem.guarantee(spec.setting)._asdict()
+    counts = {name: mean([run.counts[name] for run in runs]) for name in runs[0].counts}
+    row |= problem.columns(row["value"], mean(optima), counts)
+    if isinstance(spec.setting.trust, Auto):
+        row["mean_trust"] = mean([total.trust for total in totals]) / len(problem)
+        row["trust_history"] = [list(change) for change in runs[0].trust_history]
+    if spec.judge and spec.setting.guide is not None:
+        row |= _measured_beta(totals)
+    if spec.window:
+        row["timeline"] = timeline = _timeline(problem, spec, runs, certain)
+        row["worst_window"] = max(timeline, key=lambda window: _badness(problem, window))
+    if spec.interval:
+        samples = [outcome.stretches[0] for outcome in outcomes["interval"]]
+        row["interval"] = _stretch(problem, *spec.interval, samples, certain)
+    return row
+
+
+def _measures(problem: Problem, samples: Sequence[Stretch], certain: bool) -> dict[str, Any]:
+    values, optima = [sample.value for sample in samples], [sample.optimum for sample in samples]
+    exact = problem.exact
+    return {
+        "value": mean(values),
+        "ci95": mean_interval(values, certain),
+        "optimum": mean(optima) if exact else None,
+        "ratio": ratio_of(mean(values), mean(optima)) if exact else None,
+        "ratio_ci95": ratio_interval(values, optima, certain) if exact else None,
+    }
+
+
+def _stretch(problem: Problem, start: int, stop: int, samples: Sequence[Stretch], certain: bool) -> dict[str, Any]:
+    measures = {"start": start, "stop": stop} | _measures(problem, samples, certain)
+    optimum = mean([sample.optimum for sample in samples])
+    return measures | problem.ratios(measures["value"], optimum, samples[0].floor)
+
+
+def _measured_beta(samples: Sequence[Stretch]) -> dict[str, Any]:
+    judged = sum(sample.judged for sample in samples)
+    if not judged:
+        return {"measured_beta": None, "measured_beta_ci95": None}
+    share = sum(sample.worse for sample in samples) / judged
+    # Runs repeat one input, so together they count as no more evidence than one.
+    return {"measured_beta": share, "measured_beta_ci95": share_interval(share, judged / len(samples))}
+
+
+def _timeline(problem: Problem, spec: Spec, runs: list[Outcome], certain: bool) -> list[dict[str, Any]]:
+    assert spec.window
+    timeline = []
+    for index, samples in enumerate(zip(*(run.stretches for run in runs), strict=True)):
+        start = index * spec.window
+        stop = min(start + spec.window, len(problem))
+        window = _stretch(problem, start, stop, samples, certain)
+        if isinstance(spec.setting.trust, Auto):
+            window["trust"] = mean([sample.trust for sample in samples]) / (stop - start)
+        else:
+            window["trust"] = spec.setting.trust
+        timeline.append(window | (_measured_beta(samples) if spec.judge and spec.setting.guide else {}))
+    return timeline
+
+
+def _badness(problem: Problem, window: dict[str, Any]) -> tuple[bool, float]:
+    """A window with no ratio is one in which the optimum paid nothing and the algorithm did."""
+    ratio = window[ratio_key(window)]
+    if ratio is None:
+        return not problem.maximise, window["value"]
+    return False, -ratio if problem.maximise else ratio

@@ -1,0 +1,129 @@
+"""One run of one setting: over the whole input, window by window, or from a fixed prefix."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+from oag.core.assembly import Assembly
+from oag.core.errors import InputError
+from oag.core.prober import HISTORY
+from oag.core.problem import Instance, Problem, Setting
+from oag.core.streams import derive
+
+Tick = Callable[[float], None]
+
+
+class Stretch(NamedTuple):
+    """What happened on some consecutive requests. `optimum` starts from the state the algorithm was in.
+
+    The last three fields are `Assembly.tallies`.
+    """
+
+    value: float = 0.0
+    optimum: float = 0.0
+    floor: float = 0.0
+    trust: float = 0.0
+    judged: float = 0
+    worse: float = 0
+
+    def plus(self, other: "Stretch") -> "Stretch":
+        return Stretch._make(mine + theirs for mine, theirs in zip(self, other, strict=True))
+
+
+class Outcome(NamedTuple):
+    stretches: list[Stretch]
+    counts: dict[str, float]
+    trust_history: list[tuple[int, float]]
+
+
+class Run:
+    """Plays a problem's instances one after another. `tick` hears what share of the input is done."""
+
+    def __init__(self, problem: Problem, setting: Setting, seed: int, judge: bool, tick: Tick) -> None:
+        self.time = 0
+        self.counts: Counter[str] = Counter()
+        self.trust_history: list[tuple[int, float]] = []
+        self._setting, self._seed, self._judge, self._tick = setting, seed, judge, tick
+        self._instances = problem.instances(seed)
+        self._ends = list(accumulate(map(len, self._instances)))
+        self._changes = setting.beta.changes(self._ends[-1])
+        self._beta = 0.0
+        self._stride = 256
+        self._start(0)
+
+    def _start(self, index: int) -> None:
+        self._index = index
+        self._instance: Instance = self._instances[index]
+        self._first = self._ends[index] - len(self._instance)
+        self._assembly = Assembly(self._instance, self._setting, derive(self._seed, str(index)), self._judge)
+
+    def branch(self, seed: int) -> None:
+        """Keep the answers so far, and draw everything that is still random from `seed`."""
+        self._seed = seed
+        self._assembly.branch(seed, self.time - self._first)
+
+    def advance(self, stop: int, with_optimum: bool = False) -> Stretch:
+        total = Stretch()
+        while self.time < stop:
+            end = self._ends[self._index]
+            total = total.plus(self._within_instance(min(stop, end), with_optimum))
+            if self.time == end:
+                self.counts.update(self._instance.counts(self._assembly.real))
+                self.trust_history += [(self._first + at, trust) for at, trust in self._assembly.history]
+                if end < self._ends[-1]:
+                    self._start(self._index + 1)
+        return total
+
+    def _within_instance(self, stop: int, with_optimum: bool) -> Stretch:
+        assembly, first = self._assembly, self._first
+        optimum = floor = 0.0
+        if with_optimum:
+            optimum = self._instance.optimum(assembly.base, self.time - first, stop - first)
+            floor = self._instance.floor(self.time - first, stop - first)
+        before, value = assembly.tallies(), 0.0
+        for end in self._slices(stop):
+            self._beta = self._changes.get(self.time, self._beta)
+            assembly.set_beta(self._beta)
+            value = assembly.player.play(self.time - first, end - first, value)
+            self.time = end
+        if not math.isfinite(value):
+            raise InputError(f"{self._setting.policy.name} reached a total of {value}")
+        tallies = (now - then for now, then in zip(assembly.tallies(), before, strict=True))
+        return Stretch(value, optimum, floor, *tallies)
+
+    def _slices(self, stop: int) -> Iterator[int]:
+        """Where to pause: at each change of β, and often enough for progress and Ctrl-C."""
+        while self.time < stop:
+            began = time.monotonic()
+            yield min([stop, self.time + self._stride, *(at for at in self._changes if at > self.time)])
+            if time.monotonic() - began < 0.03:
+                self._stride = min(4 * self._stride, 1 << 22)
+            self._tick(self.time / self._ends[-1])
+
+
+def whole_run(problem: Problem, setting: Setting, seed: int, window: int | None, judge: bool, tick: Tick) -> Outcome:
+    """With a `window`, each stretch of that many requests is measured against its own optimum."""
+    run, length = Run(problem, setting, seed, judge, tick), len(problem)
+    stops = [*range(window, length, window), length] if window else [length]
+    stretches = [run.advance(stop, with_optimum=window is not None) for stop in stops]
+    return Outcome(stretches, dict(run.counts), run.trust_history[-HISTORY:])
+
+
+def continuation(
+    problem: Problem, setting: Setting, prefix_seed: int, seed: int, interval: tuple[int, int], tick: Tick
+) -> Outcome:
+    """One sample of an interval, given the answers that `prefix_seed` leads to before it."""
+    run = Run(problem, setting, prefix_seed, False, tick)
+    run.advance(interval[0])
+    run.branch(derive(seed, "continuation"))
+    return Outcome([run.advance(interval[1], with_optimum=True)], {}, [])
+
+
+def best_possible(problem: Problem, seed: int) -> Outcome:
+    optimum = sum(instance.optimum(None, 0, len(instance)) for instance in problem.instances(seed))
+    if not math.isfinite(optimum):
+        raise InputError(f"the optimum is {optimum}: no sequence of answers is legal")
+    return Outcome([Stretch(optimum=optimum)], {}, [])

@@ -1,0 +1,50 @@
+"""Confidence intervals."""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist, fmean, stdev
+
+Interval = list[float]
+
+
+def half_width(samples: Sequence[float], level: float = 0.95) -> float:
+    """Half the length of Student's interval for the mean of two or more samples."""
+    if min(samples) == max(samples):
+        return 0.0
+    from scipy.special import stdtrit
+
+    return float(stdtrit(len(samples) - 1, (1 + level) / 2)) * stdev(samples) / math.sqrt(len(samples))
+
+
+def mean(samples: Sequence[float]) -> float:
+    """The mean, which for equal samples is exactly their value."""
+    return float(samples[0]) if min(samples) == max(samples) else fmean(samples)
+
+
+def mean_interval(samples: Sequence[float], certain: bool = False, level: float = 0.95) -> Interval | None:
+    """One sample gives an interval only if it is `certain`."""
+    if len(samples) == 1 and not certain:
+        return None
+    centre, half = mean(samples), half_width(samples, level)
+    return [centre - half, centre + half]
+
+
+def ratio_interval(
+    values: Sequence[float], optima: Sequence[float], certain: bool = False, level: float = 0.95
+) -> Interval | None:
+    """The interval for mean value over mean optimum, from paired samples, by the delta method."""
+    scale = mean(optima)
+    if scale <= 0 or (len(values) == 1 and not certain):
+        return None
+    ratio = mean(values) / scale
+    half = half_width([value - ratio * best for value, best in zip(values, optima, strict=True)], level) / scale
+    return [ratio - half, ratio + half]
+
+
+def share_interval(share: float, trials: float) -> Interval:
+    """Wilson's 95 % interval for a proportion."""
+    z = NormalDist().inv_cdf(0.975)
+    weight = z * z / trials
+    centre = (share + weight / 2) / (1 + weight)
+    half = math.sqrt(weight * share * (1 - share) + weight * weight / 4) / (1 + weight)
+    return [max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half))]

@@ -1,0 +1,87 @@
+"""Advice from measurement: which trust does best on this input, and what it costs if the guide turns hostile."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from oag.core.beta import Schedule
+from oag.core.problem import Problem
+from oag.core.trust import Auto
+from oag.evaluate.job import Spec
+from oag.evaluate.results import Row
+
+TRUSTS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0, Auto())
+BETAS = (0.0, 0.25, 0.5, 0.75, 1.0)
+WINDOWS = 48
+# Guides that know the future, and so show only what a perfect predictor would give.
+CLAIRVOYANT = ("oracle", "replan")
+# A trust that gives up no more than this share of the best value, for a smaller loss, is the better advice.
+NEAR = 0.01
+
+
+def is_hostile(row: Row) -> bool:
+    return bool(row["beta"] == 1 and row["corruption"] == "hostile")
+
+
+def same_size(row: Row, other: Row) -> bool:
+    return (row.get("size"), row.get("size_unit")) == (other.get("size"), other.get("size_unit"))
+
+
+def focus(rows: Sequence[Row], maximise: bool) -> Row | None:
+    """The guided row that advice is about: at the first size, the best with the least corrupted real guide."""
+    guided = [row for row in rows if row.get("trust") is not None]
+
+    def rank(row: Row) -> tuple[Any, ...]:
+        beta = row["beta"] if isinstance(row["beta"], int | float) else 0.5
+        return (row["trust"] == 0, row["guide"] in CLAIRVOYANT, beta, -row["value"] if maximise else row["value"])
+
+    return min((row for row in guided if same_size(row, guided[0])), key=rank, default=None)
+
+
+def study_specs(spec: Spec, problem: Problem, other_sizes: Sequence[int], whole_curves: bool) -> list[Spec]:
+    """The rows to measure around `spec`. `other_sizes` are the numbers of the problem's resized forms."""
+    runs = spec.runs if problem.effort() < 100_000 else min(spec.runs, 3)
+    plain = Spec(spec.problem, spec.setting._replace(corruption="hostile"), runs)
+    specs = [
+        plain._replace(setting=plain.setting._replace(trust=trust, beta=Schedule((beta,))))
+        for trust in TRUSTS
+        for beta in (BETAS if whole_curves else (0.0, 1.0))
+    ]
+    if whole_curves:
+        auto = spec.setting._replace(trust=Auto())
+        specs.append(Spec(spec.problem, auto, runs, window=max(10, -(-len(problem) // WINDOWS)), judge=True))
+        specs += [Spec(index, spec.setting, runs) for index in other_sizes]
+    return specs
+
+
+def advise(rows: Sequence[Row], subject: Row | None, maximise: bool, floor: float) -> dict[str, Any] | None:
+    """Every trust at which `subject`'s policy and guide were measured uncorrupted, and the one to use.
+
+    `floor` is the part of every value that no decision can change.
+    """
+    if subject is None:
+        return None
+    alike = [
+        row
+        for row in rows
+        if same_size(row, subject) and (row["policy"], row["guide"]) == (subject["policy"], subject["guide"])
+    ]
+    hostile = {row["trust"]: row["value"] for row in reversed(alike) if is_hostile(row)}
+    clean = {row["trust"]: row for row in reversed(alike) if row["beta"] == 0}
+    if not clean:
+        return None
+    options = [
+        {
+            "trust": trust,
+            "value": row["value"],
+            "hostile_value": hostile.get(trust),
+            "robustness": row.get("robustness"),
+        }
+        for trust, row in sorted(clean.items(), key=lambda item: str(item[0]))
+    ]
+    sign = -1 if maximise else 1
+    best = min(options, key=lambda option: sign * option["value"])
+    scale = abs(best["value"] - floor)
+    near = [o for o in options if abs(o["value"] - best["value"]) <= NEAR * scale and o["hostile_value"] is not None]
+    safest = min(near, key=lambda option: (sign * option["hostile_value"], sign * option["value"]), default=best)
+    chosen = {key: subject.get(key) for key in ("policy", "guide", "size")}
+    return chosen | {"best_trust": best["trust"], "trust": safest["trust"], "options": options}
