@@ -1,0 +1,110 @@
+"""The library call behind `oag cache`."""
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import accumulate
+from typing import Any, Unpack
+
+import numpy as np
+
+from oag.api.common import Request
+from oag.api.grid import Usual
+from oag.api.guides import Guides, Loader
+from oag.api.imports import load
+from oag.api.options import Options, listed
+from oag.caching.capacity import parse_capacity
+from oag.caching.problem import CacheProblem
+from oag.caching.trace import Trace
+from oag.core.errors import InputError, brief
+from oag.core.trust import Auto
+from oag.evaluate.results import Results
+from oag.io.file import File, as_file
+from oag.io.guidance import read_predictions
+from oag.io.traces import read_trace
+
+USUAL = [
+    *map(Usual, ("lru", "s3fifo", "sieve", "arc", "marking")),
+    Usual("s3fifo-dtb", [Auto()], ["learned", "oracle"]),
+    Usual("lru-dtb", [Auto()], ["popu", "oracle"]),
+    Usual("marking-dtb", [0.9]),
+]
+
+
+def compare_cache(
+    trace: Any, size: int | str | Iterable[int | str], *, sizes: Any = None, **options: Unpack[Options]
+) -> Results:
+    """Replay a trace through eviction policies, against Belady's optimum.
+
+    `trace` is a path, an `oag.File`, or a sequence of keys with optional object `sizes`. A list of `Path`s,
+    `File`s or sequences is several traces. `size` is a count, "10%" of the distinct keys, or "128MiB".
+    Beside the usual guides there are "popu", "pleco", "learned", {"predictions": times} and {"predictor": fn}.
+
+    >>> results = compare_cache(list("abcabcabc"), 2, policy="lru,lru-dtb", trust=1.0)
+    >>> [(row["policy"], row["value"], row["optimum"]) for row in results]
+    [('lru', 9.0, 6.0), ('lru-dtb', 6.0, 6.0)]
+    """
+    request = Request(options, USUAL)
+    capacities = list(dict.fromkeys(map(parse_capacity, listed(size, "size") or [size])))
+    parts = list(trace) if _is_several(trace) else [trace]
+    if sizes is not None and (len(parts) > 1 or as_file(parts[0])):
+        raise InputError("`sizes` goes with one sequence of keys; a file names its own with size_column")
+    if len(samples := {part.sample or 1.0 if isinstance(part, File) else 1.0 for part in parts}) > 1:
+        raise InputError("traces that share a cache size must have the same sample")
+    sized = any(capacity.unit == "bytes" for capacity in capacities)
+    guides = Guides(["oracle", "popu", "pleco", "learned"], *parts)
+    traces = [guides.read(part, partial(read_trace, sized=sized), partial(_trace, sizes=sizes)) for part in parts]
+    guides.loaders = _loaders(guides, traces)
+    distinct, sample = round(sum(len(each.keys) for each in traces) / len(traces)), samples.pop()
+    resolved = dict.fromkeys((capacity.resolve(distinct, sample), capacity.unit == "bytes") for capacity in capacities)
+    if sample < 1:
+        guides.notices.append(f"Sizes are scaled by the sample, {sample:g}; miss ratios estimate the whole trace's.")
+    return request.run([CacheProblem(traces, *each) for each in resolved], guides)
+
+
+def _is_several(trace: Any) -> bool:
+    return (
+        isinstance(trace, list | tuple) and bool(trace) and isinstance(trace[0], os.PathLike | File | list | np.ndarray)
+    )
+
+
+def _trace(part: Any, sizes: Any) -> Trace:
+    if not hasattr(part, "columns"):
+        return Trace.of(part, sizes)
+    columns = {str(name).lower(): name for name in part.columns}
+    if len(columns) != 1 and "key" not in columns:
+        raise InputError(f"pass the key column of the data frame, or call it key; it has {brief(list(columns))}")
+    if sizes is None and "size" in columns:
+        sizes = part[columns["size"]]
+    return Trace.of(part[columns.get("key", next(iter(columns.values())))], sizes)
+
+
+def _loaders(guides: Guides, traces: Sequence[Trace]) -> dict[str, Loader]:
+    def answers(data: Any) -> Any:
+        names, numbers = guides.answers(data), []
+        for trace, end in zip(traces, accumulate(map(len, traces)), strict=True):
+            numbers += trace.keys.find_all(names[end - len(trace) : end])
+        return guides.numbered(numbers)
+
+    def predictions(data: Any) -> Any:
+        return guides.per_request(guides.read(data, read_predictions, _times), "predictions", data)
+
+    def predictor(data: Any) -> Any:
+        predict = load(data) if isinstance(data, str) else data
+        if not callable(predict):
+            raise InputError(f"a predictor is a function of the key, not {brief(data)}")
+        return np.concatenate([trace.ask(predict) for trace in traces])
+
+    return {"answers": answers, "predictions": predictions, "predictor": predictor}
+
+
+def _times(values: Any) -> Any:
+    try:
+        times = np.ascontiguousarray(values, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"predictions must be numbers ({error})") from None
+    if times.ndim != 1:
+        raise InputError(f"predictions are one number per request, not an array of shape {times.shape}")
+    if np.isnan(times).any():
+        raise InputError(f"prediction {int(np.argmax(np.isnan(times))) + 1} is missing or NaN")
+    return times

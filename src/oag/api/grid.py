@@ -1,0 +1,93 @@
+"""From the options `policy`, `guide`, `trust` and `beta` to the settings to measure."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from oag.api.guides import Guides
+from oag.api.imports import load
+from oag.api.options import Options, listed
+from oag.core.beta import Schedule, parse_beta
+from oag.core.errors import InputError, brief, unknown
+from oag.core.foreign import name_of
+from oag.core.problem import ADVERSARIES, ORACLE, Guide, Problem, Setting
+from oag.core.registry import SUFFIX, Policy
+from oag.core.trust import Auto, parse_trust
+
+USUAL_TRUSTS = (0.5, 1.0, Auto())
+
+
+class Usual(NamedTuple):
+    """A policy in the comparison that is made when none is named, with its trusts and guides."""
+
+    policy: str
+    trusts: Sequence[float | Auto] = ()
+    guides: Sequence[str] = ("oracle",)
+
+
+class Grid:
+    def __init__(self, options: Options, usual: Sequence[Usual]) -> None:
+        self.trusts = list(dict.fromkeys(map(parse_trust, listed(options.get("trust"), "trust"))))
+        self.betas = list(dict.fromkeys(map(parse_beta, listed(options.get("beta"), "beta"))))
+        self.corruption = options.get("corruption", "hostile")
+        if self.corruption not in ADVERSARIES:
+            raise unknown("corruption", self.corruption, ADVERSARIES)
+        self._policies = listed(options.get("policy"), "policy")
+        self._wanted = listed(options.get("guide"), "guide")
+        self._usual = usual
+        self._guides: list[Guide] = []
+        self.notices: list[str] = []
+
+    def load_guides(self, guides: Guides) -> None:
+        seen: dict[str, int] = {}
+        for guide in map(guides.resolve, self._wanted):
+            seen[guide.name] = count = seen.get(guide.name, 0) + 1
+            self._guides.append(guide._replace(name=f"{guide.name} ({count})") if count > 1 else guide)
+
+    def settings(self, problem: Problem) -> list[Setting]:
+        if not self._policies:
+            return self._usual_settings(problem)
+        found = [policy for wanted in self._policies for policy in self._resolve(problem, wanted)]
+        policies = list({(policy.name, id(policy.build)): policy for policy in found}.values())
+        if self._is_guided and not any(policy.takes_guide for policy in policies):
+            self.notices = [f"The guide, trust and beta apply to no row: {policies[0].name}{SUFFIX} would use them."]
+        return [s for policy in policies for s in self._expand(policy, [ORACLE], USUAL_TRUSTS, [Schedule()])]
+
+    @property
+    def _is_guided(self) -> bool:
+        return bool(self._wanted or self.trusts or self.betas)
+
+    def _usual_settings(self, problem: Problem) -> list[Setting]:
+        if not self._usual:
+            raise InputError("name at least one policy")
+        settings = []
+        for usual in self._usual:
+            policy, guides = problem.registry.get(usual.policy), [Guide(name, name) for name in usual.guides]
+            if problem.exact or policy.sized:
+                settings += self._expand(policy, guides, usual.trusts, [Schedule((0.0,)), Schedule((1.0,))])
+        return settings
+
+    def _expand(
+        self, policy: Policy, guides: Sequence[Guide], trusts: Sequence[float | Auto], betas: Sequence[Schedule]
+    ) -> list[Setting]:
+        """The settings of one policy; the arguments stand in for options that the user left out."""
+        if not policy.takes_guide:
+            return [Setting(policy)]
+        levels: Sequence[float | Auto | None] = (self.trusts or trusts) if policy.guided else [None]
+        combinations = product(self._guides or guides, levels, self.betas or betas)
+        return [Setting(policy, guide, trust, beta, self.corruption) for guide, trust, beta in combinations]
+
+    def _resolve(self, problem: Problem, wanted: Any) -> list[Policy]:
+        """A user's own algorithm brings its compiled form along, if there is any guidance to give it."""
+        if isinstance(wanted, str) and ":" not in wanted:
+            return [problem.registry.get(wanted)]
+        if isinstance(wanted, str):
+            name = wanted.removesuffix(SUFFIX)
+            policy = Policy(name, load(name), randomised=True)
+            if name != wanted:
+                return [policy.compiled()]
+        elif callable(wanted) and not isinstance(wanted, Mapping):
+            policy = Policy(name_of(wanted), wanted, randomised=True)
+        else:
+            raise InputError(f"a policy is a name or a class, so that each run can make its own, not {brief(wanted)}")
+        return [policy, policy.compiled()] if self._is_guided or not self._usual else [policy]

@@ -1,0 +1,1 @@
+"""The command: parsing and printing only. Heavy modules are imported inside the commands that need them."""

@@ -1,0 +1,57 @@
+"""The commands about files: inspect and report."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+import oag
+from oag.cli import options
+from oag.core.errors import InputError, describe
+
+
+@click.command()
+@click.argument("file")
+@click.option("--as", "kind", type=click.Choice(["trace", "graph", "costs"]), help="What the file holds [by its look].")
+@options.as_json
+@options.trace_reading
+@options.columns("A graph's two columns, or a cost table's states")
+@options.reading("As for cache, match and mts")
+def inspect(file: str, kind: str | None, as_json: bool, **values: Any) -> None:
+    """Show how a file is read, and what is in it."""
+    from oag.report.terminal import print_lines
+    from oag.report.words import amount
+
+    facts = oag.inspect(oag.File(file, **options.take_reading(values)), kind)
+    if as_json:
+        print(json.dumps(facts, indent=1, allow_nan=False))
+        return
+    notices, _ = facts.pop("notices"), facts.pop("schema")
+    for name, value in facts.items():
+        if value is not None:
+            text = ", ".join(map(repr, value[:20])) if isinstance(value, list) else value
+            print_lines([f"{name.replace('_', ' '):18} {amount(text) if isinstance(text, int | float) else text}"])
+    print_lines(f"Note: {notice}" for notice in notices)
+
+
+@click.command()
+@click.argument("result", metavar="RESULT.json")
+@click.option("--report", "--output", "-o", metavar="FILE.html", help="Where to write the report [RESULT.html].")
+@click.option("--csv", metavar="FILE", help="Write the rows as CSV.")
+@options.plots
+def report(result: str, **values: Any) -> None:
+    """Render a result that was saved with --json."""
+    from oag.cli.outputs import Outputs
+    from oag.report.files import read_results
+
+    outputs, all_results = Outputs(**values), read_results(result)
+    if not (outputs.csv or outputs.report or outputs.plots):
+        outputs = outputs._replace(report=str(Path(result).with_suffix(".html")))
+    outputs.check([result])
+    try:
+        outputs.write(all_results)
+    except InputError:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{result}: the saved result is damaged ({describe(error)})") from error

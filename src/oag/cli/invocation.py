@@ -1,0 +1,155 @@
+"""One run of a comparing command: progress, checkpoints, Ctrl-C, and what is printed at the end."""
+
+import hashlib
+import os
+import shlex
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from oag.api.common import FailedPolicyWarning, failure_lines
+from oag.cli.options import LATEST
+from oag.cli.outputs import Outputs, tell
+from oag.cli.progress import Progress
+from oag.core.errors import InputError
+from oag.evaluate.comparison import Interrupted
+from oag.evaluate.results import Results
+from oag.report.files import as_json, read_results, write_atomically
+from oag.report.terminal import print_results
+
+# Options that do not change any number, and so are no part of the command that reproduces a result.
+INCIDENTAL = {"as_json", "csv", "report", "plots", "plot_format", "jobs", "scheduler", "resume"}
+SECONDS_BETWEEN_CHECKPOINTS = 30.0
+
+
+class Invocation:
+    def __init__(self, context: click.Context, inputs: Sequence[str], values: dict[str, Any]) -> None:
+        self.command = _command(context)
+        self.as_json = values.pop("as_json")
+        self.outputs = Outputs(*(values.pop(name) for name in Outputs._fields))
+        self.can_resume = "resume" in values
+        self.resume = values.pop("resume", None)
+        lists = {name: _split(values.pop(name, ())) for name in ("policy", "guide", "trust", "beta")}
+        self.outputs.check([*inputs, *(guide.partition(":")[2] for guide in lists["guide"] or ())])
+        if self.as_json and self.outputs.csv == "-":
+            raise InputError("--json and --csv - both want standard output")
+        study = "advice" if values.pop("advise", False) else None
+        given = values | lists | {"study": "report" if self.outputs.report or self.outputs.plots else study}
+        self.options = {name: value for name, value in given.items() if value is not None}
+        self._saved_at = time.monotonic()
+
+    @property
+    def checkpoint(self) -> Path:
+        folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        name = hashlib.sha256(f"{os.getcwd()} {self.command}".encode(errors="replace")).hexdigest()[:24]
+        return Path(folder, "oag", f"{name}.json")
+
+    def run(self, compare: Callable[..., Any]) -> int:
+        try:
+            with Progress() as bar, _undisturbed():
+                found = compare(progress=lambda *news: self._hear(bar, *news), **self.options, **self._resumed())
+        except Interrupted as interruption:
+            found = interruption.results
+        all_results: list[Results] = [found] if isinstance(found, Results) else found
+        finished = all(results.complete for results in all_results)
+        kept = not finished and self._save(all_results[0])
+        self._show(all_results)
+        failures = [line for results in all_results for line in failure_lines(results)]
+        for line in failures:
+            tell(f"error: {line}")
+        if not finished:
+            tell(f"interrupted, with {len(all_results[0])} rows finished" + "; add --resume to go on" * kept)
+            return 130
+        with suppress(OSError):
+            self.checkpoint.unlink()
+        return 2 if failures else 0
+
+    def _resumed(self) -> dict[str, Results]:
+        if self.resume == LATEST and not self.checkpoint.exists():
+            tell("this command has no interrupted run to resume, so it starts afresh")
+        elif self.resume is not None:
+            earlier = read_results(self.checkpoint if self.resume == LATEST else self.resume)[0]
+            tell(f"resuming from {len(earlier)} finished rows")
+            return {"resume": earlier}
+        return {}
+
+    def _hear(self, bar: Progress, share: float, so_far: Callable[[], Results]) -> None:
+        bar(share)
+        if time.monotonic() - self._saved_at > SECONDS_BETWEEN_CHECKPOINTS:
+            self._save(so_far())
+            self._saved_at = time.monotonic()
+
+    def _save(self, results: Results) -> bool:
+        try:
+            if self.can_resume:
+                self.checkpoint.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(self.checkpoint, results.to_json().encode())
+        except (OSError, InputError) as error:
+            tell(f"cannot keep the finished rows for --resume: {error}")
+            self.can_resume = False
+        return self.can_resume
+
+    def _show(self, all_results: Sequence[Results]) -> None:
+        for results in all_results:
+            results.command = self.command + " --report report.html" * (self.options.get("study") == "report")
+        try:
+            self.outputs.write(all_results)
+        finally:
+            if self.as_json:
+                print(as_json(all_results))
+            for index, results in enumerate(all_results):
+                if self.as_json or self.outputs.csv == "-":
+                    for notice in results.notices:
+                        tell(f"note: {notice}")
+                else:
+                    print("\n\n" if index else "", end="")
+                    print_results(results)
+
+
+def _split(texts: Sequence[str]) -> list[str] | None:
+    """Comma-separated values, but for a file with a comma in its name."""
+    split = [[text] if os.path.exists(text.partition(":")[2]) else text.split(",") for text in texts]
+    return [part.strip() for parts in split for part in parts] or None
+
+
+def _command(context: click.Context) -> str:
+    words = ["oag", str(context.command.name)]
+    for parameter in context.command.params:
+        name = str(parameter.name)
+        value = context.params.get(name)
+        if name in INCIDENTAL or (
+            name != "seed" and context.get_parameter_source(name) is not ParameterSource.COMMANDLINE
+        ):
+            continue
+        if isinstance(parameter, click.Argument):
+            words += [value] if isinstance(value, str) else value or ()
+        elif isinstance(value, bool):
+            words.append(parameter.opts[0] if value else parameter.secondary_opts[0])
+        elif parameter.multiple:
+            words += [word for each in value or () for word in (parameter.opts[0], each)]
+        else:
+            words += [parameter.opts[0], ":".join(map(str, value)) if isinstance(value, tuple) else str(value)]
+    return shlex.join(words)
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """While users' code runs, what it prints goes to standard error, and a request to terminate is a Ctrl-C."""
+    is_main = threading.current_thread() is threading.main_thread()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
+    try:
+        with redirect_stdout(sys.stderr), warnings.catch_warnings():
+            warnings.simplefilter("ignore", FailedPolicyWarning)
+            yield
+    finally:
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)

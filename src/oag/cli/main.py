@@ -1,0 +1,78 @@
+"""The `oag` command, and how it ends when something goes wrong."""
+
+import io
+import os
+import sys
+
+import click
+
+from oag.cli import compare, files, theory
+from oag.core.errors import InputError, describe
+from oag.core.version import VERSION, is_compiled
+
+
+def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        click.echo(f"oag {VERSION} ({'compiled' if is_compiled() else 'pure Python'})")
+        context.exit()
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_version,
+    help="Show the version, and which build runs.",
+)
+def oag() -> None:
+    """What does a predictor gain you, what do you lose when it goes bad, and how far should you trust it?
+
+    Start with `oag demo`, or with `oag cache TRACE --size 1000`.
+    """
+
+
+for command in (compare.cache, compare.match, compare.mts, compare.demo):
+    oag.add_command(command)
+for command in (theory.bounds, theory.advise, theory.audit, files.inspect, files.report):
+    oag.add_command(command)
+
+
+def _fail(message: str, status: int) -> int:
+    from oag.report.words import printable
+
+    print(f"oag: {printable(message)}", file=sys.stderr)
+    return status
+
+
+def run(arguments: list[str]) -> int:
+    """The exit status: 2 for bad usage or input, 130 when interrupted, and 1 for a failed audit or a bug."""
+    try:
+        status = oag.main(arguments, "oag", standalone_mode=False)
+        sys.stdout.flush()
+        return int(status or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        return _fail("interrupted", 130)
+    except InputError as error:
+        return _fail(f"error: {error}", 2)
+    except MemoryError:
+        return _fail("error: out of memory; try --limit, --sample or --jobs 1", 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if os.environ.get("OAG_DEBUG"):
+            raise
+        return _fail(f"internal error: {describe(error)} (OAG_DEBUG=1 shows where)", 1)
+
+
+def main() -> None:
+    # Nothing here multiplies matrices, and idle BLAS threads take time from the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

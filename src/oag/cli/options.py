@@ -1,0 +1,125 @@
+"""The options that commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+from click import option
+
+F = TypeVar("F", bound=Callable[..., Any])
+LATEST = "(the latest)"
+
+
+def several(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for each in reversed(options):
+            command = each(command)
+        return command
+
+    return apply
+
+
+class Span(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """LOW:HIGH, or for floats a single number that is both."""
+
+    name = "low:high"
+
+    def __init__(self, kind: type) -> None:
+        self.kind = kind
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, Any]:
+        ends = str(value).split(":")
+        try:
+            low, high = map(self.kind, ends * 2 if len(ends) == 1 and self.kind is float else ends)
+        except ValueError:
+            self.fail(f"{value!r} is not two numbers with a colon between them", param, ctx)
+        return low, high
+
+
+def settings(policies: str, guides: str) -> Callable[[F], F]:
+    return several(
+        option("--policy", multiple=True, metavar="A,B", help=f"{policies}; or module:Class."),
+        option("--guide", multiple=True, metavar="G,G", help=f"oracle, {guides}, file:FILE or module:name."),
+        option("--trust", multiple=True, metavar="T,T", help="Numbers from 0 to 1, auto, or auto:LOW:HIGH."),
+        option(
+            "--beta",
+            multiple=True,
+            metavar="B,B",
+            help="The chance that guidance is corrupted. Over time: 0.1/0.9/0.4, or 0.1/0.9@5000.",
+        ),
+        option(
+            "--corruption", type=click.Choice(["hostile", "random"]), help="What corrupted guidance names [hostile]."
+        ),
+        option("--advise", is_flag=True, help="Also measure a range of trusts, with the guide and with a hostile one."),
+        option("--measure-beta", is_flag=True, help="Measure how often the guide is worse than the oracle."),
+        option("--window", type=int, metavar="N", help="Measure every N requests against their own optimum."),
+        option(
+            "--interval",
+            type=Span(int),
+            metavar="START:STOP",
+            help="Continue one prefix --runs times over these requests.",
+        ),
+    )
+
+
+as_json = option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+seed = option("--seed", type=int, default=0, help="The same seed gives the same output [0].")
+plots = several(
+    option("--plots", metavar="FOLDER", help="Write each of the report's plots as a file."),
+    option("--plot-format", type=click.Choice(["svg", "png", "pdf"]), default="svg", help="[svg]"),
+)
+running = several(
+    option("--runs", type=int, metavar="N", help="Runs of each randomised row [10; fewer on long inputs]."),
+    seed,
+    as_json,
+    option("--csv", metavar="FILE", help="Write the rows as CSV."),
+    option("--report", metavar="FILE.html", help="Write a report with plots, measuring what they need."),
+    plots,
+    option("--jobs", type=int, metavar="N", help="Local processes [every core, if the work is worth it]."),
+    option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+)
+resume = option(
+    "--resume",
+    is_flag=False,
+    flag_value=LATEST,
+    metavar="[RESULT.json]",
+    help="Keep the rows that this command finished before it was interrupted, or those of a saved result.",
+)
+trace_reading = several(
+    option("--column", "--key-column", help="The key's column, by name or by number from 1."),
+    option("--size-column", help="The column of object sizes."),
+    option("--sample", type=float, metavar="SHARE", help="Keep this share of the keys, and scale the size to match."),
+)
+
+
+def columns(meaning: str) -> Callable[[F], F]:
+    return option("--columns", metavar="A,B", help=f"{meaning}, by name or by number from 1.")
+
+
+def reading(formats: str) -> Callable[[F], F]:
+    return several(
+        option("--limit", type=int, metavar="N", help="Use only the first N requests."),
+        option("--format", help=f"{formats} [by content]."),
+        option("--delimiter", help="One character, tab or space [by content]."),
+        option("--header/--no-header", default=None, help="Whether the first row names the columns [by content]."),
+        option("--encoding", help="[UTF-8, UTF-16 or Windows-1252, by content]"),
+        option("--decimal", type=click.Choice([".", ","]), help="The decimal mark [by content]."),
+    )
+
+
+def take_reading(values: dict[str, Any]) -> dict[str, Any]:
+    """Remove from `values` the options that belong to an `oag.File`, and return them."""
+    names = (
+        "column",
+        "size_column",
+        "columns",
+        "sample",
+        "limit",
+        "format",
+        "delimiter",
+        "header",
+        "encoding",
+        "decimal",
+    )
+    taken = {name: values.pop(name, None) for name in names}
+    return taken | {"columns": taken["columns"] and [name.strip() for name in taken["columns"].split(",")]}

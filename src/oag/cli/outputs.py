@@ -1,0 +1,60 @@
+"""The files that a command writes."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import oag
+from oag.core.errors import InputError
+from oag.evaluate.results import Results
+from oag.report.files import as_csv, write_atomically
+from oag.report.words import printable
+
+
+def tell(message: str) -> None:
+    print(f"oag: {printable(message)}", file=sys.stderr)
+
+
+class Outputs(NamedTuple):
+    csv: str | None
+    report: str | None
+    plots: str | None
+    plot_format: str
+
+    def check(self, inputs: Sequence[str]) -> None:
+        """Refuse now what would fail, or destroy an input, only after all the work."""
+        targets = [Path(name) for name in (self.csv, self.report) if name not in (None, "-")]
+        if len({target.resolve() for target in targets}) < len(targets):
+            raise InputError("--csv and --report name the same file")
+        for target in targets:
+            if target.is_dir():
+                raise InputError(f"cannot write {target}: it is a folder")
+            if not target.exists() and not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
+                raise InputError(f"cannot write {target}: its folder does not exist or is not writable")
+            if target.is_file() and any(os.path.isfile(name) and target.samefile(name) for name in inputs):
+                raise InputError(f"{target} is an input, and will not be overwritten")
+        if self.plots is not None:
+            try:
+                Path(self.plots).mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(f"cannot make the folder {self.plots}: {error.strerror}") from None
+
+    def write(self, all_results: Sequence[Results]) -> None:
+        if self.csv == "-":
+            sys.stdout.write(as_csv(all_results))
+        elif self.csv is not None:
+            write_atomically(self.csv, as_csv(all_results).encode(errors="replace"))
+        if self.report is not None:
+            oag.write_report(all_results, self.report)
+            tell(f"wrote {self.report}")
+        if self.plots is not None:
+            from oag.report.plots import figures, render
+
+            for results in all_results:
+                for kind, figure in figures(results).items():
+                    problem = "".join(filter(str.isalnum, results.problem))
+                    target = Path(self.plots, f"{problem}-{kind}.{self.plot_format}")
+                    write_atomically(target, render(figure, self.plot_format))
+                    tell(f"wrote {target}")

@@ -1,0 +1,70 @@
+"""The commands about guarantees: bounds, advise and audit."""
+
+import json
+from typing import Any
+
+import click
+
+import oag
+from oag.cli import options
+
+problem = click.argument("problem", type=click.Choice(["cache", "match", "mts"]))
+size = click.option("--size", type=int, metavar="N", help="The cache's size, or the number of states.")
+
+
+def _show_bounds(found: dict[str, Any], as_json: bool, opening: str = "") -> None:
+    if as_json:
+        print(json.dumps(found, indent=1, allow_nan=False))
+    else:
+        from oag.report.theory import print_bounds
+
+        print_bounds(found, opening)
+
+
+@click.command()
+@problem
+@size
+@click.option("--trust", type=float, required=True, metavar="T", help="From 0 to 1.")
+@click.option("--beta", type=float, default=0.0, metavar="B", help="The chance that guidance is corrupted [0].")
+@options.as_json
+def bounds(problem: str, as_json: bool, **values: Any) -> None:
+    """Show what is guaranteed, beside what the paper prints."""
+    _show_bounds(oag.bounds(problem, **values), as_json)
+
+
+@click.command()
+@problem
+@size
+@click.option("--beta", type=options.Span(float), default="0", help="The β, or range of β, to plan for [0].")
+@click.option(
+    "--worst-ratio", type=float, metavar="R", help="The worst ratio that you accept, whatever the guide says."
+)
+@options.as_json
+def advise(problem: str, as_json: bool, **values: Any) -> None:
+    """Find the trust with the best guarantee.
+
+    For the trust that measures best on your input, add --advise to cache, match or mts.
+    """
+    found = oag.best_trust(problem, **values)
+    _show_bounds(found, as_json, f"Use trust {found['trust']:g}.")
+
+
+@click.command()
+@options.seed
+@click.option("--scale", type=float, default=1.0, help="Below 1, smaller inputs: a quicker, blunter audit [1].")
+@options.as_json
+def audit(as_json: bool, **values: Any) -> int:
+    """Run the theorems against their hardest inputs.
+
+    The exit status is 1 if a bound of ours is broken.
+    """
+    from oag.cli.progress import Progress
+    from oag.report.theory import print_audit
+
+    with Progress() as progress:
+        rows = oag.audit(progress=progress, **values)
+    if as_json:
+        print(json.dumps({"schema": 1, "seed": values["seed"], "results": rows}, indent=1, allow_nan=False))
+    else:
+        print_audit(rows)
+    return int(any(row["verdict"] == "broken" for row in rows))

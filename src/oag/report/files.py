@@ -1,0 +1,74 @@
+"""Writing output: atomically, and in CSV that a spreadsheet will not take for formulas."""
+
+import csv
+import io
+import json
+import os
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+
+from oag.core.errors import InputError
+from oag.evaluate.results import SCHEMA, Results, flat
+
+Target = str | os.PathLike[str]
+
+
+def write_atomically(target: Target, data: bytes) -> None:
+    """The file is either as it was or complete. A device or a pipe is simply written to."""
+    path = Path(target)
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)
+            return
+        path = path.resolve()
+        draft = path.with_name(f".oag-{uuid.uuid4().hex}.tmp")
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                draft.chmod(path.stat().st_mode)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {os.fspath(target)}: {error.strerror}") from None
+
+
+def _inert(cell: object) -> object:
+    is_formula = isinstance(cell, str) and (cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r"))
+    return f"'{cell}" if is_formula else cell
+
+
+def as_csv(all_results: Sequence[Results]) -> str:
+    rows = [flat(row) | {"problem": results.problem} for results in all_results for row in results]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)) or ["policy"])
+    writer.writeheader()
+    writer.writerows({key: _inert(cell) for key, cell in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def as_json(all_results: Sequence[Results]) -> str:
+    """One result is its own document; the demo's three are `parts` of one."""
+    if len(all_results) == 1:
+        return all_results[0].to_json()
+    parts = [json.loads(results.to_json()) for results in all_results]
+    return json.dumps({"schema": SCHEMA, "problem": "demo", "parts": parts}, indent=1)
+
+
+def read_results(source: Target) -> list[Results]:
+    try:
+        data = Path(source).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {os.fspath(source)}: {error.strerror}") from None
+    try:
+        parts = [json.dumps(part) for part in json.loads(data)["parts"]]
+    except (ValueError, TypeError, KeyError, RecursionError):
+        parts = []
+    try:
+        return [Results.from_json(part) for part in parts] or [Results.from_json(data)]
+    except InputError as error:
+        raise InputError(f"{os.fspath(source)}: {error}") from None

@@ -1,0 +1,52 @@
+"""The HTML report: one file that needs no network and runs no script."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from oag.evaluate.results import Results
+from oag.report.files import Target, write_atomically
+from oag.report.plots import PLOTS, figures, render
+from oag.report.summary import summarise
+from oag.report.tables import detail_tables, footnotes, main_tables
+from oag.report.words import input_line, printable, reading_lines, title
+
+
+def _inline(image: bytes, prefix: str) -> Markup:
+    """An SVG file as an element of the page, with ids of its own."""
+    text = image.decode()
+    text = re.sub(r"(?s)<metadata>.*?</metadata>|<!--.*?-->", "", text[text.index("<svg") :])
+    return Markup(re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), text))
+
+
+def _section(results: Results, number: int) -> dict[str, Any]:
+    drawn = figures(results)
+    plots = {
+        PLOTS[kind].__doc__: _inline(render(figure, "svg", **{"svg.fonttype": "none"}), f"{kind}{number}-")
+        for kind, figure in drawn.items()
+    }
+    warnings = [*results.notices, *(f"{row['policy']} failed: {row['error']}" for row in results.failures)]
+    return {
+        "title": title(results),
+        "input": input_line(results),
+        "answer": summarise(results),
+        "warnings": list(map(printable, warnings)) + ["This run was cut short."] * (not results.complete),
+        "plots": plots,
+        "tables": main_tables(results) + detail_tables(results),
+        "footnotes": footnotes(results),
+        "readings": reading_lines(results),
+        "command": results.command and printable(results.command),
+        "seed": results.seed,
+        "version": results.version,
+    }
+
+
+def write_report(results: Results | Sequence[Results], path: Target) -> None:
+    """Write the HTML report of one result or several. `study="report"` measures what all its plots need."""
+    parts = [results] if isinstance(results, Results) else results
+    environment = Environment(loader=PackageLoader("oag.report", "."), autoescape=True, undefined=StrictUndefined)
+    page = environment.get_template("page.html").render(sections=list(map(_section, parts, range(len(parts)))))
+    write_atomically(path, page.encode(errors="replace"))

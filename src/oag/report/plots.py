@@ -1,0 +1,200 @@
+"""The report's plots, as Matplotlib figures."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, NullLocator
+
+from oag.core.errors import InputError, unknown
+from oag.evaluate.results import Results, Row, ratio_key
+from oag.evaluate.study import focus, is_hostile, same_size
+from oag.report.files import Target, write_atomically
+from oag.report.words import level, setting_name, size_name
+
+# Okabe and Ito's colours, each with its own marker, so that lines differ in grey print too.
+COLOURS = ("#999999", "#56B4E9", "#0072B2", "#009E73", "#E69F00", "#D55E00", "#CC79A7")
+MARKERS = "ov^sDPX"
+STYLE: Any = {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "lines.markersize": 4.5,
+    "svg.hashsalt": "oag",
+    "text.parse_math": False,
+}
+RATIOS = {"ratio": "ratio to the optimum", "excess_ratio": "excess ratio", "belady_ratio": "ratio to Belady"}
+
+
+def _figure(height: float = 4.0) -> Figure:
+    return Figure(figsize=(4.8, height), layout="constrained")
+
+
+def _styles(names: Iterable[Any]) -> dict[Any, dict[str, Any]]:
+    looks = cycle(zip(COLOURS, MARKERS, strict=True))
+    styles = {name: dict(zip(("color", "marker"), next(looks), strict=True)) for name in names if name != "auto"}
+    return styles | {"auto": {"color": "black", "marker": "*", "markersize": 8, "zorder": 3}}
+
+
+def _family(results: Results) -> dict[Any, dict[float, Row]]:
+    """The rows of the policy and guide in focus, by trust and then by β."""
+    subject = focus(results, results.maximise)
+    family: dict[Any, dict[float, Row]] = {}
+    for row in (*results.study, *results) if subject else ():
+        assert subject is not None
+        is_kin = (row["policy"], row["guide"]) == (subject["policy"], subject["guide"]) and same_size(row, subject)
+        is_alike = row["corruption"] in (None, "hostile" if results.study else row["corruption"])
+        if is_kin and is_alike and isinstance(row["beta"], int | float) and row[ratio_key(row)] is not None:
+            family.setdefault(row["trust"], {})[row["beta"]] = row
+    return {trust: dict(sorted(rows.items())) for trust, rows in sorted(family.items(), key=lambda item: str(item[0]))}
+
+
+def _heading(row: Row, text: str, **setting: Any) -> str:
+    name = setting_name(row | setting)
+    return f"{text}\n{name if len(name) < 56 else name[:53] + '...'}"
+
+
+def smoothness(results: Results) -> Figure | None:
+    """Ratio against β for each trust, and below it the bound where there is one."""
+    family = _family(results)
+    if not family:
+        return None
+    rows = [row for by_beta in family.values() for row in by_beta.values()]
+    has_bound = any(row["trust"] and row.get("robustness") is not None for row in rows)
+    figure, styles, key = _figure(5.8 if has_bound else 4.0), _styles(family), ratio_key(rows[0])
+    panels = figure.subplots(1 + has_bound, sharex=True, squeeze=False, height_ratios=[3, 2][: 1 + has_bound])[:, 0]
+    for trust, by_beta in family.items():
+        panels[0].plot(
+            list(by_beta), [row[key] for row in by_beta.values()], label=f"τ {level(trust)}", **styles[trust]
+        )
+        bounds = {beta: row["bound"] or row["robustness"] for beta, row in by_beta.items() if row.get("robustness")}
+        if has_bound and bounds:
+            panels[1].plot(list(bounds), list(bounds.values()), linestyle="--", **styles[trust])
+    panels[0].set(title=_heading(rows[0], "As the guide goes bad", trust=None), ylabel=RATIOS[key])
+    if has_bound:
+        panels[1].set(title="The bound: what is guaranteed", ylabel="competitive ratio")
+    panels[-1].set(xlabel="β, the chance that guidance is corrupted")
+    figure.legend(loc="outside lower center", ncols=4, columnspacing=1.2)
+    return figure
+
+
+def frontier(results: Results) -> Figure | None:
+    """For each trust, the ratio with the guide as it is against the ratio with a hostile one."""
+    ends = {
+        trust: (by_beta[0], by_beta[1])
+        for trust, by_beta in _family(results).items()
+        if 0 in by_beta and 1 in by_beta and is_hostile(by_beta[1])
+    }
+    if not ends:
+        return None
+    first = next(iter(ends.values()))[0]
+    figure, styles, key = _figure(), _styles(_family(results)), ratio_key(first)
+    axes = figure.subplots()
+    fixed = [pair for trust, pair in ends.items() if not isinstance(trust, str)]
+    axes.plot([good[key] for good, _ in fixed], [bad[key] for _, bad in fixed], color="#bbbbbb")
+    for trust, (good, bad) in ends.items():
+        style: dict[str, Any] = styles[trust] | {"markersize": 13 if trust == "auto" else 8}
+        axes.plot(good[key], bad[key], linestyle="", label=f"τ {level(trust)}", **style)
+    corner = "upper right" if results.maximise else "lower left"
+    axes.set(title=_heading(first, f"Gain against risk: {corner} is best", trust=None))
+    axes.set(xlabel=f"consistency: {RATIOS[key]} at β 0", ylabel="robustness: the same, hostile")
+    axes.locator_params(nbins=5)
+    figure.legend(loc="outside lower center", ncols=4, columnspacing=1.2)
+    return figure
+
+
+def sizes(results: Results) -> Figure | None:
+    """Miss ratio against cache size."""
+    rows = [row for row in (*results.study, *results.references, *results) if "miss_ratio" in row]
+    rows = [row for row in rows if row["size_unit"] == results[0]["size_unit"]]
+    curves: dict[str, dict[int, float]] = {}
+    for row in rows:
+        name = setting_name(row) + (f", β {level(row['beta'])}" if row["beta"] else "")
+        curves.setdefault(name[:60], {})[row["size"]] = row["miss_ratio"]
+    curves = dict([curve for curve in curves.items() if len(curve[1]) > 1][: len(COLOURS)])
+    if not curves:
+        return None
+    figure, styles = _figure(3.6 + 0.22 * len(curves)), _styles(["", "-", *curves])
+    axes = figure.subplots()
+    for name, points in curves.items():
+        axes.plot(*zip(*sorted(points.items()), strict=True), label=name, **styles[name])
+    best = sorted({row["size"]: row.get("belady", row["optimum"]) / results.input["requests"] for row in rows}.items())
+    axes.plot(
+        *zip(*best, strict=True), color="black", linestyle=":", label="Belady" if "belady" in rows[0] else "optimum"
+    )
+    axes.set(title="Misses against cache size", xlabel="cache size", ylabel="request miss ratio", xscale="log")
+    ticks = [size for size, _ in best][:: 1 + len(best) // 7]
+    axes.set_xticks(ticks, [size_name(rows[0] | {"size": size}) for size in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())
+    figure.legend(loc="outside lower center")
+    return figure
+
+
+def timeline(results: Results) -> Figure | None:
+    """Window by window: the ratio, the measured β, and the trust."""
+    timed = [row for row in (*results.study, *results) if "timeline" in row]
+    if not timed:
+        return None
+    row = min(timed, key=lambda row: (not str(row["trust"]).startswith("auto"), row["guide"] is None))
+    windows, key = row["timeline"], ratio_key(row["timeline"][0])
+    series = {key: "window " + RATIOS[key].split(" to ")[0], "measured_beta": "measured β", "trust": "trust"}
+    series = {
+        name: label for name, label in series.items() if name == key or any(w.get(name) is not None for w in windows)
+    }
+    figure, edges = _figure(1.6 + 1.1 * len(series)), [0, *(window["stop"] for window in windows)]
+    panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
+    for panel, (name, label), colour in zip(panels, series.items(), ("#0072B2", "#D55E00", "black"), strict=False):
+        values = [float("nan") if window.get(name) is None else window[name] for window in windows]
+        panel.stairs(values, edges, baseline=None, color=colour, linewidth=1.5)
+        panel.set(ylabel=label.replace("window ", "window\n"), **({} if name == key else {"ylim": (-0.06, 1.06)}))
+    panels[0].set(title=_heading(row, "Over time" + (f", at β {level(row['beta'])}" if row["beta"] else "")))
+    panels[-1].set(xlabel="requests")
+    panels[-1].xaxis.set_major_formatter(EngFormatter(sep=""))
+    figure.align_ylabels()
+    return figure
+
+
+PLOTS: dict[str, Callable[[Results], Figure | None]] = {
+    draw.__name__: draw for draw in (smoothness, frontier, sizes, timeline)
+}
+
+
+def figures(results: Results, kinds: Sequence[str] = tuple(PLOTS)) -> dict[str, Figure]:
+    """Those of the plots that the results have rows for."""
+    with matplotlib.rc_context(STYLE):
+        return {kind: figure for kind in kinds if results and (figure := PLOTS[kind](results))}
+
+
+def render(figure: Figure, form: str, **style: Any) -> bytes:
+    image = io.BytesIO()
+    with matplotlib.rc_context(STYLE | style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(image, format=form, dpi=200, metadata={"Date": None} if form == "svg" else None)
+    return image.getvalue()
+
+
+def plot(results: Results, kind: str = "smoothness", path: Target | None = None) -> Figure:
+    """One plot as a Matplotlib figure: "smoothness", "frontier", "sizes" or "timeline".
+
+    With a `path` that ends in .svg, .png or .pdf it is also saved. `study="report"` measures what all four need.
+    """
+    if kind not in PLOTS:
+        raise unknown("plot", kind, PLOTS)
+    if (figure := figures(results, [kind]).get(kind)) is None:
+        raise InputError(f'these results have no rows for the {kind} plot; compare with study="report"')
+    if path is not None:
+        if (form := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):
+            raise unknown("image format", form, ("svg", "png", "pdf"))
+        write_atomically(path, render(figure, form))
+    return figure

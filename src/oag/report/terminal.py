@@ -1,0 +1,51 @@
+"""Printing. Everything goes out as plain text, never as markup."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from oag.evaluate.results import Results
+from oag.report.summary import summarise
+from oag.report.tables import Table, detail_tables, footnotes, main_tables, timeline_tables
+from oag.report.words import input_line, printable, reading_lines, title
+
+# More lines of windows than this are left to --json and --report.
+MOST_WINDOW_LINES = 200
+
+
+def print_table(table: Table) -> None:
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(table.headings):
+        drawn.add_column(Text(heading), justify="left" if index < table.labels else "right", no_wrap=True)
+    for row in table.rows:
+        drawn.add_row(*map(Text, row))
+    print(f"\n{table.caption}" if table.caption else "")
+    # A line that wraps is better than a number that is cut short.
+    Console(width=10_000).print(drawn)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    width = min(100, shutil.get_terminal_size().columns) if sys.stdout.isatty() else 10_000
+    for line in lines:
+        print(textwrap.fill(printable(line), width, subsequent_indent="  ", break_on_hyphens=False))
+
+
+def print_results(results: Results) -> None:
+    print_lines([f"{title(results)}: {input_line(results)}", *reading_lines(results)])
+    print_lines(f"Note: {notice}" for notice in results.notices)
+    if not results:
+        return
+    for table in main_tables(results):
+        print_table(table)
+    print_lines([" ".join(footnotes(results))] if footnotes(results) else [])
+    windows = timeline_tables(results)
+    fits = sum(len(table.rows) for table in windows) <= MOST_WINDOW_LINES
+    for table in (windows if fits else []) + detail_tables(results):
+        print_table(table)
+    print_lines(["", *([] if fits else ["--json and --report give every window."]), *summarise(results)])

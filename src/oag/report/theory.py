@@ -1,0 +1,58 @@
+"""Printing guarantees, and the audit of them."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from oag.evaluate.audit import LEVEL
+from oag.evaluate.results import Row
+from oag.report.tables import Columns, build, shown
+from oag.report.terminal import print_lines, print_table
+from oag.report.words import TITLES, amount
+
+
+def print_bounds(found: dict[str, Any], opening: str) -> None:
+    problem = found["problem"]
+    side = "at least" if problem == "match" else "at most"
+    extra = f" plus {amount(found['additive'])} {'misses' if problem == 'cache' else 'switch costs'}"
+    size = f" of size {found['size']:,}" if found["size"] else ""
+    setting = f"{found['policy']}{size} at trust {found['trust']:g}, with the oracle corrupted at β {found['beta']:g}"
+    promise = f"{side} {found['bound']:.4f} × the optimum{extra if found['additive'] else ''}"
+    doubt = "" if found["published_bound"] == found["bound"] else "; `oag audit` shows where its formula fails"
+    lines = [f"{setting}: in expectation {promise}.", f"The paper prints {found['published_bound']:.4f}{doubt}."]
+    print_lines([opening, *lines] if opening else lines)
+    ends = {0.0: "consistency", 1.0: "robustness"}
+    labels: Columns = {"β": shown("beta", "g"), "": lambda row: ends.get(row["beta"], "")}
+    numbers = {"bound": "bound", "on every interval": "anytime_bound", "as published": "published_bound"}
+    columns = {heading: shown(key, ".4f") for heading, key in numbers.items()}
+    print_table(build("Smoothness", found["smoothness"][::2], labels, columns))
+
+
+def print_audit(rows: Sequence[Row]) -> None:
+    labels: Columns = {"trust": shown("trust", "g"), "β": shown("beta", "g")}
+    numbers: Columns = {
+        "measured": shown("measured"),
+        f"{LEVEL:.2%} CI": lambda row: "{:.3f}–{:.3f}".format(*row["interval"]),
+        "published": lambda row: f"{row['published_bound']:.3f} {_mark(row['published_verdict'])}",
+        "our bound": lambda row: f"{row['bound']:.3f} {_mark(row['verdict'])}",
+    }
+    verdicts = []
+    for (problem, name, scope), group in groupby(rows, lambda row: (row["problem"], row["input"], row["scope"])):
+        caption, trials = (
+            f"{TITLES[problem]}, {name}, {'whole input' if scope == 'whole' else 'an interval'}",
+            list(group),
+        )
+        print_table(build(caption, trials, labels, numbers))
+        if broken := sum(row["published_verdict"] == "broken" for row in trials):
+            verdicts.append(f"{caption}: the published bound is broken at {broken} of {len(trials)} settings.")
+    ours = sum(row["verdict"] == "broken" for row in rows)
+    verdicts.append(
+        f"Our bound is broken at {ours} of {len(rows)} settings."
+        if ours
+        else f"Our bounds hold at all {len(rows)} settings."
+    )
+    print_lines(["", *verdicts])
+
+
+def _mark(verdict: str) -> str:
+    return "BROKEN" if verdict == "broken" else "holds "
