@@ -14,12 +14,11 @@ import cloudpickle
 
 from oag.core.errors import InputError, describe
 from oag.core.version import VERSION
+from oag.evaluate.dispatch import SEND_IT
 from oag.evaluate.job import Job, Task
 from oag.evaluate.runs import Outcome
 
 ALIGNMENT = 64
-# What a worker answers when it has not seen the job and cannot open its file.
-SEND_IT = "send the job"
 
 _held: dict[str, Job] = {}
 

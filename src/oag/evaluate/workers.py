@@ -1,27 +1,21 @@
 """Where tasks run: in this process, on local workers, on any executor, or on a Dask cluster."""
 
-import queue
 import signal
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from oag.core.errors import InputError, describe
+from oag.core.errors import InputError
+from oag.evaluate.dispatch import Dispatch, Done, Submit
 from oag.evaluate.job import Job, Task
-from oag.evaluate.runs import Outcome
 
 # Below this many seconds of work, starting workers costs more than they save.
 WORTH_WORKERS = 1.5
-MOST_IN_FLIGHT = 2048
-
-Done = Iterator[tuple[Task, Outcome | str]]
-Submit = Callable[[Task, bool], "Future[Outcome | str]"]
 
 
 class Workers(NamedTuple):
@@ -35,7 +29,7 @@ class Workers(NamedTuple):
         """Each task's outcome as it arrives. `tick` hears of seconds of work done on a task in hand."""
         with ExitStack() as stack:
             if tasks and (submit := self._connect(job, tasks, stack)):
-                yield from stack.enter_context(closing(_collect(submit, tasks, tick)))
+                yield from stack.enter_context(closing(Dispatch(submit))).run(tasks, tick)
                 return
         for task in tasks:
             yield task, job.perform(task, partial(_scaled, tick, job.seconds(task)))
@@ -96,44 +90,3 @@ def _on_dask(address: str, perform: Callable[..., Any], data: bytes, stack: Exit
         raise InputError(f"cannot use the Dask scheduler at {address}: {error}") from None
     executor = client.get_executor(pure=False)
     return lambda task, in_full: executor.submit(perform, shared, task)
-
-
-def _collect(submit: Submit, tasks: Iterable[Task], tick: Callable[[float], None]) -> Any:
-    from oag.evaluate.parcel import SEND_IT
-
-    waiting = iter(tasks)
-    flying: dict[Future[Outcome | str], Task] = {}
-    landed: queue.SimpleQueue[Future[Outcome | str]] = queue.SimpleQueue()
-
-    def launch(task: Task, in_full: bool = False) -> None:
-        try:
-            future = submit(task, in_full)
-        except RuntimeError as error:
-            future = Future()
-            future.set_exception(error)
-        flying[future] = task
-        future.add_done_callback(landed.put)
-
-    try:
-        while True:
-            for task in islice(waiting, MOST_IN_FLIGHT - len(flying)):
-                launch(task)
-            if not flying:
-                return
-            try:
-                future = landed.get(timeout=0.5)
-            except queue.Empty:
-                tick(0.0)
-                continue
-            task = flying.pop(future)
-            try:
-                outcome = future.result()
-            except (Exception, CancelledError) as error:
-                outcome = f"its worker failed: {describe(error).splitlines()[0]}"
-            if outcome == SEND_IT:
-                launch(task, in_full=True)
-            else:
-                yield task, outcome
-    finally:
-        for future in flying:
-            future.cancel()

@@ -14,7 +14,8 @@ from oag.io.text import Block
 SAMPLE = 1000
 MOST_LINES_ABOVE = 12
 NAMED = {"\t": "tabs", ";": "semicolons", "|": "pipes", ",": "commas", SPACES: "spaces", ALIGNED: "aligned spaces"}
-NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,'\xa0\u202f]*(e[-+]?\d+)?|inf|infinity|∞)|nan|na|n/a|null|none", re.I)
+NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,'\xa0\u202f]*(e[-+]?\d+)?|inf|infinity|∞)", re.I)
+MISSING = {"nan", "na", "n/a", "null", "none"}
 DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+|[-+]?\d+|inf", re.I)
 
 Rows = list[tuple[int, list[str]]]
@@ -35,7 +36,8 @@ def plain(name: object) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 400 and NUMBER.fullmatch(cell) is not None
+    """Whether a cell is a number, or a word for a missing one."""
+    return len(cell) < 400 and (NUMBER.fullmatch(cell) is not None or cell.lower() in MISSING)
 
 
 def find_layout(source: Source, block: Block, comments: str, known: Collection[str], whole_lines: bool) -> Layout:
@@ -121,7 +123,7 @@ def _lines_above(source: Source, rows: Rows, width: int, known: Collection[str],
             alike = width == 1 and any(plain(row[0]) in known for _, row in rows[index + 1 :])
             if not alike and not any(is_number(cells[c]) for c in numeric if c < len(cells)) and not recurs(index):
                 return True
-        labels = [cells[column] for column in numeric if column < len(cells)]
+        labels = [cells[c] for c in numeric if c < len(cells) and cells[c].lower() not in MISSING]
         if width > 1 and cells[0] == "" and all(cells[1:]) and all(row[0] for row in body):
             return index == 0  # as data frames are saved, with an unnamed index
         return any(labels) and not any(map(is_number, labels)) and not (width == 1 and recurs(index))

@@ -59,7 +59,7 @@ def _bound(results: Results) -> Callable[[Row], str]:
 
 def _measured_beta(row: Row) -> str:
     if row.get("measured_beta") is None:
-        return ""
+        return "never asked" if "measured_beta" in row else ""
     return "{:.3f} ({:.3f}–{:.3f})".format(row["measured_beta"], *row["measured_beta_ci95"])
 
 

@@ -61,7 +61,7 @@ class Engine:
             self.guide.served(0)
         if self.real.is_sampled(0):
             for cache in self.caches[1:]:
-                cache.serve(0)
+                cache.play(0, 1, 0.0)
 
     def delete(self, page: int) -> None:
         for index in range(len(self.caches)):

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := $(shell find src -name '*.py' -o -name '*.pxd')
+PYTEST := $(BIN)/python -m pytest -q -n auto
+
+.PHONY: demo test lint test-built test-python build bench clean
+
+demo: .venv/installed
+	$(BIN)/oag demo
+
+test: lint test-built test-python
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict src
+	$(BIN)/lint-imports
+
+test-built: build
+	$(PYTEST)
+
+# The same tests on a copy of the source that has no extension modules in it.
+test-python: .venv/dev
+	$(BIN)/python -c "import shutil as s; s.rmtree('build/python', True); s.copytree('src/oag', 'build/python/oag', ignore=s.ignore_patterns('*.so', '*.pyd', '__pycache__'))"
+	OAG_BUILD=python PYTHONPATH=$(CURDIR)/build/python $(PYTEST)
+
+build: .venv/dev
+	$(BIN)/python setup.py --quiet build_ext --inplace
+
+bench: build .venv/bench
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf .venv build dist src/*.egg-info
+	find src -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml setup.py $(SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# `build` compiles afterwards, and then only what has changed.
+.venv/dev .venv/bench: .venv/%: pyproject.toml | $(BIN)/python
+	OAG_BUILD=python $(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@

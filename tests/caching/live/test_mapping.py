@@ -1,0 +1,354 @@
+import copy
+import gc
+import logging
+import math
+import os
+import pickle
+import random
+import subprocess
+import sys
+import threading
+import time
+import weakref
+
+import cachetools
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+
+import oag
+from oag.caching.algorithms import POLICIES
+from tests.support import compiled_only
+
+TRACE = oag.caching.generators.mixed(300, 2500).tolist()
+keys = st.integers(0, 11)
+
+
+def serve(cache, trace):
+    missed = []
+    for key in trace:
+        missed.append(cache.get(key) is None)
+        if missed[-1]:
+            cache[key] = "value"
+    return missed
+
+
+def flaky(key):
+    return [1 / (key % 4), math.nan, "soon", key][key % 4]
+
+
+class AgainstADict(RuleBasedStateMachine):
+    @initialize(
+        policy=st.sampled_from(POLICIES.bases),
+        trust=st.sampled_from([0, 0.5, 1, "auto"]),
+        guidance=st.sampled_from([{}, {"predictor": flaky}, {"guide": max}, {"guide": lambda valid: "stranger"}]),
+        sized=st.booleans(),
+        ttl=st.sampled_from([None, 5]),
+    )
+    def start(self, policy, trust, guidance, sized, ttl):
+        self.now, self.model, self.expiry, self.ttl = 0, {}, {}, ttl or math.inf
+        self.size = len if sized and POLICIES.get(policy).sized else None
+        options = {"getsizeof": self.size, "ttl": ttl, "timer": lambda: self.now, "on_evict": self.evicted, **guidance}
+        self.cache = oag.GuidedCache(7 if self.size else 4, policy=policy, trust=trust, seed=1, **options)
+
+    def evicted(self, key, value):
+        assert self.model.pop(key) == value
+
+    @rule(key=keys, value=st.text("ab", max_size=5))
+    def store(self, key, value):
+        self.model[key], self.expiry[key] = value, self.now + self.ttl
+        self.cache[key] = value
+        assert self.cache.peek(key) == value
+
+    @rule(key=keys)
+    def get(self, key):
+        assert self.cache.get(key) == self.model.get(key)
+
+    @rule(key=keys)
+    def setdefault(self, key):
+        self.expiry[key] = self.expiry[key] if key in self.model else self.now + self.ttl
+        assert self.model.setdefault(key, "d") == self.cache.setdefault(key, "d")
+
+    @rule(key=keys)
+    def pop(self, key):
+        assert self.cache.pop(key, None) == self.model.pop(key, None)
+
+    @rule(what=st.sampled_from(["popitem", "clear", "copy", "wait", "wait", 0, 0.7, "auto"]))
+    def other(self, what):
+        if what == "popitem" and self.model:
+            key, value = self.cache.popitem()
+            assert self.model.pop(key) == value
+        elif what == "clear":
+            self.cache.clear()
+            self.model.clear()
+        elif what == "copy":
+            self.cache = self.cache.copy()
+        elif what == "wait":
+            self.now += 2
+        elif what != "popitem":
+            self.cache.trust = what
+
+    @invariant()
+    def agrees(self):
+        assert dict(self.cache.items()) == self.model
+        assert len(self.cache) == len(self.model)
+        assert all(self.expiry[key] > self.now for key in self.model)
+        used = sum(max(1, len(value)) if self.size else 1 for value in self.model.values())
+        assert used == self.cache.currsize <= self.cache.maxsize
+
+
+TestAgainstADict = AgainstADict.TestCase
+TestAgainstADict.settings = settings(max_examples=120, stateful_step_count=60)
+
+
+@pytest.mark.parametrize("policy", ["lru", "fifo", "s3fifo", "sieve", "arc"])
+def test_it_misses_exactly_as_a_replay_does(policy):
+    cache = oag.GuidedCache(30, policy=policy, trust=0, predictor=pytest.fail)
+    assert sum(serve(cache, TRACE)) == cache.stats.misses == oag.compare_cache(TRACE, 30, policy=policy)[0]["value"]
+
+
+def test_eight_threads_and_a_failing_predictor():
+    evicted, errors = [], []
+
+    def predictor(key):
+        time.sleep(0)
+        return flaky(key)
+
+    cache = oag.GuidedCache(20, predictor=predictor, on_evict=lambda *item: evicted.append(item))
+
+    def work(seed):
+        rng = random.Random(seed)
+        try:
+            for _ in range(1200):
+                key = rng.randrange(60)
+                assert cache.get(key, -key) == -key
+                rng.choice([cache.__setitem__, cache.setdefault, cache.__setitem__, cache.pop])(key, -key)
+                assert len(cache) <= 20
+        except Exception as error:
+            errors.append(error)
+
+    threads = [threading.Thread(target=work, args=(seed,), daemon=True) for seed in range(8)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(120)
+    assert not errors
+    assert not any(thread.is_alive() for thread in threads)
+    assert len(evicted) == cache.stats.evictions > 0 < cache.stats.guidance_faults
+    assert all(value == -key for key, value in [*evicted, *cache.items()])
+
+
+@pytest.mark.parametrize("guidance", [{"predictor": lambda key: math.nan}, {"predictor": {}.get}, {"guide": sum}])
+def test_faulty_guidance_is_dropped_counted_and_logged_once(guidance, caplog):
+    cache = oag.GuidedCache(30, policy="lru", trust=1, **guidance)
+    trace = list(map(str, TRACE))
+    with caplog.at_level(logging.WARNING, "oag"):
+        assert serve(cache, trace) == serve(cachetools.LRUCache(30), trace)
+    assert len(caplog.records) == 1
+    assert cache.stats.guidance_faults >= cache.stats.guidance_asked > cache.stats.guidance_followed == 0
+
+
+def test_looking_is_not_a_request():
+    cache = oag.GuidedCache(2, policy="lru", trust=0)
+    cache.update(a=1, b=2)
+    looks = ["a" in cache, cache == {"a": 1, "b": 2}, ("a", 1) in cache.items(), 1 in cache.values(), cache.peek("a")]
+    assert all(looks)
+    assert repr(cache) == "GuidedCache({'a': 1, 'b': 2}, maxsize=2, currsize=2)"
+    cache["c"] = 3
+    assert (sorted(cache), cache.stats.hits, cache.stats.misses) == (["b", "c"], 0, 0)
+
+
+@pytest.mark.parametrize("lock", [None, threading.Lock()])
+def test_under_cachetools_a_miss_and_its_store_are_one_request(lock):
+    asked = []
+    cache = oag.GuidedCache(100, trust=1, predictor=lambda key: asked.append(key) or 1, getsizeof=lambda value: value)
+
+    @cachetools.cached(cache, key=lambda n: n, lock=lock)
+    def total(n):
+        return n and n + total(n - 1)
+
+    with cache.record("trace.csv"):
+        assert (total(3), total(2), total(14)) == (6, 3, 105)
+    assert asked == [0, 1, 2, 3, 2, 3, *range(4, 14)]
+    assert (cache.stats.hits, cache.stats.misses, 14 in cache) == (2, 15, False)
+    assert oag.inspect("trace.csv")["requests"] == len(asked)
+
+
+def test_it_serves_cachedmethod():
+    class Service:
+        cache = oag.GuidedCache(5)
+
+        @cachetools.cachedmethod(lambda self: self.cache)
+        def double(self, n):
+            return 2 * n
+
+    assert [Service().double(n) for n in (1, 1, 2)] == [2, 2, 4]
+    assert Service.cache.stats[:2] == (1, 2)
+
+
+def test_replacing_a_value_reserves_only_the_difference():
+    cache = oag.GuidedCache(10, policy="fifo", trust=0, getsizeof=len)
+    cache.update(a="aaaa", b="bbb", c="cc")
+    cache["a"] = "aaaaa"
+    assert (len(cache), cache.currsize) == (3, 10)
+    with pytest.raises(ValueError, match="too large"):
+        cache["a"] = "a" * 11
+    cache["a"] = "aaaaaa"
+    assert dict(cache.items()) == {"a": "aaaaaa", "c": "cc"}
+
+
+@pytest.mark.parametrize("hook", ["predictor", "guide", "on_evict", "getsizeof", "__hash__", "__eq__", "__del__"])
+def test_reentry_neither_deadlocks_nor_corrupts(hook):
+    depth, seen = [], []
+
+    def meddle(name, result):
+        if name == hook and not depth and len(seen) < 300:
+            depth.append(name)
+            cache["side"] = "side"
+            seen.append((cache.get("side"), "side" in list(cache), cache.pop("gone", None), len(cache) > 0))
+            cache["gone"] = "gone"
+            del cache["gone"]
+            depth.pop()
+        return result
+
+    class Thing(int):
+        def __hash__(self):
+            return meddle("__hash__", self % 3)
+
+        def __eq__(self, other):
+            return meddle("__eq__", isinstance(other, int) and int(self) == int(other))
+
+        def __del__(self):
+            meddle("__del__", None)
+
+    guidance = {"guide": lambda valid: meddle("guide", valid[0])} if hook == "guide" else {}
+    guidance = guidance or {"predictor": lambda key: meddle("predictor", 1)}
+    hooks = {"on_evict": lambda *item: meddle("on_evict", None), "getsizeof": lambda value: meddle("getsizeof", 1)}
+    cache = oag.GuidedCache(5, trust=0.9, seed=1, **guidance, **hooks)
+    for key in TRACE[:200]:
+        assert int(cache.get(Thing(key), key)) == key
+        cache[Thing(key)] = Thing(key)
+    depth.append("done")
+    assert set(seen) == {("side", True, None, True)}
+    assert len(cache) == len(cache.items()) == cache.currsize <= 5
+    assert all(key == value for key, value in cache.items())
+
+
+class Value:
+    pass
+
+
+def test_cycles_through_it_are_collected_and_evicted_values_released():
+    cache, value = oag.GuidedCache(2, predictor=lambda key: 1), Value()
+    value.cache, cache[value], dead = cache, value, [weakref.ref(value), weakref.ref(cache)]
+    del cache, value
+    gc.collect()
+    assert [ref() for ref in dead] == [None, None]
+
+    cache, alive = oag.GuidedCache(2), weakref.WeakSet()
+    for key in range(50):
+        alive.add(cache.setdefault(key, Value()))
+    assert len(alive) == 2
+
+
+@compiled_only
+@pytest.mark.parametrize("stores", [True, False])
+def test_the_keys_that_it_remembers_are_bounded(stores):
+    cache, alive, counts = oag.GuidedCache(100), weakref.WeakSet(), []
+    for step in range(1, 100_001):
+        alive.add(key := Value())
+        if cache.get(key) is None and stores:
+            cache[key] = step
+        if step % 20_000 == 0:
+            counts.append(len(alive))
+    assert max(counts) <= 25 * 100
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda cache: pickle.loads(pickle.dumps(cache))])
+@pytest.mark.parametrize("options", [{}, {"policy": "marking", "predictor": abs}, {"guide": max}, {"getsizeof": len}])
+def test_a_copy_goes_on_to_decide_as_the_original_does(duplicate, options):
+    cache = oag.GuidedCache(60, **options)
+    serve(cache, TRACE[:700])
+    twin = duplicate(cache)
+    assert serve(twin, TRACE[700:1400]) == serve(cache, TRACE[700:1400])
+    assert (twin.stats, twin.trust_history) == (cache.stats, cache.trust_history)
+
+
+def test_a_pickle_is_valid_in_a_process_that_hashes_differently():
+    cache, trace = oag.GuidedCache(30), list(map(str, TRACE[:1000]))
+    serve(cache, trace[:500])
+    script = "import pickle, sys; c, keys = pickle.load(sys.stdin.buffer); [c.setdefault(k, 1) for k in keys]; print(c.stats)"
+    environment = os.environ | {"PYTHONHASHSEED": "1234"}
+    there = subprocess.check_output(
+        [sys.executable, "-c", script], input=pickle.dumps((cache, trace[500:])), env=environment
+    )
+    serve(cache, trace[500:])
+    assert there.decode().strip() == str(cache.stats)
+
+
+def test_values_keep_ageing_while_pickled(monkeypatch):
+    cache = oag.GuidedCache(5, ttl=100)
+    cache["a"] = 1
+    stored, now = pickle.dumps(cache), time.time()
+    for elapsed, expected in ((50, {"a": 1}), (101, {})):
+        monkeypatch.setattr(time, "time", lambda elapsed=elapsed: now + elapsed)
+        assert pickle.loads(stored) == expected
+
+
+def test_a_recording_replays_with_the_same_misses_whatever_the_keys():
+    odd = [
+        "key",
+        "",
+        " a",
+        "a",
+        "#",
+        "*",
+        "a,b",
+        'a"',
+        "a\nb",
+        "é",
+        "1",
+        1,
+        1.0,
+        -1,
+        -2,
+        (1,),
+        ("1",),
+        (),
+        b"1",
+        None,
+        2.5,
+    ]
+    cache, trace = oag.GuidedCache(8, policy="lru", trust=0), random.Random(1).choices(odd, k=600)
+    with cache.record("trace.csv"):
+        misses = sum(serve(cache, trace))
+    cache.get("unrecorded")
+    results = oag.compare_cache("trace.csv", 8, policy="lru")
+    assert (results.input["requests"], results.input["distinct"], results[0]["value"]) == (600, len(set(odd)), misses)
+    with pytest.raises(oag.InputError, match="already exists"):
+        cache.record("trace.csv")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"maxsize": 0},
+        {"trust": 2},
+        {"policy": "guard"},
+        {"ttl": 0},
+        {"predictor": 1},
+        {"policy": "arc", "getsizeof": len},
+    ],
+)
+def test_bad_settings_are_refused(options):
+    with pytest.raises(oag.InputError):
+        oag.GuidedCache(**{"maxsize": 5} | options)
+
+
+def test_it_loads_no_heavy_library():
+    heavy = "{'numpy', 'scipy', 'pyarrow', 'rich', 'click', 'matplotlib', 'asyncio'}"
+    script = (
+        f"import oag, sys; oag.cached(abs)(1); oag.Matcher('a'); oag.Placer('a', 1); print({heavy} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

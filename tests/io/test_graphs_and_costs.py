@@ -1,0 +1,112 @@
+import math
+
+import pytest
+
+import oag
+from oag.io.costs import read_costs
+from oag.io.graphs import read_graph
+from oag.io.guidance import read_answers, read_predictions
+from tests.support import write
+
+EDGES = "2 1\n1 1\n2 3\n2 1\n3 3\n"
+BANNER = "%%MatrixMarket matrix coordinate pattern general\n"
+
+
+def neighbours(content, **options):
+    graph, _ = read_graph(oag.File(write("g", content), **options))
+    rows = zip(graph.starts, graph.starts[1:], strict=False)
+    return [" ".join(sorted(map(graph.nodes.name, graph.neighbours[start:stop]))) for start, stop in rows]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        EDGES,
+        "# Directed graph\n# FromNodeId\tToNodeId\n" + EDGES.replace(" ", "\t"),
+        "% bip unweighted\n% 5 3 2\n" + EDGES,
+        "%MatrixMarket matrix coordinate pattern symmetric\r\n% 5 3\r\n" + EDGES,
+        "%%MatrixMarket matrix coordinate real general\n% 5 3\n" + EDGES.replace("\n", " 7\n"),
+        "Week one\nwho;what;weight\n" + EDGES.replace(" ", ";").replace("\n", ";0,5\n"),
+        "2 1 9\n1 1\n2 3 9 9\n3 3\n",
+    ],
+)
+def test_an_edge_list_arrives_in_order_of_first_appearance(content):
+    assert neighbours(content) == ["1 3", "1", "3"]
+
+
+def test_a_matrix_arrives_in_row_order_and_is_mirrored_if_symmetric():
+    assert neighbours(BANNER + "% note\n3 3 5\n" + EDGES) == ["1", "1 3", "3"]
+    assert neighbours(BANNER.replace("general", "symmetric") + "3 3 2\n2 1\n3 3\n") == ["2", "1", "3"]
+    assert neighbours(BANNER.replace("pattern", "real") + f"{10**17} {10**17} 1\n{10**17} 5 0.5\n") == ["5"]
+
+
+def test_columns_and_limit():
+    assert neighbours("t,job,host\n1,a,x\n2,b,y\n3,a,z\n", columns=["job", "host"], limit=1) == ["x z"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1\n2\n", "two columns"),
+        (EDGES + "4\n" + EDGES, "line 6"),
+        ("% bip unweighted\n% 9 3 2\n" + EDGES, "cut off"),
+        (BANNER + "3 3 999999999999\n" + EDGES, "cut off"),
+        (BANNER + "2 3 5\n" + EDGES, "line 7: the row is '3'"),
+        (BANNER + "3 3 1\n0 1\n", "from 1"),
+    ],
+)
+def test_a_broken_graph(content, message):
+    with pytest.raises(oag.InputError, match=message):
+        neighbours(content)
+
+
+def costs(content, **options):
+    table, _ = read_costs(oag.File(write("c.csv", content), **options))
+    return table.states.all, table.table.tolist()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a,b\n1.5,-2\n1200,inf\n",
+        "Time,a,b\n2024-01-01 00:00,1.5,-2\n2024-01-01 01:00,1.2e3,Infinity\n",
+        ",a,b\n0,1.5,-2\n1,1200,inf\n",
+        "step,a,b\n0,1.5,-2\n1,1200,inf\n",
+        "Preise in €\nDatum;a;b\n01.01.2024;1,5;−2\n02.01.2024;1.200,0;∞\n",
+        'a,b\n"1,5",-2\n1200,inf\n',
+        'a,b\n1.5,-2\n"1,200",inf\n',
+        "a    b\n1,5  -2\n1200 inf\n",
+        "time              a     b\n2024-01-01 00:00  1.5   -2\n2024-01-01 01:00  1200  inf\n",
+    ],
+)
+def test_cost_tables_as_people_save_them(content):
+    assert costs(content) == (["a", "b"], [[1.5, -2], [1200, math.inf]])
+
+
+def test_states_without_names_are_numbered_and_short_names_are_states():
+    assert costs("1,2\n3,4\n") == (["0", "1"], [[1, 2], [3, 4]])
+    assert costs("ID,NA\n5,2\n3,4\n")[0] == ["ID", "NA"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,b\n1,2\n3,\n", "line 3: the value in column 'b' is missing"),
+        ("a,b\n1,2\n\n3,NaN\n", "line 4: the cost in column 'b' is 'NaN'"),
+        ("a,b\n1,2\n3,4\n5,six\n", "line 4: .*'six'"),
+        ("a,b\n1,2\ninf,inf\n", "line 3: every state is forbidden"),
+        ("a,b\n1,-inf\n", "line 2: .*-inf"),
+        ("a,a\n1,2\n", "listed twice"),
+        ("a;b\n1,234;2\n", "line 2: .*--decimal"),
+        ("".join(f"{n},5,7\n" for n in range(9)), "counts up.*--columns"),
+    ],
+)
+def test_a_broken_cost_table(content, message):
+    with pytest.raises(oag.InputError, match=message):
+        costs(content)
+
+
+def test_guidance_files():
+    assert read_answers(oag.File(write("a", "x\n\nNew York\n\n")), 4)[0] == ["x", None, "New York", None]
+    assert read_answers(oag.File(write("a", "guidance\nx\n\ny\n")), 2)[0] == ["x", "y"]
+    assert read_predictions(oag.File(write("p", "key,prediction\na,5\nb,inf\n")))[0].tolist() == [5, math.inf]
