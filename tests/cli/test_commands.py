@@ -155,9 +155,7 @@ def test_bounds_advise_and_inspect(cli):
 
 
 def test_analyses_are_printed(cli):
-    out = cli(
-        "mts c.csv --switch-cost 2 --policy saturation-dtb --trust 0.5 --window 10 --interval 5:20 --measure-beta --advise"
-    ).out
+    out = cli("mts c.csv --switch-cost 2 --policy greedy-dtb --window 10 --interval 5:20 --measure-beta --advise").out
     assert all(part in out for part in ("measured β", "Windows of", "Worst window", "given one prefix", "Trusts tried"))
 
 

@@ -48,6 +48,7 @@ def test_columns_and_limit():
     ("content", "message"),
     [
         ("1\n2\n", "two columns"),
+        ("time,user,item\n1,2,3\n", "--columns"),
         (EDGES + "4\n" + EDGES, "line 6"),
         ("% bip unweighted\n% 9 3 2\n" + EDGES, "cut off"),
         (BANNER + "3 3 999999999999\n" + EDGES, "cut off"),
@@ -71,6 +72,7 @@ def costs(content, **options):
         "a,b\n1.5,-2\n1200,inf\n",
         "Time,a,b\n2024-01-01 00:00,1.5,-2\n2024-01-01 01:00,1.2e3,Infinity\n",
         ",a,b\n0,1.5,-2\n1,1200,inf\n",
+        "a,b,Remarks\n(EUR),(EUR),\n1.5,-2,checked\n1200,inf,\n",
         "step,a,b\n0,1.5,-2\n1,1200,inf\n",
         "Preise in €\nDatum;a;b\n01.01.2024;1,5;−2\n02.01.2024;1.200,0;∞\n",
         'a,b\n"1,5",-2\n1200,inf\n',
@@ -85,6 +87,7 @@ def test_cost_tables_as_people_save_them(content):
 
 def test_states_without_names_are_numbered_and_short_names_are_states():
     assert costs("1,2\n3,4\n") == (["0", "1"], [[1, 2], [3, 4]])
+    assert costs(",0,1\n0,5.5,2\n1,3,4\n") == (["0", "1"], [[5.5, 2], [3, 4]])
     assert costs("ID,NA\n5,2\n3,4\n")[0] == ["ID", "NA"]
 
 
@@ -97,6 +100,8 @@ def test_states_without_names_are_numbered_and_short_names_are_states():
         ("a,b\n1,2\ninf,inf\n", "line 3: every state is forbidden"),
         ("a,b\n1,-inf\n", "line 2: .*-inf"),
         ("a,a\n1,2\n", "listed twice"),
+        ("a,b\n1,2\n#N/A,2\n3,4\n", "line 3: .*#N/A"),
+        ("time,a,b\n0:00,1,2\n1:00,3,4\nTotal,4,6\n", "line 4: the last row is a total"),
         ("a;b\n1,234;2\n", "line 2: .*--decimal"),
         ("".join(f"{n},5,7\n" for n in range(9)), "counts up.*--columns"),
     ],

@@ -9,7 +9,7 @@ from oag.core.errors import InputError, brief, unknown
 from oag.io.costs import TIMES, read_costs
 from oag.io.file import File, as_file
 from oag.io.graphs import HEADINGS, opening, read_graph
-from oag.io.layout import is_number
+from oag.io.heading import is_number
 from oag.io.source import opened
 from oag.io.table import open_table
 from oag.io.text import is_binary

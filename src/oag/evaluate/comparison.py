@@ -113,7 +113,8 @@ class Comparison:
         if self.study == "report" and len(self.problems) == 1:
             self._problems += problem.resized()
         others = range(len(self.problems), len(self._problems))
-        self._specs += study_specs(spec, problem, others, self.study == "report")
+        betas = [setting.beta for setting in self.settings[spec.problem]]
+        self._specs += study_specs(spec, problem, others, betas, self.study == "report")
         self._specs += map(self._reference, others)
         return True
 

@@ -37,8 +37,13 @@ def focus(rows: Sequence[Row], maximise: bool) -> Row | None:
     return min((row for row in guided if same_size(row, guided[0])), key=rank, default=None)
 
 
-def study_specs(spec: Spec, problem: Problem, other_sizes: Sequence[int], whole_curves: bool) -> list[Spec]:
-    """The rows to measure around `spec`. `other_sizes` are the numbers of the problem's resized forms."""
+def study_specs(
+    spec: Spec, problem: Problem, other_sizes: Sequence[int], betas: Sequence[Schedule], whole_curves: bool
+) -> list[Spec]:
+    """The rows to measure around `spec`. `other_sizes` are the numbers of the problem's resized forms.
+
+    The timeline is at the one of the user's `betas` that changes most often, if any does.
+    """
     runs = spec.runs if problem.effort() < 100_000 else min(spec.runs, 3)
     plain = Spec(spec.problem, spec.setting._replace(corruption="hostile"), runs)
     specs = [
@@ -47,7 +52,9 @@ def study_specs(spec: Spec, problem: Problem, other_sizes: Sequence[int], whole_
         for beta in (BETAS if whole_curves else (0.0, 1.0))
     ]
     if whole_curves:
-        auto = spec.setting._replace(trust=Auto())
+        auto = spec.setting._replace(
+            trust=Auto(), beta=max(spec.setting.beta, *betas, key=lambda beta: len(beta.levels))
+        )
         specs.append(Spec(spec.problem, auto, runs, window=max(10, -(-len(problem) // WINDOWS)), judge=True))
         specs += [Spec(index, spec.setting, runs) for index in other_sizes]
     return specs

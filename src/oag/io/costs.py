@@ -8,7 +8,7 @@ import numpy as np
 from oag.core.errors import InputError, unknown
 from oag.core.names import Names
 from oag.io.file import File
-from oag.io.layout import is_number, plain
+from oag.io.heading import has_digit, is_number, plain
 from oag.io.numbers import decimal_mark, floats
 from oag.io.source import Reading, Source, opened
 from oag.io.table import Batch, Table, open_table
@@ -32,7 +32,10 @@ def costs_of(source: Source) -> Costs:
     table = open_table(source, TIMES)
     states = [table.find(column) for column in file.columns or ()]
     labels = [column for column in range(table.width) if column not in states and _labels_rows(table, column)]
-    states = states or [column for column in range(table.width) if column not in labels]
+    if not states:
+        remarks = [column for column in range(table.width) if column not in labels and _holds_remarks(table, column)]
+        source.notices += [f"{table.label(column)} holds words and no costs, so it is left out" for column in remarks]
+        states = [column for column in range(table.width) if column not in labels + remarks]
     if not states:
         raise source.error(f"there is no column of costs; {table.listing()}")
     if labels:
@@ -41,6 +44,8 @@ def costs_of(source: Source) -> Costs:
         _warn_of_counters(table, states)
     names = _state_names(table, states)
     batches, times = _read(table, states, labels)
+    if table.ends_in_total:
+        raise table.error("the last row is a total, not a task; remove it", batches[-1], -1)
     mark = decimal_mark(table, batches)
     parts = []
     for batch in batches:
@@ -85,6 +90,11 @@ def _labels_rows(table: Table, column: int) -> bool:
         # Short names such as ID and T may be states.
         return len(plain(name)) > 2 or name == "" or _ascends(cells) or not any(map(is_number, cells))
     return column == 0 and table.width > 1 and all(cells) and not any(map(is_number, cells))
+
+
+def _holds_remarks(table: Table, column: int) -> bool:
+    cells = _cells(table, column)
+    return any(cells) and not any(has_digit(cell) or is_number(cell) or cell[:1] == "#" for cell in cells)
 
 
 def _ascends(cells: list[str]) -> bool:

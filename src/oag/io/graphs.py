@@ -18,6 +18,7 @@ from oag.matching.graph import Graph
 FORMATS = ("edges", "mtx", "parquet")
 ENDS = {"from", "to", "source", "target", "src", "dst", "left", "right", "row", "col", "column", "fromnode", "tonode"}
 PARTIES = {"user", "item", "arrival", "node", "worker", "task", "customer", "product", "online", "offline"}
+NOT_NODES = {"time", "timestamp", "date", "datetime", "weight", "rating", "count"}
 HEADINGS = {name + suffix for name in ENDS | PARTIES for suffix in ("", "id")}
 
 
@@ -81,6 +82,9 @@ def _edge_list(source: Source, top: str) -> Graph:
     if not wanted:
         # A data frame saved with its index has that first, unnamed.
         wanted = [1, 2] if table.names and table.names[0] == "" and table.width > 2 else [0, 1]
+        if table.width > 2 and (odd := set(wanted) & set(table.named(NOT_NODES))):
+            cause = f"{table.label(min(odd))} stands where nodes are expected; {table.listing()}"
+            raise source.error(f"{cause}. Name the arriving and the waiting one with --columns")
     if len(wanted) != 2 or table.width < 2:
         raise source.error(f"a graph needs two columns, the arriving and the waiting node; {table.listing()}")
     source.steps.append(f"{table.label(wanted[0])} arrives, {table.label(wanted[1])} waits")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -83,4 +84,7 @@ def _typed(cell: str, decimal: str) -> float:
 def _whole(cell: str) -> int:
     # In a whole number, three digits after a mark can only be a group of thousands.
     found = re.fullmatch(rf"\+?(\d{{1,20}}|[1-9]\d{{0,2}}(?:[{GROUPING},.]\d{{3}}){{1,6}})([.,]0{{1,2}})?", cell)
-    return int(re.sub(r"\D", "", found[1])) if found else -1
+    if found:
+        return int(re.sub(r"\D", "", found[1]))
+    exact = Fraction(cell) if re.fullmatch(r"\d{1,20}(\.\d{1,20})?([eE]\+?\d{1,2})?", cell) else Fraction(-1)
+    return int(exact) if exact.denominator == 1 else -1

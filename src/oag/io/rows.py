@@ -16,6 +16,10 @@ SPACES, ALIGNED, WHOLE_LINE = " ", "  ", ""
 BLANKS = " \t\xa0\x0b\x0c\x1a"
 
 
+# A spreadsheet's error values begin as comments do, but skipping their rows would lose data.
+NOT_AN_ERROR = r"(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"
+
+
 class BrokenQuoteError(Exception):
     def __init__(self, line: int) -> None:
         self.line = line
@@ -26,11 +30,17 @@ class Dialect(NamedTuple):
     comments: str = "#"
     quoted: bool = True
 
+    @property
+    def comment(self) -> str:
+        """The pattern of a comment line."""
+        return f"(?m)^[{self.comments}]{NOT_AN_ERROR}.*"
+
     def rows(self, lines: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
         """The line number and cells of each row that is not blank or a comment."""
         numbered = iter(enumerate(lines, first))
+        comment = re.compile(self.comment)
         for number, line in numbered:
-            if line.startswith(tuple(self.comments)):
+            if comment.match(line):
                 continue
             cells = self._unquote(number, line, numbered) if self.quoted and '"' in line else self._split(line)
             cells = [cell.strip(BLANKS) for cell in cells]
@@ -58,7 +68,7 @@ class Dialect(NamedTuple):
         """The `wanted` columns as Arrow text, or None if anything in the block needs a closer look."""
         data = block.data
         if any(mark.encode() in data for mark in self.comments):
-            data = re.sub(rb"(?m)^[%s].*" % self.comments.encode(), b"", data)
+            data = re.sub(self.comment.encode(), b"", data)
         has_quotes = self.quoted and b'"' in data
         if self.delimiter == ALIGNED or (has_quotes and not self._has_plain_quotes(data)):
             return None

@@ -1,6 +1,7 @@
 """Tables of text cells, from delimited text or Parquet, in batches."""
 
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
@@ -11,10 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from oag.core.errors import InputError, brief
-from oag.io.layout import find_layout, plain
-from oag.io.rows import BrokenQuoteError
+from oag.io.heading import plain
+from oag.io.layout import find_layout
+from oag.io.rows import BrokenQuoteError, Dialect
 from oag.io.source import Source
 from oag.io.text import Block, blocks
+
+TOTAL = re.compile(rb'"?(grand total|totals?|sum)"?[\t ]*[,;|\t ]', re.IGNORECASE)
 
 
 class Batch(NamedTuple):
@@ -30,6 +34,7 @@ class Table(ABC):
     names: list[str] | None
     sample: list[list[str]]
     unit = "line"
+    ends_in_total = False
 
     @abstractmethod
     def batches(self, wanted: list[int], ragged: bool = False) -> Iterator[Batch]:
@@ -73,8 +78,8 @@ class TextTable(Table):
         if len(top.data) < 1 << 20 and (second := next(self._blocks, None)):
             self._top = top = Block(1, top.data + second.data)
         # Comments may run on for longer than the sample from which the layout is worked out.
-        marks, start, count = (b"\n", *(mark.encode() for mark in comments)), 0, 0
-        while top.data.startswith(marks, start) and (end := top.data.find(b"\n", start)) >= 0:
+        skippable, start, count = re.compile(Dialect("", comments).comment.encode() + rb"|\n"), 0, 0
+        while skippable.match(top.data, start) and (end := top.data.find(b"\n", start)) >= 0:
             start, count = end + 1, count + 1
         layout = find_layout(source, top.skip(count), comments, known, whole_lines)
         self.dialect, self.width, self.names, self.start, self.sample = layout
@@ -89,7 +94,8 @@ class TextTable(Table):
 
     def batches(self, wanted: list[int], ragged: bool = False) -> Iterator[Batch]:
         for block in chain([self._top.skip(self.start - 1)], self._blocks):
-            self.comment_lines += (b"\n" + block.data).count(b"\n#") if b"#" in block.data else 0
+            if b"#" in block.data:
+                self.comment_lines += len(re.findall(self.dialect.comment.encode(), block.data))
             columns = self.dialect.columns(block, self._cells, wanted) if self._cells == self.width else None
             if columns is None:
                 rows = [self._checked(block, *row, wanted, ragged) for row in self._rows(block)]
@@ -99,7 +105,11 @@ class TextTable(Table):
             if len(columns[0]):
                 yield Batch(columns, partial(self._lines, block))
         if self.comment_lines:
-            self.source.steps.append(f"{self.comment_lines:,} comment lines skipped")
+            self.source.steps.append(f"comment lines skipped: {self.comment_lines:,}")
+        last_line = block.data.rstrip().rpartition(b"\n")[2]
+        if self.width > 1 and TOTAL.match(last_line):
+            self.ends_in_total = True
+            self.source.notices.append("the last row looks like a total, and was read as data")
 
     def drop_first_row(self) -> None:
         """Pass over a row that is not data, and need not be as wide."""

@@ -14,7 +14,6 @@ class Summary:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.floor = results.input.get("row_minima", 0.0)
-        self.above = " above the row minima" if "row_minima" in results.input else ""
         self.sign = -1 if results.maximise else 1
         self.subject = focus(results, results.maximise) or results[0]
         measured = [*results, *results.references]
@@ -36,7 +35,7 @@ class Summary:
             f"a {unit} of {amount(row['value'])}" if unit in ("cost", "payoff") else f"{amount(row['value'])} {unit}"
         )
         against = "Belady's" if key == "belady_ratio" else "the optimum"
-        return value if row.get(key) is None else f"{value} ({row[key]:.3f} × {against}{self.above})"
+        return value if row.get(key) is None else f"{value} ({row[key]:.3f} × {against})"
 
     def change(self, row: Row, other: Row) -> float:
         scale = abs(other["value"] - self.floor)
@@ -58,6 +57,10 @@ class Summary:
         said = []
         if self.has_sizes:
             said.append(f"These sentences are about size {size_name(self.subject)}.")
+        if "row_minima" in self.results.input:
+            said.append(
+                f"Any schedule pays the row minima, {amount(self.floor)}; comparisons are of the cost above that."
+            )
         if self.baseline:
             said.append(f"The baseline, {setting_name(self.baseline)}, has {self.score(self.baseline)}.")
         if self.best_plain and self.best_plain is not self.baseline and self.baseline:
@@ -87,7 +90,7 @@ class Summary:
             said.append(f"If that guide turns hostile, it has {self.score(hostile)}{self.against(hostile, base)}")
         else:
             said.append("What it loses to a hostile guide was not measured; --advise does that.")
-        if advice and advice["best_trust"] != advice["trust"]:
+        if advice and self.find(**family, trust=advice["best_trust"], beta=0, value=row["value"]) is None:
             said.append(f"Trust {level(advice['best_trust'])} is at most 1% better, which is not worth its risk.")
         perfect = self.best([each for each in self.rows if each.get("guide") == "oracle" and each["beta"] == 0])
         if perfect and row["guide"] not in CLAIRVOYANT:

@@ -72,6 +72,6 @@ def reading_lines(results: Results) -> list[str]:
     for file in results.input.get("files", ()):
         alike.setdefault(file["read_as"], []).append(file["file"])
     return [
-        printable(f"Read {files[0]}{f' and {len(files) - 1} more' if len(files) > 1 else ''}: {how}")
+        printable(f"Read {' and '.join(files if len(files) < 3 else [files[0], f'{len(files) - 1} more'])}: {how}")
         for how, files in alike.items()
     ]

@@ -278,7 +278,7 @@ def test_a_copy_goes_on_to_decide_as_the_original_does(duplicate, options):
 def test_a_pickle_is_valid_in_a_process_that_hashes_differently():
     cache, trace = oag.GuidedCache(30), list(map(str, TRACE[:1000]))
     serve(cache, trace[:500])
-    script = "import pickle, sys; c, keys = pickle.load(sys.stdin.buffer); [c.setdefault(k, 1) for k in keys]; print(c.stats)"
+    script = "import pickle, sys; c, keys = pickle.load(sys.stdin.buffer); [*map(c.setdefault, keys)]; print(c.stats)"
     environment = os.environ | {"PYTHONHASHSEED": "1234"}
     there = subprocess.check_output(
         [sys.executable, "-c", script], input=pickle.dumps((cache, trace[500:])), env=environment

@@ -1,0 +1,71 @@
+import subprocess
+import sys
+import time
+from functools import cache
+
+import numpy as np
+
+import oag
+from oag.caching.trace import Trace
+from oag.core.beta import Schedule
+from oag.core.problem import Setting
+from oag.evaluate.runs import whole_run
+from oag.io.traces import read_trace
+
+OAG = [sys.executable, "-m", "oag"]
+RECORD = np.dtype([("time", "<u4"), ("key", "<u8"), ("size", "<u4"), ("next", "<i8")])
+
+
+def race(rounds, **contestants):
+    """Each one's best time. They take turns, so that a busy spell of the machine falls on all alike."""
+    best = dict.fromkeys(contestants, float("inf"))
+    for _ in range(rounds):
+        for name, contestant in contestants.items():
+            began = time.perf_counter()
+            contestant()
+            best[name] = min(best[name], time.perf_counter() - began)
+    return best
+
+
+def player(problem, policy, guide=None, trust=None, beta=0.0, corruption="hostile"):
+    """A function that plays one run, building the algorithm and its guide each time."""
+    setting = Setting(problem.registry.get(policy), guide, trust, Schedule((beta,)), corruption)
+    return lambda: whole_run(problem, setting, 0, None, False, lambda share: None).stretches[0].value
+
+
+def command(*words):
+    return lambda: subprocess.run(list(map(str, words)), check=True, capture_output=True)
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def oltp(data):
+    path = data / "caching" / "OLTP.lis.zst"
+    return read_trace(oag.File(path))[0] if path.exists() else None
+
+
+@cache
+def generated(length=10_000_000):
+    """Zipf's law with skew 0.9, over a tenth as many keys as requests."""
+    return Trace.of(oag.caching.generators.zipf(length // 10, length))
+
+
+def as_oracle_general(trace, path):
+    records = np.zeros(len(trace), RECORD)
+    records["key"], records["size"] = scattered(trace.pages), 1
+    records["next"] = np.where(trace.next_use == len(trace), 2**63 - 1, trace.next_use.astype(np.int64) + 1)
+    records.tofile(path)
+    return path
+
+
+def scattered(pages):
+    """Page numbers as ids that are neither small nor in order, as real ones are not."""
+    return (pages.astype(np.uint64) + 1) * 2654435761 % 2**40

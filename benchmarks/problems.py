@@ -1,0 +1,42 @@
+"""Matching and task systems, in edges and cost entries per second."""
+
+import random
+
+import oag
+from benchmarks.common import header, player, race, row
+from oag.core.problem import ORACLE
+from oag.evaluate.runs import best_possible
+from oag.matching.graph import Graph
+from oag.matching.problem import MatchingProblem
+from oag.mts.costs import Costs
+from oag.mts.problem import MtsProblem
+
+
+def python_ranking_dtb(arrivals, guidance, nodes, trust):
+    rank, taken = random.sample(range(nodes), nodes), [False] * nodes
+    for neighbours, advised in zip(arrivals, guidance, strict=True):
+        if free := [node for node in neighbours if not taken[node]]:
+            taken[advised if random.random() < trust and advised in free else min(free, key=rank.__getitem__)] = True
+
+
+def run(data, scratch):
+    header("what", "M entries/s", "beside", "its M entries/s", "ratio")
+
+    def report(name, entries, ours, rival, theirs):
+        row(name, f"{entries / ours / 1e6:.0f}", rival, f"{entries / theirs / 1e6:.0f}", f"{theirs / ours:.2f}")
+
+    for degree in (100, 10):
+        count = 10_000_000 // degree
+        graph = Graph.of(oag.matching.generators.uniform(count, count, degree))
+        neighbours, starts, guidance = graph.neighbours.tolist(), graph.starts.tolist(), graph.maximum.tolist()
+        arrivals = [neighbours[starts[t] : starts[t + 1]] for t in range(count)]
+        ours = race(7, ours=player(MatchingProblem(graph), "ranking-dtb", ORACLE, 0.5))["ours"]
+        loop = race(1, loop=lambda a=arrivals, g=guidance, n=count: python_ranking_dtb(a, g, n, 0.5))["loop"]
+        report(f"ranking-dtb, 10 M edges, degree {degree}", len(neighbours), ours, "a Python loop", loop)
+
+    problem = MtsProblem(Costs.of(oag.mts.generators.uniform(64, 500_000)), 10.0)
+    table = problem.costs.table
+    dtb, optimum = player(problem, "saturation-dtb", ORACLE, 0.5), lambda: best_possible(problem, 0)
+    seconds = race(7, dtb=dtb, optimum=optimum, numpy=table.sum)
+    report("saturation-dtb, 64 states", table.size, seconds["dtb"], "NumPy's sum", seconds["numpy"])
+    report("the optimum, 64 states", table.size, seconds["optimum"], "NumPy's sum", seconds["numpy"])

@@ -1,0 +1,63 @@
+"""How much longer ten times the input takes, for every policy and guide. The size of a cache stays the same."""
+
+from functools import partial
+
+import numpy as np
+
+import oag
+from benchmarks.common import header, player, race, row
+from oag.caching.problem import CacheProblem
+from oag.caching.trace import Trace
+from oag.core.problem import ORACLE, Guide
+from oag.core.trust import Auto
+from oag.matching.graph import Graph
+from oag.matching.problem import MatchingProblem
+from oag.mts.costs import Costs
+from oag.mts.problem import MtsProblem
+
+
+def caching(scale):
+    trace = Trace.of(oag.caching.generators.zipf(50_000, 200_000 * scale))
+    # Forgetting the predictions makes each run pay for them.
+    return CacheProblem([trace], 1000), {"popu": None, "pleco": None, "learned": None}, trace._predictions.clear
+
+
+def matching(scale):
+    graph = Graph.of(oag.matching.generators.uniform(10_000 * scale, 10_000 * scale, 20))
+    return MatchingProblem(graph), {"history": graph.degrees().astype(np.float64), "replan": None}, lambda: None
+
+
+def tasks(scale):
+    table = oag.mts.generators.uniform(16, 30_000 * scale)
+    return MtsProblem(Costs.of(table), 3.0), {"forecast": (table, 24)}, lambda: None
+
+
+def players(problem, guides, forget):
+    wide = f"{problem.reference}-dtb"
+    plays = {
+        name: player(problem, name, ORACLE if policy.takes_guide else None, 0.9 if policy.guided else None)
+        for name, policy in problem.registry.policies.items()
+    }
+    plays |= {f"guide {kind}": player(problem, wide, Guide(kind, kind, data), 0.9) for kind, data in guides.items()}
+    plays |= {f"{kind} corruption": player(problem, wide, ORACLE, 0.9, 0.5, kind) for kind in ("hostile", "random")}
+    plays["auto trust"] = player(problem, wide, ORACLE, Auto())
+    return {name: lambda play=play: (forget(), play()) for name, play in plays.items()}
+
+
+def ten_times(play):
+    for _ in range(10):
+        play()
+
+
+def run(data, scratch):
+    header("problem", "settings", "median", "the three highest")
+    for make in (caching, matching, tasks):
+        small, large = players(*make(1)), players(*make(10))
+        factors = {}
+        for name in small:
+            # Ten small runs in a row are as exposed to a busy machine as one large one.
+            seconds = race(1 if "replan" in name else 3, ten=partial(ten_times, small[name]), large=large[name])
+            factors[name] = 10 * seconds["large"] / seconds["ten"]
+        highest = sorted(factors, key=factors.get, reverse=True)[:3]
+        worst = ", ".join(f"{name} {factors[name]:.1f}" for name in highest)
+        row(make.__name__, len(factors), f"{np.median(list(factors.values())):.1f}", worst)
