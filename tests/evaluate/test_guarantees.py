@@ -94,6 +94,6 @@ def test_the_audit_finds_the_three_counterexamples_and_none_against_our_bounds()
 def test_the_audit_catches_a_bound_that_is_too_strong(problem, factor, monkeypatch, cli):
     theorem = THEOREMS[problem]
     monkeypatch.setitem(THEOREMS, problem, theorem._replace(bound=lambda *setting: factor * theorem.bound(*setting)))
-    output = cli("audit --scale 0.03 --json")
+    output = cli(f"audit {problem} --scale 0.03 --json")
     assert output.status == 1
     assert {row["problem"] for row in output.json["results"] if row["verdict"] == "broken"} == {problem}

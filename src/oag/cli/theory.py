@@ -8,7 +8,8 @@ import click
 import oag
 from oag.cli import options
 
-problem = click.argument("problem", type=click.Choice(["cache", "match", "mts"]))
+PROBLEMS = click.Choice(["cache", "match", "mts"])
+problem = click.argument("problem", type=PROBLEMS)
 size = click.option("--size", type=int, metavar="N", help="The cache's size, or the number of states.")
 
 
@@ -50,6 +51,7 @@ def advise(problem: str, as_json: bool, **values: Any) -> None:
 
 
 @click.command()
+@click.argument("problem", type=PROBLEMS, required=False)
 @options.seed
 @click.option("--scale", type=float, default=1.0, help="Below 1, smaller inputs: a quicker, blunter audit [1].")
 @options.as_json

@@ -11,7 +11,7 @@ from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace
 from oag.core.assembly import Assembly
 from oag.core.beta import Schedule
-from oag.core.errors import probability, whole
+from oag.core.errors import InputError, probability, unknown
 from oag.core.problem import ORACLE, Problem, Setting
 from oag.core.streams import derive, root_seed
 from oag.evaluate.bounds import THEOREMS
@@ -44,14 +44,19 @@ class Trial(NamedTuple):
     optima: Sequence[float]
 
 
-def audit(*, seed: int = 0, scale: float = 1.0, progress: Progress = lambda share: None) -> list[dict[str, Any]]:
+def audit(
+    problem: str | None = None, *, seed: int = 0, scale: float = 1.0, progress: Progress = lambda share: None
+) -> list[dict[str, Any]]:
     """A row for each input, τ and β, with the `measured` ratio and whether each bound `holds` or is `broken`.
 
     A bound is broken if the whole 99.99 % interval lies beyond it, its additive constant included.
-    A `scale` below 1 shrinks the inputs, for a quicker and blunter audit.
+    `problem` is "cache", "match" or "mts"; None audits all three. A `scale` below 1 shrinks the inputs, for a quicker and blunter audit.
     """
+    if problem not in (None, *THEOREMS):
+        raise unknown("problem", problem, THEOREMS)
     seed = root_seed(seed)
-    whole(round(100 * probability(scale, "scale")), "100 × scale")
+    if probability(scale, "scale") < 0.01:
+        raise InputError(f"scale must be at least 0.01, not {scale:g}")
     length = round(100_000 * scale)
     inputs: list[tuple[Problem, str, tuple[int, int] | None]] = [
         (caching := CacheProblem([Trace.of(cyclic(11, length))], 10), "cycle of 11 pages", None),
@@ -61,12 +66,13 @@ def audit(*, seed: int = 0, scale: float = 1.0, progress: Progress = lambda shar
         (tasks, "64 states swept forward", (length // 8, length // 2)),
         (MatchingProblem(Graph.of(upper_triangular(round(2000 * scale**0.5)))), "upper-triangular graph", None),
     ]
+    inputs = [each for each in inputs if problem in (None, each[0].kind)]
     trials = []
-    for index, (problem, name, interval) in enumerate(inputs):
-        for step, (trust, beta) in enumerate(GRID):
-            trials.append(_trial(problem, name, interval, trust, beta, seed))
-            progress((index + step / len(GRID)) / (len(inputs) + 1))
-    trials += _leaked_ranking(max(2000, length // 10), seed)
+    for done, (each, (trust, beta)) in enumerate(product(inputs, GRID)):
+        trials.append(_trial(*each, trust, beta, seed))
+        progress(done / len(inputs) / len(GRID))
+    if problem in (None, "match"):
+        trials += _leaked_ranking(max(2000, length // 10), seed)
     return [_verdict(trial) for trial in trials]
 
 
