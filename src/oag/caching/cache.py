@@ -37,7 +37,9 @@ class Cache(Player):
                 size = self.sizes[request]
                 self.missed_size += size
             if size <= self.policy.capacity:
-                self.policy.missed(page)
+                self.policy.incoming = page
+                if self.policy.hears_misses:
+                    self.policy.missed(page)
                 while self.policy.used + size > self.policy.capacity:
                     self.answer = self.decider.decide(request)
                 self.policy.admit(page, size)

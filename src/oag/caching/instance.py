@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from oag.caching.algorithms import POLICIES
 from oag.caching.algorithms.marking import Marking
 from oag.caching.arena import CacheArena
 from oag.caching.cache import Cache
@@ -13,9 +14,10 @@ from oag.caching.optimum import belady, phase_ends
 from oag.caching.policy import CachePolicy
 from oag.caching.trace import Trace
 from oag.core.arrays import ints, longs, view
+from oag.core.assembly import Assembly
 from oag.core.foreign import asker
 from oag.core.guides import Given
-from oag.core.problem import Guide, Instance
+from oag.core.problem import ORACLE, Guide, Instance, Setting
 from oag.core.streams import Stream
 from oag.core.typed import IntGuide
 
@@ -59,16 +61,19 @@ class CacheInstance(CacheArena, Instance):
         return ints(len(self), len(self))
 
     def optimum(self, base: CachePolicy | None, start: int, stop: int) -> float:
-        trace, sizes = self.trace, self.sizes
+        trace = self.trace
         held = np.flatnonzero(base.cached) if base is not None and base.count else np.empty(0, np.int64)
         if stop - start < len(self):
             # Requests for what is cached now bring an empty cache into the algorithm's state.
-            window = np.concatenate([held, trace.pages[start:stop]])
-            if base is not None and base.sized:
-                sizes = view(np.concatenate([np.asarray(base.sizes)[held], sizes[start:stop]]))
-            trace = Trace.of(window)
-        misses = belady(view(trace.pages), sizes, view(trace.next_use), len(trace.keys), self.capacity)
-        return float(misses - len(held))
+            sizes = (
+                np.concatenate([np.asarray(base.sizes)[held], self.sizes[start:stop]]) if base and base.sized else None
+            )
+            trace = Trace.of(np.concatenate([held, trace.pages[start:stop]]), sizes)
+        if len(self.sizes) == 0:
+            return float(belady(view(trace.next_use), self.capacity) - len(held))
+        # In bytes there is only Belady's rule as a reference, which is to follow the oracle blindly.
+        blind = Assembly(CacheInstance(trace, self.capacity, True), Setting(POLICIES.get("blind"), ORACLE), 0)
+        return blind.player.play(0, len(trace), 0.0) - len(held)
 
     def counts(self, player: Cache) -> dict[str, float]:
         return {"missed_size": player.missed_size}

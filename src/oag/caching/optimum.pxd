@@ -1,6 +1,8 @@
 cimport cython
 
-from oag.caching.pageset cimport PageHeap
+cimport oag.core.native as native
+
+cdef long long ONE
 
 @cython.locals(upcoming="int[::1]", result="int[::1]")
 cpdef int[::1] next_uses(const int[::1] pages, int distinct)
@@ -8,7 +10,5 @@ cpdef int[::1] next_uses(const int[::1] pages, int distinct)
 @cython.locals(seen_in="int[::1]", result="int[::1]")
 cpdef int[::1] phase_ends(const int[::1] pages, int distinct, long long capacity)
 
-@cython.locals(held=cython.longlong[::1], cache=PageHeap, used=cython.longlong, sized=bint)
-cpdef long long belady(
-    const int[::1] pages, const long long[::1] sizes, const int[::1] next_use, int distinct, long long capacity
-) except -1
+@cython.locals(starts=cython.longlong[::1], words=cython.longlong[::1], time=cython.longlong, levels=int)
+cpdef long long belady(const int[::1] next_use, long long capacity) except -1

@@ -1,7 +1,10 @@
 """What only hindsight knows: each request's next use, the phases of a trace, and Belady's misses."""
 
-from oag.caching.pageset import PageHeap
+import oag.core.native as native
 from oag.core.arrays import Ints, ints, longs
+
+# Compiled, a plain 1 has only 32 bits.
+ONE = 1
 
 
 def next_uses(pages: Ints, distinct: int) -> Ints:
@@ -32,29 +35,39 @@ def phase_ends(pages: Ints, distinct: int, capacity: int) -> Ints:
     return result
 
 
-def belady(pages: Ints, sizes: Ints, next_use: Ints, distinct: int, capacity: int) -> int:
-    """The misses of evicting the page needed latest, from an empty cache (Belady, 1966).
+def belady(next_use: Ints, capacity: int) -> int:
+    """The fewest misses from an empty cache: those of evicting the page needed latest (Belady, 1966).
 
-    With unit sizes (`sizes` is empty) that is the optimum. With others it is only a reference.
+    The cache is held as the set of times at which its pages are next needed. That is a tree of 32-bit words, in
+    which a bit says that the word below it is not empty. Times that have passed are never the latest, so they stay.
     """
-    sized = len(sizes) > 0
-    held = longs(distinct if sized else 0)
-    cache = PageHeap()
-    cache.grow(distinct, capacity)
-    used = 0
+    length = len(next_use)
+    levels = max(1, (native.bit_length(length) + 4) // 5)
+    starts = longs(levels + 1)
+    for level in range(levels):
+        starts[level + 1] = starts[level] + ((length >> 5 * level) >> 5) + 1
+    words = longs(starts[levels])
+    # Slots that are free, or hold a page that is never needed again.
+    spare = capacity
     misses = 0
-    for request in range(len(pages)):
-        page = pages[request]
-        if cache.position[page] < 0:
+    for request in range(length):
+        if not words[request >> 5] >> (request & 31) & 1:
             misses += 1
-            size = sizes[request] if sized else 1
-            if size > capacity:
-                continue
-            used += size
-            while used > capacity:
-                used -= held[cache.items[0]] if sized else 1
-                cache.discard(cache.items[0])
-            if sized:
-                held[page] = size
-        cache.put(page, next_use[request])
+            spare -= 1
+        if spare < 0:
+            spare = time = 0
+            for level in range(levels - 1, -1, -1):
+                time = (time << 5) + native.bit_length(words[starts[level] + time]) - 1
+            for level in range(levels):
+                words[starts[level] + (time >> 5)] ^= ONE << (time & 31)
+                time >>= 5
+                if words[starts[level] + time]:
+                    break
+        time = next_use[request]
+        if time == length:
+            spare += 1
+            continue
+        for level in range(levels):
+            words[starts[level] + (time >> 5)] |= ONE << (time & 31)
+            time >>= 5
     return misses

@@ -4,10 +4,10 @@ from oag.core.typed cimport IntAlgorithm
 
 cdef class CachePolicy(IntAlgorithm):
     cdef public long long capacity, used, epoch
-    cdef public int count, incoming
+    cdef public int count, incoming, forgotten
     cdef public signed char[::1] cached
     cdef public long long[::1] sizes
-    cdef public bint sized, narrow, opaque
+    cdef public bint sized, narrow, opaque, hears_misses
 
     @cython.final
     cdef long long size(self, int page) noexcept

@@ -26,6 +26,9 @@ class CachePolicy(IntAlgorithm):
         self.opaque = False
         self.epoch = 0
         self.incoming = -1
+        # The page that the policy or its guide forgot last, for whoever wants to use its number again.
+        self.forgotten = -1
+        self.hears_misses = False
 
     def grow(self, pages: int) -> None:
         """Make room for page numbers below `pages`."""
@@ -38,8 +41,7 @@ class CachePolicy(IntAlgorithm):
         return self.sizes[page] if self.sized else 1
 
     def missed(self, page: int) -> None:
-        """Hear of a miss, before any eviction that it needs."""
-        self.incoming = page
+        """If it `hears_misses`: hear of one before any eviction that it needs. The page is also `incoming`."""
 
     def admit(self, page: int, size: int) -> None:
         self.cached[page] = 1
@@ -69,7 +71,7 @@ class CachePolicy(IntAlgorithm):
     def remove(self, page: int, evicted: bool) -> None:
         """Take out a cached page: by eviction, which a policy may remember, or by deletion."""
         self.cached[page] = 0
-        self.used -= self.size(page)
+        self.used -= self.sizes[page] if self.sized else 1
         self.count -= 1
         self.removed(page, evicted)
 
@@ -92,6 +94,7 @@ class CachePolicy(IntAlgorithm):
     def announce(self, page: int) -> None:
         """For callers in Python: a request for a page of size 1 begins. Any eviction comes next."""
         if not self.cached[page]:
+            self.incoming = page
             self.missed(page)
 
     def conclude(self, page: int) -> None:
@@ -103,6 +106,7 @@ class CachePolicy(IntAlgorithm):
 
     def next_victim(self) -> int:
         """The page that would go next."""
+        self.incoming = 0
         self.missed(0)
         self.prepare(0)
         return self.propose(0)

@@ -14,4 +14,4 @@ cdef class Prober(Player):
     cdef public object history
 
     @cython.locals(shadow=Player)
-    cdef probe(self, int request)
+    cdef int probe(self, int request) except -1

@@ -12,7 +12,7 @@ cdef class IntAlgorithm(Decider):
     cdef int propose(self, int request) except -2
     cdef bint is_valid(self, int request, int answer) except -1
     cdef bint is_legal(self, int request, int answer) except -1
-    cdef commit(self, int request, int answer)
+    cdef int commit(self, int request, int answer) except -1
     cdef int options(self, int request) noexcept
     cdef int option(self, int request, int index) noexcept
 
@@ -22,7 +22,7 @@ cdef class Handle:
 cdef class IntGuide:
     cdef int advise(self, int request) except -2
     cdef void answered(self, int request, int answer) noexcept
-    cdef served(self, int request)
+    cdef int served(self, int request) except -1
     cdef bint approves(self, int request, int answer) except -1
 
 @cython.final

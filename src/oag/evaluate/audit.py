@@ -50,7 +50,8 @@ def audit(
     """A row for each input, τ and β, with the `measured` ratio and whether each bound `holds` or is `broken`.
 
     A bound is broken if the whole 99.99 % interval lies beyond it, its additive constant included.
-    `problem` is "cache", "match" or "mts"; None audits all three. A `scale` below 1 shrinks the inputs, for a quicker and blunter audit.
+    `problem` is "cache", "match" or "mts"; None audits all three.
+    A `scale` below 1 shrinks the inputs, for a quicker and blunter audit.
     """
     if problem not in (None, *THEOREMS):
         raise unknown("problem", problem, THEOREMS)

@@ -26,7 +26,6 @@ class Arc(Segmented):
         self.next_target = 0.0
 
     def missed(self, page: int) -> None:
-        self.incoming = page
         self.next_target = self.target
         recent, frequent = float(self.filled[RECENT_GHOST]), float(self.filled[FREQUENT_GHOST])
         if self.segment[page] == RECENT_GHOST:

@@ -34,7 +34,6 @@ class S3Fifo(Segmented):
         self.hits = grown(self.hits, pages)
 
     def missed(self, page: int) -> None:
-        self.incoming = page
         self.returning = self.segment[page] == GHOST
 
     def prepare(self, request: int) -> bool:

@@ -15,6 +15,7 @@ class Segmented(CachePolicy):
         self.segment = flags()
         self.filled = longs(segments)
         self.victim = -1
+        self.hears_misses = True
 
     def grow(self, pages: int) -> None:
         CachePolicy.grow(self, pages)
@@ -24,13 +25,16 @@ class Segmented(CachePolicy):
     def place(self, page: int, segment: int) -> None:
         """Move a page to the back of a queue, or with -1 forget it."""
         size = self.sizes[page] if self.sized else 1
-        if self.segment[page] >= 0:
-            self.queues.remove(page)
-            self.filled[self.segment[page]] -= size
+        before = self.segment[page]
         self.segment[page] = segment
+        if before >= 0:
+            self.queues.remove(page)
+            self.filled[before] -= size
         if segment >= 0:
             self.queues.push(segment, page)
             self.filled[segment] += size
+        else:
+            self.forgotten = page
 
     def propose(self, request: int) -> int:
         return self.victim

@@ -16,6 +16,7 @@ cdef class History:
     cdef public Hazards hazards
     cdef public long long now, last_fit, next_fit, latest
     cdef public ValuedSet followed
+    cdef public int forgotten
     cdef public double[::1] habits
     cdef public signed char[::1] age_classes
 
@@ -23,7 +24,7 @@ cdef class History:
     cdef inline int64_t stamp(self, int index) noexcept
     cdef inline int64_t age(self, int64_t stamp) noexcept
     cdef inline int cell(self, int64_t stamp) noexcept
-    cdef observe(self, int page, long long cached)
+    cdef int observe(self, int page, long long cached) except -1
     @cython.locals(few=int, many=int, octave=int)
     cdef int welcome_back(self, int page, long long cached) except -1
     @cython.locals(oldest=int)

@@ -28,6 +28,7 @@ class History:
         # A key's priority here is its stamp: the time of its last request, then 16 bits for its row of hazards.
         self.followed = ValuedSet()
         self.latest = 0
+        self.forgotten = -1
         # Two numbers for each page: its fading count of requests, and the running mean of its gaps' age classes.
         self.habits = floats()
         self.age_classes = flags(256)
@@ -96,7 +97,8 @@ class History:
         oldest = first
         for index in range(first + 1, first + 4):
             oldest += (index - oldest) * (self.followed.priorities[index] < self.followed.priorities[oldest])
-        self.followed.discard(self.followed.items[oldest])
+        self.forgotten = self.followed.items[oldest]
+        self.followed.discard(self.forgotten)
 
 
 class Learned(AnyValid):
@@ -119,6 +121,7 @@ class Learned(AnyValid):
     def served(self, request: int) -> None:
         if self.learns:
             self.history.observe(self.pages[request], self.policy.count)
+            self.policy.forgotten = self.history.forgotten
         AnyValid.served(self, request)
 
     def priority(self, request: int) -> float:

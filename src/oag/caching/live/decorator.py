@@ -106,12 +106,18 @@ def _wrap(function: Any, maxsize: int | None, typed: bool, settings: dict[str, A
     elif maxsize == 0:
         settings = {"trust": 0, "getsizeof": lambda value: 2}
     cache: GuidedCache[Any, Any] = GuidedCache(LARGEST if maxsize is None else maxsize or 1, **settings)
-    flights, look_up = Flights(cache), cache.get
+    is_async = inspect.iscoroutinefunction(function) or inspect.iscoroutinefunction(type(function).__call__)
+    flights: Any = Flights(cache)
+    if is_async:
+        from oag.caching.live.tasks import TaskFlights
+
+        flights = TaskFlights(cache)
+    look_up = cache.get
 
     def call(*args: Any, **kwargs: Any) -> Any:
         key = _key(args, kwargs, typed) if kwargs or typed else args
         value = look_up(key, ABSENT)
-        return flights.call(key, partial(function, *args, **kwargs)) if value is ABSENT else value
+        return flights.call(key, function, args, kwargs) if value is ABSENT else value
 
     async def wait(*args: Any, **kwargs: Any) -> Any:
         key = _key(args, kwargs, typed)
@@ -123,7 +129,6 @@ def _wrap(function: Any, maxsize: int | None, typed: bool, settings: dict[str, A
             stats, joined = cache.stats, flights.joined
         return CacheInfo(stats.hits + joined, max(0, stats.misses - joined), maxsize, cache.currsize)
 
-    is_async = inspect.iscoroutinefunction(function) or inspect.iscoroutinefunction(type(function).__call__)
     wrapper = cast(Any, update_wrapper(wait if is_async else call, function))
     wrapper.cache, wrapper.cache_info, wrapper.cache_clear = cache, cache_info, flights.clear
     wrapper.cache_parameters = lambda: {"maxsize": maxsize, "typed": typed}

@@ -12,7 +12,7 @@ cdef class Directory:
     cdef public Engine engine
     cdef public list keys, values
     cdef public long long[::1] hashes
-    cdef int shift
+    cdef int shift, latest
     cdef int[::1] buckets
     cdef public int[::1] chain
     cdef public signed char[::1] awaited
@@ -23,6 +23,7 @@ cdef class Directory:
     cdef inline Py_ssize_t bucket(self, long long code) noexcept
     cdef inline int search(self, key, long long code) except -2
     cdef inline void link(self, int page) noexcept
+    @cython.locals(code=cython.longlong)
     cdef int page_of(self, key) except -1
     cdef sweep(self)
     cdef bint release(self, int page) except -1

@@ -30,6 +30,7 @@ class Directory:
         # The next page in the same bucket or, for a page that has no key, the next free one.
         self.chain = ints()
         self.free = -1
+        self.latest = -1
         # After a failed lookup, for how many more laps of the hand the store that belongs to it is awaited.
         self.awaited = flags()
         # With a time to live: when each value expires, and the cached pages in that order.
@@ -66,6 +67,9 @@ class Directory:
 
     def page_of(self, key: Any) -> int:
         """The key's page, which it is given if it has none."""
+        # A failed lookup is usually followed by a store under the very same key.
+        if self.latest >= 0 and self.keys[self.latest] is key:
+            return self.latest
         code = hash(key)
         page = self.search(key, code)
         if page < 0:
@@ -76,6 +80,7 @@ class Directory:
             self.keys[page] = key
             self.hashes[page] = code
             self.link(page)
+        self.latest = page
         return page
 
     def sweep(self) -> None:
@@ -91,8 +96,8 @@ class Directory:
             self.hand += 1
 
     def release(self, page: int) -> bool:
-        """Free a page that has a key, if nothing needs it."""
-        if self.awaited[page] or self.engine.remembers(page):
+        """Free a page, if nothing needs it."""
+        if self.awaited[page] or self.keys[page] is self.absent or self.engine.remembers(page):
             return False
         bucket = self.bucket(self.hashes[page])
         before = self.buckets[bucket]

@@ -20,7 +20,7 @@ cdef class Engine:
     cdef public list caches
 
     cdef void load(self, int page, long long size, double prediction) noexcept
-    cdef request(self, int page, long long size, double prediction)
+    cdef int request(self, int page, long long size, double prediction) except -1
     @cython.locals(cache=Cache)
     cdef delete(self, int page)
     @cython.locals(cache=Cache)

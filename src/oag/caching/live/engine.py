@@ -46,6 +46,7 @@ class Engine:
         self.real.serve(0)
         if self.policy.sized and self.policy.sizes[page] != size:
             self.policy.resize(page, size)
+            self.policy.incoming = page
             self.policy.missed(page)
             while self.policy.used > self.policy.capacity:
                 self.real.decider.decide(0)

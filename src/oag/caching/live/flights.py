@@ -1,12 +1,12 @@
 """Computing each missing value once, however many callers are waiting for it."""
 
 import threading
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
+import oag.core.native as native
 from oag.caching.live.directory import ABSENT
-from oag.caching.live.mapping import GuidedCache
+from oag.caching.live.store import Store
 from oag.core.errors import InputError
 
 
@@ -17,115 +17,93 @@ class Flight:
         self.leader = leader
         self.value = ABSENT
         self.error: Exception | None = None
-        self.underway = threading.Lock()
-        self.underway.acquire()
+        # Made by the first thread that has to wait, since most flights have none.
+        self.over: threading.Event | None = None
 
 
 class Flights:
-    """The computations under way for one cache, by key and then by event loop (None for threads).
+    """The computations under way for one cache.
 
     They are guarded by the cache's own lock: with two locks, a predictor that calls back could deadlock.
     """
 
-    def __init__(self, cache: GuidedCache[Any, Any]) -> None:
+    def __init__(self, cache: Store) -> None:
         self.cache = cache
+        self.underway: dict[Any, Flight] = {}
         # Callers that missed, but were served by someone else's computation.
         self.joined = 0
-        self._flights: dict[Any, dict[Any, Flight]] = {}
 
-    def call(self, key: Any, compute: Callable[[], Any]) -> Any:
-        me = threading.get_ident()
+    def call(self, key: Any, function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+        """The value of a call whose lookup has just failed."""
         while True:
-            flight, leads = self._board(key, None, me)
-            if leads:
-                return self._lead(key, flight, compute)
-            if flight.value is ABSENT:
+            mine = Flight(native.get_ident())
+            flight = self.board(key, key, mine)
+            if flight is mine:
+                try:
+                    mine.value = function(*args, **kwargs)
+                    return mine.value
+                except Exception as error:
+                    mine.error = error
+                    raise
+                finally:
+                    self.land(key, key, mine)
+            if flight.over is not None:
                 # Waiting for oneself, or with the cache's lock held, would never end.
-                if flight.leader == me or self.cache._locked(lambda outermost: not outermost):
-                    return compute()
-                with flight.underway:
-                    pass
+                if flight.leader == mine.leader or self.cache._lock.is_mine():
+                    return function(*args, **kwargs)
+                flight.over.wait()
             if flight.error is not None:
                 raise flight.error
             if flight.value is not ABSENT:
-                self._count_join()
+                self.count_join()
                 return flight.value
 
-    def _lead(self, key: Any, flight: Flight, compute: Callable[[], Any]) -> Any:
+    def board(self, key: Any, route: Any, mine: Flight) -> Flight:
+        """The flight on `route`: `mine` if there was none, or a finished one if the key's value has landed."""
+        self.cache._lock.acquire()
         try:
-            flight.value = compute()
-            return flight.value
-        except Exception as error:
-            flight.error = error
-            raise
+            value = self.cache.peek(key, ABSENT)
+            if value is not ABSENT:
+                flight = Flight(None)
+                flight.value = value
+                return flight
+            flight = self.underway.setdefault(route, mine)
+            if flight is not mine and flight.over is None:
+                flight.over = threading.Event()
+            return flight
         finally:
-            self._land(key, None, flight)
+            self.cache._lock.release()
 
-    async def wait(self, key: Any, compute: Callable[[], Awaitable[Any]]) -> Any:
-        import asyncio
-
-        loop = asyncio.get_running_loop()
-
-        async def lead() -> Any:
-            try:
-                flight.value = await compute()
-                return flight.value
-            finally:
-                self._land(key, loop, flight)
-
-        def tidy(task: asyncio.Task[Any]) -> None:
-            # A task cancelled before it began has not landed; an error that no one waited for needs no warning.
-            self._land(key, loop, flight)
-            _ = task.cancelled() or task.exception()
-
-        flight, leads = self._board(key, loop, None)
-        if leads:
-            # The computation is a task of its own, so that it outlives any one caller.
-            flight.leader = loop.create_task(lead())
-            flight.leader.add_done_callback(tidy)
-        elif flight.value is ABSENT and flight.leader is asyncio.current_task():
-            return await compute()
-        else:
-            self._count_join()
-        return flight.value if flight.value is not ABSENT else await asyncio.shield(flight.leader)
-
-    def _board(self, key: Any, loop: Any, leader: int | None) -> tuple[Flight, bool]:
-        """The flight for a key, and whether it is new. If the value has landed since the miss, it is over."""
-        with self.cache._lock:
-            if (flight := self._flights.get(key, {}).get(loop)) is not None:
-                return flight, False
-            flight = Flight(leader)
-            flight.value = self.cache.peek(key, ABSENT)
-            if flight.value is ABSENT:
-                self._flights.setdefault(key, {})[loop] = flight
-            return flight, flight.value is ABSENT
-
-    def _land(self, key: Any, loop: Any, flight: Flight) -> None:
+    def land(self, key: Any, route: Any, flight: Flight) -> None:
+        self.cache._lock.acquire()
         try:
-            with self.cache._lock:
-                # A flight that is no longer listed was invalidated, and its value may be stale.
-                if self._flights.get(key, {}).get(loop) is flight:
-                    del self._flights[key][loop]
-                    if not self._flights[key]:
-                        del self._flights[key]
-                    if flight.value is not ABSENT:
-                        with suppress(InputError):  # too large to keep
-                            self.cache[key] = flight.value
+            # A flight that is no longer listed was invalidated, and its value may be stale.
+            if self.underway.get(route) is flight:
+                del self.underway[route]
+                if flight.value is not ABSENT:
+                    self.cache[key] = flight.value
+        except InputError:
+            pass  # The value is too large to keep.
         finally:
-            if loop is None:
-                flight.underway.release()
+            self.cache._lock.release()
+            if flight.over is not None:
+                flight.over.set()
 
-    def _count_join(self) -> None:
+    def count_join(self) -> None:
         with self.cache._lock:
             self.joined += 1
 
+    def routes(self, key: Any) -> list[Any]:
+        return [key]
+
     def invalidate(self, key: Any) -> bool:
         with self.cache._lock:
-            self._flights.pop(key, None)
+            for route in self.routes(key):
+                self.underway.pop(route, None)
             return self.cache.pop(key, self) is not self
 
     def clear(self) -> None:
         with self.cache._lock:
-            self._flights.clear()
+            self.underway.clear()
             self.cache.clear()
             self.joined = self.cache._hits = self.cache._misses = 0

@@ -9,6 +9,6 @@ cdef class Gate:
     cdef unsigned long owner
     cdef int depth, waiting
 
-    cdef acquire(self)
+    cdef int acquire(self) except -1
     cdef wait(self)
-    cdef release(self)
+    cdef void release(self) noexcept

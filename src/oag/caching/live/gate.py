@@ -8,7 +8,7 @@ from oag.core.version import is_compiled
 
 class Gate:
     """Compiled code holds the interpreter's lock between its calls to Python, so a counter can stand in for a
-    real lock until a second thread arrives. Uncompiled, that does not hold, and this is an `RLock`.
+    real lock until a second thread arrives. Uncompiled, that does not hold, and an `RLock` is taken first.
     """
 
     def __init__(self) -> None:
@@ -22,12 +22,14 @@ class Gate:
     def acquire(self) -> None:
         if self.plain is not None:
             self.plain.acquire()
-        else:
-            me = native.get_ident()
-            if (self.depth > 0 and self.owner != me) or (self.depth == 0 and self.waiting > 0):
-                self.wait()
-            self.owner = me
-            self.depth += 1
+        me = native.get_ident()
+        if (self.depth > 0 and self.owner != me) or (self.depth == 0 and self.waiting > 0):
+            self.wait()
+        self.owner = me
+        self.depth += 1
+
+    def is_mine(self) -> bool:
+        return self.depth > 0 and self.owner == native.get_ident()
 
     def wait(self) -> None:
         if self.depth > 0 and not self.real_is_held:
@@ -42,13 +44,12 @@ class Gate:
         self.real_is_held = True
 
     def release(self) -> None:
+        self.depth -= 1
         if self.plain is not None:
             self.plain.release()
-        else:
-            self.depth -= 1
-            if self.depth == 0 and self.real_is_held:
-                self.real_is_held = False
-                self.real.release()
+        elif self.depth == 0 and self.real_is_held:
+            self.real_is_held = False
+            self.real.release()
 
     def __enter__(self) -> None:
         self.acquire()

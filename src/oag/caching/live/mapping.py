@@ -158,10 +158,6 @@ class GuidedCache(Configured, MutableMapping[K, V]):
                     return key, value
         raise KeyError("the cache is empty")
 
-    def clear(self) -> None:
-        """Forget every item, and all that was learned. The statistics stay."""
-        self._read(lambda: self._deferred.append((EVERYTHING, ABSENT, 0)))
-
     def __eq__(self, other: object) -> bool:
         return dict(self._items()) == dict(other.items()) if isinstance(other, Mapping) else NotImplemented
 

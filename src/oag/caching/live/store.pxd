@@ -20,7 +20,7 @@ cdef class Store:
     @cython.final
     cdef inline bint _enter(self) except -1
     @cython.final
-    cdef inline _leave(self, bint outermost)
+    cdef inline int _leave(self, bint outermost) except -1
     @cython.final
     cdef _finish(self)
     @cython.final

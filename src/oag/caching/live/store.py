@@ -171,6 +171,9 @@ class Store:
                 # As in a dict, the key that is kept is the one stored, and not an equal one that was looked up.
                 directory.keys[page] = key
             directory.values[page] = value
+        if policy.forgotten >= 0:
+            directory.release(policy.forgotten)
+            policy.forgotten = -1
 
     def _remove(self, key: Any) -> Any:
         page = self._directory.search(key, hash(key))
@@ -260,6 +263,12 @@ class Store:
         if value is self._absent and default is self._absent:
             raise KeyError(key)
         return default if value is self._absent else value
+
+    def clear(self) -> None:
+        """Forget every item, and all that was learned. The statistics stay."""
+        outermost = self._enter()
+        self._deferred.append((EVERYTHING, self._absent, 0))
+        self._leave(outermost)
 
     def _locked(self, action: Callable[[bool], Any]) -> Any:
         """Run `action` as one operation. It is told whether it is the outermost one."""

@@ -1,0 +1,103 @@
+"""Programs keep working, and stored things keep opening. The fixtures are only ever added to."""
+
+import inspect
+import json
+import pickle
+
+import pytest
+
+import oag
+from oag.api.options import Options
+from oag.caching.algorithms import POLICIES as CACHING
+from oag.caching.live import snapshot
+from oag.caching.live.mapping import Stats
+from oag.cli.main import oag as command
+from oag.matching.algorithms import POLICIES as MATCHING
+from oag.mts.algorithms import POLICIES as MTS
+from tests.support import ROOT, lines, write
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def parameters(name, function):
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        is_plain = isinstance(each.default, int | float | str | None)
+        default = "" if each.default is each.empty else f"={each.default!r}" if is_plain else "=..."
+        yield f"{name}({'*' if each.kind is each.KEYWORD_ONLY else place}: {each.name}{default})"
+
+
+def public(name, thing):
+    yield name
+    if inspect.ismodule(thing):
+        for inner in thing.__all__:
+            yield from public(f"{name}.{inner}", getattr(thing, inner))
+    elif not (isinstance(thing, type) and issubclass(thing, BaseException)):
+        yield from parameters(name, thing)
+        for member in dir(thing) if isinstance(thing, type) else ():
+            if not member.startswith("_"):
+                yield f"{name}.{member}"
+
+
+def keys(name, document):
+    if isinstance(document, list):
+        for item in document:
+            yield from keys(name, item)
+    elif isinstance(document, dict):
+        for key, value in document.items():
+            yield f"{name} {key}"
+            yield from keys(f"{name} {key}", value)
+
+
+def surface(cli):
+    found = [entry for name in oag.__all__ for entry in public(f"oag.{name}", getattr(oag, name))]
+    found += [f"option {name}" for name in Options.__annotations__] + [f"stats {name}" for name in Stats._fields]
+    found += parameters("guided.step", oag.dtb(oag.caching.algorithm("lru", 1), 0).step)
+    for problem, registry in (("cache", CACHING), ("match", MATCHING), ("mts", MTS)):
+        found += [f"policy {problem} {name}" for name in registry.policies]
+    for name, sub in command.commands.items():
+        found += [f"flag {name} {flag}" for each in sub.params for flag in each.opts + each.secondary_opts]
+    write("t.csv", "key,size\n" + lines(f"{n * n % 11},2" for n in range(40)))
+    write("g.csv", "user,item\n1,1\n1,2\n2,1\n")
+    write("c.csv", "time,a,b\n0,1,2\n1,5,0\n")
+    analyses = "--json --runs 2 --window 20 --interval 0:2 --measure-beta --advise --trust auto"
+    for words in ("cache t.csv --size 3,6B", "match g.csv", "mts c.csv --switch-cost 1"):
+        found += keys(f"json {words.split()[0]}", {**cli(words, analyses).json, "study": [], "references": []})
+    for words in (
+        "bounds match --trust 1",
+        "advise match",
+        "audit cache --scale 0.01",
+        *(f"inspect {n}.csv" for n in "tgc"),
+    ):
+        found += keys(f"json {words.split()[0]}", cli(words, "--json").json)
+    return set(found)
+
+
+def test_the_public_surface_is_the_pinned_one(cli):
+    pinned, found = set(json.loads((FIXTURES / "surface.json").read_text())), surface(cli)
+    assert sorted(pinned - found) == [], "these were released, and must keep working"
+    assert sorted(found - pinned) == [], "add these to surface.json, if they are meant to be public"
+
+
+def test_a_result_of_schema_1(cli):
+    saved = json.loads((FIXTURES / "result-1.json").read_text())
+    assert saved.items() <= json.loads(oag.Results.from_json(json.dumps(saved)).to_json()).items()
+    assert cli("report", FIXTURES / "result-1.json", "-o r.html --csv r.csv").status == 0
+
+
+def test_a_recording_of_format_1():
+    results = oag.compare_cache(FIXTURES / "recording-1.csv", "7B", policy="lru")
+    assert (results.input["requests"], results.input["distinct"], results[0]["value"]) == (8, 5, 6)
+
+
+@pytest.mark.parametrize("exact", [True, False], ids=["as this version reads it", "as a later one will"])
+def test_a_pickled_cache_of_format_1(exact, monkeypatch):
+    if not exact:
+        monkeypatch.setattr(snapshot, "LAYOUT", "another")
+    learned, lru = pickle.loads((FIXTURES / "cache-1.pickle").read_bytes())
+    assert (learned.maxsize, len(learned), learned.stats.hits + learned.stats.misses) == (20, 20, 60)
+    assert all(value == f"value {key}" for key, value in learned.items())
+    for key in range(100, 400):
+        learned.setdefault(key, "new")
+    assert len(learned) == 20
+    assert (lru.currsize, lru.trust, lru.stats.hits) == (6, 0, 1)
+    assert [lru.popitem() for _ in range(3)] == [(("b", 2), "bb"), (3, "ccc"), ("a", "a")]
