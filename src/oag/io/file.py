@@ -39,7 +39,7 @@ class File:
             raise InputError("sample must be above 0")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {brief(self.decimal)}")
-        separator = self.separator
+        separator = separator_of(self)
         if separator is not None and (len(separator) != 1 or not separator.isascii() or separator in '\0\r\n"'):
             raise InputError(f"delimiter must be one character, or tab or space, not {brief(self.delimiter)}")
         try:
@@ -48,9 +48,9 @@ class File:
         except (LookupError, UnicodeError):
             raise InputError(f"unknown encoding {brief(self.encoding)}") from None
 
-    @property
-    def separator(self) -> str | None:
-        return None if self.delimiter is None else DELIMITERS.get(self.delimiter, self.delimiter)
+
+def separator_of(file: File) -> str | None:
+    return None if file.delimiter is None else DELIMITERS.get(file.delimiter, file.delimiter)
 
 
 def as_file(thing: object) -> File | None:

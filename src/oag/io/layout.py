@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from oag.core.errors import brief
+from oag.io.file import separator_of
 from oag.io.heading import Heading, Rows
 from oag.io.rows import ALIGNED, SPACES, WHOLE_LINE, BrokenQuoteError, Dialect
 from oag.io.source import Source
@@ -29,7 +30,7 @@ class Layout(NamedTuple):
 def find_layout(source: Source, block: Block, comments: str, known: Collection[str], whole_lines: bool) -> Layout:
     """`known` are names that a header of this kind of file may use, in their `plain` form."""
     lines, first = block.lines(SAMPLE), block.first
-    delimiter = WHOLE_LINE if whole_lines else source.file.separator
+    delimiter = WHOLE_LINE if whole_lines else separator_of(source.file)
     if lines and (declared := re.fullmatch(r'"?sep=([,;|\t])"?\s*', lines[0])):
         lines, first, delimiter = lines[1:], first + 1, delimiter or declared[1]
     if delimiter is None:
