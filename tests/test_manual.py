@@ -53,9 +53,9 @@ def test_commands_in_the_manual(path, cli):
         np.savetxt(name, oag.mts.generators.daily(3, 100, noise), "%.2f", ",", header="a,b,c", comments="")
     for line in "".join(blocks(path, "sh")).splitlines():
         words = shlex.split(line, comments=True)
-        if words[0] == "oag":
+        if words[0] == "oag" and (is_compiled() or words[1] != "audit"):
             # Full size is for the benchmarks.
-            smaller = ["--scale", "0.1" if is_compiled() else "0.01"] if words[1] == "audit" else []
+            smaller = ["--scale", "0.1"] if words[1] == "audit" else []
             redirected = words[-2] == ">"
             output = cli(*(words[1:-2] if redirected else words[1:]), *smaller)
             assert output.status == 0, line

@@ -44,4 +44,4 @@ def grown(old: View, length: int, fill: float = 0) -> View:
 
 def view(values: Any) -> Any:
     """A contiguous NumPy array as a flat view of the same memory."""
-    return memoryview(values.reshape(-1))
+    return memoryview((values if values.flags.aligned else values.copy()).reshape(-1))

@@ -128,3 +128,54 @@ def test_cancelling_one_waiter_does_not_harm_the_others():
     asyncio.run(scenario())
     assert (asyncio.run(fetch(1)), calls) == (1, [1, 1])
     assert inspect.iscoroutinefunction(fetch)
+
+
+def test_a_retry_after_a_timeout_computes_afresh():
+    delays = iter([3600, 0])
+
+    @oag.cached
+    async def fetch():
+        return await asyncio.sleep(next(delays), "value")
+
+    async def scenario():
+        with pytest.raises(TimeoutError):
+            await asyncio.wait_for(fetch(), 0.01)
+        return await asyncio.wait_for(fetch(), 60)
+
+    assert asyncio.run(scenario()) == "value"
+
+
+def test_a_call_that_changes_its_own_key_is_not_kept():
+    class Counter(list):
+        def __hash__(self):
+            return len(self)
+
+        @oag.cached
+        def bump(self):
+            self.append(0)
+            return len(self)
+
+    counter = Counter()
+    assert [counter.bump() for _ in range(3)] == [1, 2, 3]
+    counter.clear()
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(counter.bump).result(60) == 1
+
+
+def test_a_predictor_does_not_wait_for_a_computation_that_needs_its_cache():
+    started, inside = threading.Event(), threading.Event()
+
+    @oag.cached
+    def score(key):
+        if threading.current_thread() is not threading.main_thread():
+            started.set()
+            inside.wait(60)
+        return key in cache
+
+    cache = oag.GuidedCache(2, predictor=lambda key: inside.set() or score(key))
+    thread = threading.Thread(target=score, args=(1,), daemon=True)
+    thread.start()
+    started.wait(60)
+    cache[1] = "stored"
+    thread.join(60)
+    assert (thread.is_alive(), cache.peek(1)) == (False, "stored")

@@ -352,3 +352,50 @@ def test_it_loads_no_heavy_library():
         f"import oag, sys; oag.cached(abs)(1); oag.Matcher('a'); oag.Placer('a', 1); print({heavy} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("options", [{}, {"policy": "lru", "trust": 0}])
+def test_failed_lookups_without_a_store_keep_few_keys(options):
+    cache, alive = oag.GuidedCache(50, **options), weakref.WeakSet()
+    for step in range(12_000):
+        alive.add(key := Value())
+        if cache.get(key) is None and step % 10 == 0:
+            cache[key] = step
+    assert len(alive) <= 1024 + 25 * 50
+
+
+def test_keys_that_were_never_stored_are_not_pickled_and_nan_keys_expire():
+    cache = oag.GuidedCache(10, ttl=1e-3, timer=float)
+    cache.get(threading.Lock())
+    cache.update({"a": 1, math.nan: 2, "b": 3})
+    twin = pickle.loads(pickle.dumps(cache))
+    assert sorted(twin.values()) == [1, 2, 3]
+    twin._timer = lambda: 1.0
+    assert len(twin) == 0
+
+
+def test_values_are_released_outside_the_lock():
+    free = []
+
+    class Probe:
+        def __del__(self):
+            free.append(not cache._lock.is_mine())
+
+    cache = oag.GuidedCache(2, guide=max)
+    for key in (1, 1, 2, 3, 4):
+        cache[key] = Probe()
+    cache.clear()
+    assert free == [True] * 5
+
+
+@pytest.mark.parametrize("hook", ["predictor", "guide"])
+def test_an_interrupted_replacement_stays_within_capacity(hook):
+    def interrupt(argument):
+        if len(cache) == 3:
+            raise KeyboardInterrupt
+
+    cache = oag.GuidedCache(10, trust=1, getsizeof=len, **{hook: interrupt})
+    cache.update(a="a", b="bbbb", c="cccc")
+    with pytest.raises(KeyboardInterrupt):
+        cache["a"] = "a" * 9
+    assert sum(map(len, cache.values())) == cache.currsize <= 10

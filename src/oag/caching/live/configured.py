@@ -38,7 +38,7 @@ class Configured(Store):
         super().__init__()
         functions = {"predictor": predictor, "guide": guide, "getsizeof": getsizeof, "on_evict": on_evict}
         for name, function in (functions | {"timer": timer}).items():
-            if function is not None and not callable(function):
+            if not callable(function) and (function is not None or name == "timer"):
                 raise InputError(f"{name} must be a function, not {brief(function)}")
         if predictor is not None and guide is not None:
             raise InputError("give a predictor or a guide, not both")

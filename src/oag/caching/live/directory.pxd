@@ -12,18 +12,20 @@ cdef class Directory:
     cdef public Engine engine
     cdef public list keys, values
     cdef public long long[::1] hashes
-    cdef int shift, latest
+    cdef int shift
     cdef int[::1] buckets
-    cdef public int[::1] chain
+    cdef public int[::1] chain, ring
     cdef public signed char[::1] awaited
     cdef public double[::1] deadlines
     cdef public Queues by_age
-    cdef public int free, hand, reclaimed
+    cdef public int free, turn, hand, reclaimed
 
     cdef inline Py_ssize_t bucket(self, long long code) noexcept
     cdef inline int search(self, key, long long code) except -2
     cdef inline void link(self, int page) noexcept
     @cython.locals(code=cython.longlong)
     cdef int page_of(self, key) except -1
+    cdef int await_store(self, int page) except -1
+    cdef void end_wait(self, int page) noexcept
     cdef sweep(self)
     cdef bint release(self, int page) except -1

@@ -10,6 +10,8 @@ ABSENT: Any = object()
 MASK = 0xFFFFFFFFFFFFFFFF
 GOLDEN = 0x9E3779B97F4A7C15
 
+MOST_AWAITED = 1024
+
 
 class Directory:
     """A key has a page while it is cached, while the engine remembers it, and while its store is awaited.
@@ -30,9 +32,10 @@ class Directory:
         # The next page in the same bucket or, for a page that has no key, the next free one.
         self.chain = ints()
         self.free = -1
-        self.latest = -1
-        # After a failed lookup, for how many more laps of the hand the store that belongs to it is awaited.
+        # After a failed lookup, whether the store that belongs to it is awaited, and the latest such pages.
         self.awaited = flags()
+        self.ring = ints(MOST_AWAITED, -1)
+        self.turn = 0
         # With a time to live: when each value expires, and the cached pages in that order.
         self.deadlines = floats()
         self.by_age = Queues(1)
@@ -68,8 +71,9 @@ class Directory:
     def page_of(self, key: Any) -> int:
         """The key's page, which it is given if it has none."""
         # A failed lookup is usually followed by a store under the very same key.
-        if self.latest >= 0 and self.keys[self.latest] is key:
-            return self.latest
+        page = self.ring[self.turn]
+        if page >= 0 and self.keys[page] is key and self.awaited[page]:
+            return page
         code = hash(key)
         page = self.search(key, code)
         if page < 0:
@@ -80,8 +84,28 @@ class Directory:
             self.keys[page] = key
             self.hashes[page] = code
             self.link(page)
-        self.latest = page
         return page
+
+    def await_store(self, page: int) -> None:
+        """It may never come, so only the latest few are awaited."""
+        if not self.awaited[page]:
+            self.turn = (self.turn + 1) & (len(self.ring) - 1)
+            oldest = self.ring[self.turn]
+            self.ring[self.turn] = page
+            if oldest >= 0 and oldest != page:
+                self.awaited[oldest] = 0
+                self.release(oldest)
+            self.awaited[page] = 1
+
+    def end_wait(self, page: int) -> None:
+        self.awaited[page] = 0
+        if self.ring[self.turn] == page:
+            self.ring[self.turn] = -1
+            self.turn = (self.turn + len(self.ring) - 1) & (len(self.ring) - 1)
+
+    def remembered(self) -> dict[int, Any]:
+        """The keys that the engine knows, by page."""
+        return {page: self.keys[page] for page in range(len(self.keys)) if self.engine.remembers(page)}
 
     def sweep(self) -> None:
         if self.hand == len(self.keys):
@@ -89,10 +113,7 @@ class Directory:
                 self.grow(len(self.keys) + len(self.keys) // 4 + 64)
             self.hand = self.reclaimed = 0
         else:
-            if self.awaited[self.hand]:
-                self.awaited[self.hand] -= 1
-            else:
-                self.reclaimed += self.release(self.hand)
+            self.reclaimed += self.release(self.hand)
             self.hand += 1
 
     def release(self, page: int) -> bool:

@@ -5,7 +5,8 @@ from oag.caching.live.store cimport Store
 
 @cython.final
 cdef class Flight:
-    cdef public object leader, value, error, over
+    cdef public object key, code, loop, leader, value, error, over
+    cdef public int waiters
 
 cdef class Flights:
     cdef readonly Store cache
@@ -13,5 +14,6 @@ cdef class Flights:
     cdef readonly long long joined
 
     @cython.locals(flight=Flight)
-    cpdef Flight board(self, key, route, Flight mine)
-    cpdef land(self, key, route, Flight flight)
+    cpdef Flight board(self, Flight mine)
+    cpdef bint unlist(self, Flight flight) except -1
+    cpdef land(self, Flight flight)

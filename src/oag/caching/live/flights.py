@@ -6,19 +6,25 @@ from typing import Any
 
 import oag.core.native as native
 from oag.caching.live.directory import ABSENT
+from oag.caching.live.gate import holds_any_gate
 from oag.caching.live.store import Store
 from oag.core.errors import InputError
 
 
 class Flight:
-    """One computation. `leader` is the thread or the task that does it."""
+    """One computation, on an event `loop` or with None in a thread. `leader` is the task or thread that does it."""
 
-    def __init__(self, leader: Any) -> None:
+    def __init__(self, key: Any, loop: Any, leader: Any) -> None:
+        self.key = key
+        # Kept, because a call may change its own arguments.
+        self.code = hash(key)
+        self.loop = loop
         self.leader = leader
         self.value = ABSENT
         self.error: Exception | None = None
         # Made by the first thread that has to wait, since most flights have none.
         self.over: threading.Event | None = None
+        self.waiters = 0
 
 
 class Flights:
@@ -29,15 +35,15 @@ class Flights:
 
     def __init__(self, cache: Store) -> None:
         self.cache = cache
-        self.underway: dict[Any, Flight] = {}
+        self.underway: dict[int, list[Flight]] = {}
         # Callers that missed, but were served by someone else's computation.
         self.joined = 0
 
     def call(self, key: Any, function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
         """The value of a call whose lookup has just failed."""
         while True:
-            mine = Flight(native.get_ident())
-            flight = self.board(key, key, mine)
+            mine = Flight(key, None, native.get_ident())
+            flight = self.board(mine)
             if flight is mine:
                 try:
                     mine.value = function(*args, **kwargs)
@@ -46,10 +52,10 @@ class Flights:
                     mine.error = error
                     raise
                 finally:
-                    self.land(key, key, mine)
+                    self.land(mine)
             if flight.over is not None:
-                # Waiting for oneself, or with the cache's lock held, would never end.
-                if flight.leader == mine.leader or self.cache._lock.is_mine():
+                # Waiting for oneself, or with a cache's lock held, might never end.
+                if flight.leader == mine.leader or holds_any_gate():
                     return function(*args, **kwargs)
                 flight.over.wait()
             if flight.error is not None:
@@ -58,30 +64,40 @@ class Flights:
                 self.count_join()
                 return flight.value
 
-    def board(self, key: Any, route: Any, mine: Flight) -> Flight:
-        """The flight on `route`: `mine` if there was none, or a finished one if the key's value has landed."""
+    def board(self, mine: Flight) -> Flight:
+        """The flight to be on: one under way, a finished one if the value has just landed, or else `mine`."""
         self.cache._lock.acquire()
         try:
-            value = self.cache.peek(key, ABSENT)
+            value = self.cache.peek(mine.key, ABSENT)
             if value is not ABSENT:
-                flight = Flight(None)
+                flight = Flight(None, None, None)
                 flight.value = value
                 return flight
-            flight = self.underway.setdefault(route, mine)
-            if flight is not mine and flight.over is None:
-                flight.over = threading.Event()
-            return flight
+            for flight in self.underway.get(mine.code, ()):
+                if flight.loop is mine.loop and flight.key == mine.key:
+                    flight.over = flight.over or threading.Event()
+                    return flight
+            self.underway.setdefault(mine.code, []).append(mine)
+            return mine
         finally:
             self.cache._lock.release()
 
-    def land(self, key: Any, route: Any, flight: Flight) -> None:
+    def unlist(self, flight: Flight) -> bool:
+        """With the lock held: whether the flight was still listed."""
+        flights = self.underway.get(flight.code, [])
+        if flight not in flights:
+            return False
+        flights.remove(flight)
+        if not flights:
+            del self.underway[flight.code]
+        return True
+
+    def land(self, flight: Flight) -> None:
         self.cache._lock.acquire()
         try:
             # A flight that is no longer listed was invalidated, and its value may be stale.
-            if self.underway.get(route) is flight:
-                del self.underway[route]
-                if flight.value is not ABSENT:
-                    self.cache[key] = flight.value
+            if self.unlist(flight) and flight.value is not ABSENT and hash(flight.key) == flight.code:
+                self.cache[flight.key] = flight.value
         except InputError:
             pass  # The value is too large to keep.
         finally:
@@ -93,13 +109,11 @@ class Flights:
         with self.cache._lock:
             self.joined += 1
 
-    def routes(self, key: Any) -> list[Any]:
-        return [key]
-
     def invalidate(self, key: Any) -> bool:
         with self.cache._lock:
-            for route in self.routes(key):
-                self.underway.pop(route, None)
+            for flight in list(self.underway.get(hash(key), ())):
+                if flight.key == key:
+                    self.unlist(flight)
             return self.cache.pop(key, self) is not self
 
     def clear(self) -> None:

@@ -1,9 +1,16 @@
 """A re-entrant lock that costs next to nothing while only one thread wants it."""
 
+import weakref
 from threading import Lock, RLock
 
 import oag.core.native as native
 from oag.core.version import is_compiled
+
+GATES: set["weakref.ref[Gate]"] = set()
+
+
+def holds_any_gate() -> bool:
+    return any(gate.is_mine() for reference in list(GATES) if (gate := reference()) is not None)
 
 
 class Gate:
@@ -18,6 +25,8 @@ class Gate:
         self.owner = 0
         self.depth = 0
         self.waiting = 0
+        self.parked: object = None
+        GATES.add(weakref.ref(self, GATES.discard))
 
     def acquire(self) -> None:
         if self.plain is not None:
@@ -43,13 +52,21 @@ class Gate:
             self.waiting -= 1
         self.real_is_held = True
 
+    def park(self, thing: object) -> None:
+        """Keep something alive until the lock is free, so that its `__del__` does not run under it."""
+        self.parked = thing if self.parked is None else (self.parked, thing)
+
     def release(self) -> None:
         self.depth -= 1
+        parked = self.parked
+        if self.depth == 0:
+            self.parked = None
         if self.plain is not None:
             self.plain.release()
         elif self.depth == 0 and self.real_is_held:
             self.real_is_held = False
             self.real.release()
+        del parked
 
     def __enter__(self) -> None:
         self.acquire()

@@ -152,10 +152,9 @@ class GuidedCache(Configured, MutableMapping[K, V]):
                 return next(iter(self), ABSENT)
             return self._directory.keys[policy.next_victim()]
 
-        with self._lock:
-            while (key := self._locked(victim)) is not ABSENT:
-                if (value := self.pop(key, self)) is not self:
-                    return key, value
+        while (key := self._locked(victim)) is not ABSENT:
+            if (value := self.pop(key, self)) is not self:
+                return key, value
         raise KeyError("the cache is empty")
 
     def __eq__(self, other: object) -> bool:

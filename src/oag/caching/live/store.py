@@ -73,7 +73,11 @@ class Store:
                 key, value, size = self._deferred.pop(0)
                 # No predictor is asked, since it may be the one that wrote.
                 if key is EVERYTHING:
+                    old = self._directory
                     self._reset()
+                    # A guide refers to its directory, and that cycle would keep the values until a collection.
+                    self._lock.park((old.keys, old.values))
+                    old.keys, old.values = [], []
                 elif value is self._absent:
                     self._remove(key)
                 else:
@@ -106,6 +110,7 @@ class Store:
             directory.by_age.remove(page)
         if announce and self._on_evict is not None:
             self._departed.append((directory.keys[page], value))
+        self._lock.park(value)
         directory.release(page)
 
     def _peek(self, key: Any) -> Any:
@@ -124,7 +129,7 @@ class Store:
         self._clock += 1
         if value is self._absent:
             self._misses += 1
-            directory.awaited[page] = 2
+            directory.await_store(page)
             # An object's size is not known until it is stored.
             if self._recorder is not None and self._measure is None:
                 self._recorder.write(key, 1)
@@ -145,11 +150,12 @@ class Store:
         if self._recorder is not None and (self._measure is not None or not directory.awaited[page]):
             self._recorder.write(key, size)
         self._clock += directory.awaited[page] == 0
-        directory.awaited[page] = 0
+        directory.end_wait(page)
         if self._provisional and self._engine.policy.used + size > self._engine.policy.capacity:
             self._rebuild()
+        prediction = self._prediction(key) if predict else self._unknown
         try:
-            self._engine.request(page, size, self._prediction(key) if predict else self._unknown)
+            self._engine.request(page, size, prediction)
         finally:
             self._settle(page, key, value)
 
@@ -157,10 +163,14 @@ class Store:
         """Bring the values into line with the engine, even if it was interrupted."""
         directory, policy, noted = self._directory, self._engine.policy, self._engine.noted
         for index in range(noted.evicted):
-            if not policy.cached[noted.victims[index]]:
+            if noted.victims[index] != page:
                 self._evictions += 1
                 self._drop(noted.victims[index], True)
         noted.evicted = 0
+        if policy.used > policy.capacity:
+            self._engine.delete(page)
+        if not policy.cached[page] and directory.values[page] is not self._absent:
+            self._drop(page, False)
         if policy.cached[page]:
             if self._timer is not None:
                 if directory.values[page] is not self._absent:
@@ -170,6 +180,8 @@ class Store:
             if directory.values[page] is self._absent:
                 # As in a dict, the key that is kept is the one stored, and not an equal one that was looked up.
                 directory.keys[page] = key
+            else:
+                self._lock.park(directory.values[page])
             directory.values[page] = value
         if policy.forgotten >= 0:
             directory.release(policy.forgotten)
@@ -278,5 +290,8 @@ class Store:
         finally:
             self._leave(outermost)
 
-    def _restore(self, key: Any, value: Any, size: int) -> None:
+    def _restore(self, key: Any, value: Any, size: int) -> int:
+        """Store an item from a pickle, and return its page."""
+        page = self._directory.page_of(key)
         self._put(key, value, size, False)
+        return page

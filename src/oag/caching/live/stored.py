@@ -12,7 +12,7 @@ from oag.core.trust import Auto
 
 FORMAT = 1
 COUNTS = ("clock", "hits", "misses", "evictions", "expirations")
-TABLES = ("free", "chain", "awaited", "deadlines", "by_age", "hand", "reclaimed")
+TABLES = ("free", "chain", "awaited", "ring", "turn", "deadlines", "by_age", "hand", "reclaimed")
 
 
 def save(cache: Configured) -> dict[str, Any]:
@@ -46,7 +46,8 @@ def save(cache: Configured) -> dict[str, Any]:
             for page in policy.order()
         ],
         "layout": snapshot.LAYOUT,
-        "keys": {page: key for page, key in enumerate(directory.keys) if key is not ABSENT},
+        "keys": directory.remembered(),
+        "unused": [page for page, key in enumerate(directory.keys) if key is ABSENT],
         "engine": snapshot.take(exact, {"directory": directory, "ask": shield.ask}),
     }
 
@@ -56,20 +57,22 @@ def load(cache: Configured, state: dict[str, Any]) -> None:
         raise InputError(f"this cache was pickled in format {state.get('format')}, which needs a later oag")
     Configured.__init__(cache, **state["settings"])
     counts, items = state["counts"], state["items"]
-    if state["layout"] != snapshot.LAYOUT or not _develop(cache, state):
-        for key, value, size, _ in items:
-            cache._restore(key, value, size)
+    if state["layout"] == snapshot.LAYOUT and _develop(cache, state):
+        pages = cache._engine.policy.order()
+    else:
+        pages = [cache._restore(key, value, size) for key, value, size, _ in items]
         cache._asked, cache._followed = counts["asked"], counts["followed"]
     for name in COUNTS:
         setattr(cache, f"_{name}", counts[name])
     cache._shield.faults = counts["faults"]
     if cache._timer is not None:
-        # Values age in storage too. Only the default timer is known to run with the wall clock.
-        now = cache._timer() - (max(0.0, time.time() - state["saved_at"]) if cache._timer is time.monotonic else 0.0)
-        directory = cache._directory
-        for key, _, _, left in sorted(items, key=lambda item: item[3]):
-            directory.deadlines[directory.find(key)] = now + left
-            directory.by_age.move(0, directory.find(key))
+        # Values age in storage too, if their timer is one that is known to count seconds.
+        in_seconds = cache._timer in (time.monotonic, time.time, time.perf_counter)
+        now = cache._timer() - in_seconds * max(0.0, time.time() - state["saved_at"])
+        for left, page in sorted((item[3], page) for item, page in zip(items, pages, strict=True)):
+            if cache._engine.policy.cached[page]:
+                cache._directory.deadlines[page] = now + left
+                cache._directory.by_age.move(0, page)
 
 
 def _develop(cache: Configured, state: dict[str, Any]) -> bool:
@@ -83,7 +86,9 @@ def _develop(cache: Configured, state: dict[str, Any]) -> bool:
         return False
     for name, table in tables.items():
         setattr(directory, name, table)
-    directory.keys = [keys.get(page, ABSENT) for page in range(len(directory.awaited))]
+    # A key that was only waiting to be let go is not stored. Something that equals no key keeps its place.
+    keys = keys | dict.fromkeys(state["unused"], ABSENT)
+    directory.keys = [keys[page] if page in keys else object() for page in range(len(directory.awaited))]
     directory.values = [ABSENT] * len(directory.keys)
     directory.hashes = array("q", map(hash, directory.keys))
     directory.index()

@@ -9,28 +9,25 @@ from oag.caching.live.flights import Flight, Flights
 
 
 class TaskFlights(Flights):
-    """A flight's route is its key and its loop. It is a task of its own, so that it outlives any one caller."""
-
-    def routes(self, key: Any) -> list[Any]:
-        return [(key, loop) for loop in {loop for _, loop in list(self.underway)}]
+    """A flight is a task of its own, which lives for as long as any caller waits for it."""
 
     async def wait(self, key: Any, compute: Callable[[], Awaitable[Any]]) -> Any:
         loop = asyncio.get_running_loop()
-        route, mine = (key, loop), Flight(None)
+        mine = Flight(key, loop, None)
 
         async def lead() -> Any:
             try:
                 mine.value = await compute()
                 return mine.value
             finally:
-                self.land(key, route, mine)
+                self.land(mine)
 
         def tidy(task: asyncio.Task[Any]) -> None:
             # A task cancelled before it began has not landed; an error that no one waited for needs no warning.
-            self.land(key, route, mine)
+            self.land(mine)
             _ = task.cancelled() or task.exception()
 
-        flight = self.board(key, route, mine)
+        flight = self.board(mine)
         if flight is mine:
             mine.leader = loop.create_task(lead())
             mine.leader.add_done_callback(tidy)
@@ -38,4 +35,14 @@ class TaskFlights(Flights):
             return await compute()
         else:
             self.count_join()
-        return flight.value if flight.value is not ABSENT else await asyncio.shield(flight.leader)
+        if flight.value is not ABSENT:
+            return flight.value
+        flight.waiters += 1
+        try:
+            return await asyncio.shield(flight.leader)
+        finally:
+            flight.waiters -= 1
+            if flight.waiters == 0 and not flight.leader.done():
+                # Otherwise a computation that hangs would capture every retry.
+                self.land(flight)
+                flight.leader.cancel()
