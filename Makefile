@@ -38,6 +38,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml setup.py $(SOURCES) | $(BIN)/python
+	@echo "Installing and compiling oag, which takes a minute or two."
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 

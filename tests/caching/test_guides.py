@@ -113,3 +113,11 @@ def test_a_users_policy_gets_the_best_page_that_it_calls_valid():
 def test_a_bad_guide_is_named(guide, message):
     with pytest.raises(oag.InputError, match=message):
         oag.compare_cache([1, 2, 3], 2, policy="lru-dtb", guide=guide, trust=1)
+
+
+@pytest.mark.parametrize(
+    ("guide", "notice"),
+    [(lambda valid: "stranger", "never named a valid"), ({"predictions": [9, -1, 9]}, "lie before")],
+)
+def test_guidance_that_looks_like_a_mistake_is_pointed_out(guide, notice):
+    assert notice in oag.compare_cache([1, 2, 3], 2, policy="lru-dtb", guide=guide, trust=1).notices[0]

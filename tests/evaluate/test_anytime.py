@@ -67,7 +67,7 @@ def test_equally_good_guidance_counts_as_good():
     options = {"trust": 1, "beta": 1, "measure_beta": True}
     assert oag.compare_cache(range(50), 5, policy="lru-dtb", **options)[0]["measured_beta"] == 0
     assert oag.compare_match(dict.fromkeys(range(5), range(5)), policy="greedy-dtb", **options)[0]["measured_beta"] == 0
-    assert oag.compare_match({1: "ab", 2: "a"}, policy="greedy-dtb", **options)[0]["measured_beta"] == 1
+    assert oag.compare_match({1: [7, 8], 2: [7]}, policy="greedy-dtb", **options)[0]["measured_beta"] == 1
     assert oag.compare_mts([[1, 0]], 1, policy="greedy-dtb", **options)[0]["measured_beta"] == 0
     assert oag.compare_mts([[9, 0]], 1, policy="greedy-dtb", **options)[0]["measured_beta"] == 1
 

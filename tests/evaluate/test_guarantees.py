@@ -53,7 +53,7 @@ def test_only_the_analysed_settings_show_a_bound():
     assert bounded == {("marking", None, None), ("marking-dtb", "oracle", 0.5)}
     robust = {(row["policy"], row["guide"], row["trust"]) for row in rows if row["robustness"] is not None}
     assert robust == bounded | {("marking-dtb", "popu", 0.5)}
-    rows = oag.compare_match({1: "ab"}, policy="ranking-dtb,greedy-dtb", guide="oracle,replan", trust=0.9)
+    rows = oag.compare_match({1: [7, 8]}, policy="ranking-dtb,greedy-dtb", guide="oracle,replan", trust=0.9)
     assert [(row["bound"], row["anytime_bound"]) for row in rows] == [(0.9, 0.5)] + [(None, None)] * 3
 
 

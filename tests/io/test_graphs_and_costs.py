@@ -1,5 +1,6 @@
 import math
 
+import pandas
 import pytest
 
 import oag
@@ -48,6 +49,7 @@ def test_columns_and_limit():
     ("content", "message"),
     [
         ("1\n2\n", "two columns"),
+        ("job,x,y\na,1,0\nb,0,1\n", "adjacency matrix"),
         ("time,user,item\n1,2,3\n", "--columns"),
         (EDGES + "4\n" + EDGES, "line 6"),
         ("% bip unweighted\n% 9 3 2\n" + EDGES, "cut off"),
@@ -73,6 +75,7 @@ def costs(content, **options):
         "Time,a,b\n2024-01-01 00:00,1.5,-2\n2024-01-01 01:00,1.2e3,Infinity\n",
         ",a,b\n0,1.5,-2\n1,1200,inf\n",
         "a,b,Remarks\n(EUR),(EUR),\n1.5,-2,checked\n1200,inf,\n",
+        "Year,hour_ending,a,b\n2024,23,1.5,-2\n2024,0,1200,inf\n",
         "step,a,b\n0,1.5,-2\n1,1200,inf\n",
         "Preise in €\nDatum;a;b\n01.01.2024;1,5;−2\n02.01.2024;1.200,0;∞\n",
         'a,b\n"1,5",-2\n1200,inf\n',
@@ -100,6 +103,7 @@ def test_states_without_names_are_numbered_and_short_names_are_states():
         ("a,b\n1,2\ninf,inf\n", "line 3: every state is forbidden"),
         ("a,b\n1,-inf\n", "line 2: .*-inf"),
         ("a,a\n1,2\n", "listed twice"),
+        ("h,a\n" + "".join(f"{n % 24},5\n" for n in range(60)), "counts up"),
         ("a,b\n1,2\n#N/A,2\n3,4\n", "line 3: .*#N/A"),
         ("time,a,b\n0:00,1,2\n1:00,3,4\nTotal,4,6\n", "line 4: the last row is a total"),
         ("a;b\n1,234;2\n", "line 2: .*--decimal"),
@@ -115,3 +119,13 @@ def test_guidance_files():
     assert read_answers(oag.File(write("a", "x\n\nNew York\n\n")), 4)[0] == ["x", None, "New York", None]
     assert read_answers(oag.File(write("a", "guidance\nx\n\ny\n")), 2)[0] == ["x", "y"]
     assert read_predictions(oag.File(write("p", "key,prediction\na,5\nb,inf\n")))[0].tolist() == [5, math.inf]
+
+
+def test_a_saved_data_frame_reads_the_same_by_path_and_as_a_frame():
+    pandas.DataFrame({"a": [5.0, 1], "b": [3.0, 9]}).to_csv("c.csv")
+    pandas.DataFrame({"user": [4, 4, 6], "item": [1, 2, 1]}).to_csv("g.csv")
+    pandas.Series([7, 8, 7, 9]).to_csv("t.csv")
+    for load in (str, pandas.read_csv):
+        assert oag.compare_mts(load("c.csv"), 1, policy="greedy")[0]["optimum"] == 6
+        assert oag.compare_match(load("g.csv"), policy="greedy").input["requests"] == 2
+        assert oag.compare_cache(load("t.csv"), 2, policy="lru")[0]["value"] == 3

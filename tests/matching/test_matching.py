@@ -89,7 +89,7 @@ def test_a_continuation_knows_what_the_prefix_gave_away_about_the_ranking():
 
 def test_history_names_the_free_neighbour_that_had_the_lowest_degree():
     earlier = [(1, "x"), (2, "x"), (2, "x"), (1, "y")]
-    (row,) = oag.compare_match({"u": "xy", "v": "x"}, policy="greedy-dtb", guide={"history": earlier}, trust=1)
+    (row,) = oag.compare_match({"u": [*"xy"], "v": ["x"]}, policy="greedy-dtb", guide={"history": earlier}, trust=1)
     assert row["value"] == 2
 
 
@@ -123,7 +123,7 @@ def test_a_users_algorithm_may_decline_but_not_cheat():
         def commit(self, neighbours, node):
             pass
 
-    graph = {"u": "xy", "v": "xy", "w": "yz"}
+    graph = {"u": [*"xy"], "v": [*"xy"], "w": [*"yz"]}
     assert [row["value"] for row in oag.compare_match(graph, policy=Picky, guide="replan", trust=0)] == [0, 0]
     Picky.answer = "x"
     with pytest.raises(oag.InputError, match="illegal answer 'x' to request 2"):

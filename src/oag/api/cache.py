@@ -1,7 +1,7 @@
 """The library call behind `oag cache`."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
 from typing import Any, Unpack
@@ -16,6 +16,7 @@ from oag.api.options import Options, listed
 from oag.caching.capacity import parse_capacity
 from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace
+from oag.core.columns import is_index, plain
 from oag.core.errors import InputError, brief
 from oag.core.trust import Auto
 from oag.evaluate.results import Results
@@ -54,6 +55,8 @@ def compare_cache(
     sized = any(capacity.unit == "bytes" for capacity in capacities)
     guides = Guides(["oracle", "popu", "pleco", "learned"], *parts)
     traces = [guides.read(part, partial(read_trace, sized=sized), partial(_trace, sizes=sizes)) for part in parts]
+    if isinstance(trace, list) and all(isinstance(key, str) and os.path.isfile(key) for key in trace):
+        guides.notices.append("The list was read as keys. To replay the files that it names, pass them as Paths.")
     guides.loaders = _loaders(guides, traces)
     distinct, sample = round(sum(len(each.keys) for each in traces) / len(traces)), samples.pop()
     resolved = dict.fromkeys((capacity.resolve(distinct, sample), capacity.unit == "bytes") for capacity in capacities)
@@ -69,9 +72,9 @@ def _is_several(trace: Any) -> bool:
 
 
 def _trace(part: Any, sizes: Any) -> Trace:
-    if not hasattr(part, "columns"):
+    if not hasattr(part, "columns") and not isinstance(part, Mapping):
         return Trace.of(part, sizes)
-    columns = {str(name).lower(): name for name in part.columns}
+    columns = {plain(name): name for name in getattr(part, "columns", part) if not is_index(name)}
     if len(columns) != 1 and "key" not in columns:
         raise InputError(f"pass the key column of the data frame, or call it key; it has {brief(list(columns))}")
     if sizes is None and "size" in columns:
@@ -84,10 +87,17 @@ def _loaders(guides: Guides, traces: Sequence[Trace]) -> dict[str, Loader]:
         names, numbers = guides.answers(data), []
         for trace, end in zip(traces, accumulate(map(len, traces)), strict=True):
             numbers += trace.keys.find_all(names[end - len(trace) : end])
-        return guides.numbered(numbers)
+        return np.array(numbers, np.int32)
 
     def predictions(data: Any) -> Any:
-        return guides.per_request(guides.read(data, read_predictions, _times), "predictions", data)
+        times = guides.per_request(guides.read(data, read_predictions, _times), "predictions", data)
+        now = np.concatenate([np.arange(1, len(trace) + 1) for trace in traces])
+        if past := int(np.count_nonzero(times < now)):
+            guides.notices.append(
+                f"{past:,} predictions lie before their own request. Each should be the time of the key's next "
+                "request, counting from 1, and not a gap; never is inf."
+            )
+        return times
 
     def predictor(data: Any) -> Any:
         predict = load(data) if isinstance(data, str) else data

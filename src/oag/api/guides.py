@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from oag.api.imports import load
 from oag.core.errors import InputError, brief, unknown
 from oag.core.foreign import name_of
@@ -84,8 +82,3 @@ class Guides:
         read = partial(read_answers, length=self.length)
         answers: list[Any] = self.per_request(self.read(data, read, convert), "answers", data)
         return answers
-
-    def numbered(self, numbers: Sequence[int]) -> Any:
-        if max(numbers) < 0:
-            self.notices.append("No answer in the guidance names anything in the input, so all are ignored.")
-        return np.array(numbers, np.int32)

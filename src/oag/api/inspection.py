@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from oag.core.columns import TIMES
 from oag.core.errors import InputError, brief, unknown
-from oag.io.costs import TIMES, read_costs
+from oag.io.costs import read_costs
 from oag.io.file import File, as_file
 from oag.io.graphs import HEADINGS, opening, read_graph
 from oag.io.heading import is_number

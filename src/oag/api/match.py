@@ -24,7 +24,7 @@ def compare_match(graph: Any, *, order: str = "given", **options: Unpack[Options
     neighbours, a SciPy sparse matrix whose rows arrive, or a NetworkX graph. `order` is "given", "random" or
     "iid". Beside the usual guides there are "replan" and {"history": an earlier graph}.
 
-    >>> results = compare_match({"u": "xy", "v": "x"}, policy="greedy,greedy-dtb", trust=1.0)
+    >>> results = compare_match({"u": ["x", "y"], "v": ["x"]}, policy="greedy,greedy-dtb", trust=1.0)
     >>> [row["ratio"] for row in results]
     [0.5, 1.0]
     """
@@ -42,5 +42,8 @@ def compare_match(graph: Any, *, order: str = "given", **options: Unpack[Options
         # A node that was not there had degree 0.
         return np.append(earlier.degrees(), 0)[places].astype(np.float64)
 
-    guides.loaders = {"answers": lambda data: guides.numbered(nodes.find_all(guides.answers(data))), "history": history}
+    guides.loaders = {
+        "answers": lambda data: np.array(nodes.find_all(guides.answers(data)), np.int32),
+        "history": history,
+    }
     return request.run([problem], guides)

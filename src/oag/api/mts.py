@@ -2,6 +2,8 @@
 
 from typing import Any, Unpack
 
+import numpy as np
+
 from oag.api.common import Request
 from oag.api.grid import USUAL_TRUSTS, Usual
 from oag.api.guides import Guides
@@ -52,7 +54,7 @@ def compare_mts(
             raise InputError(f"{source.path}: {error}" if (source := as_file(data)) else error) from None
 
     def answers(data: Any) -> Any:
-        return guides.numbered(table.states.find_all(guides.answers(data)))
+        return np.array(table.states.find_all(guides.answers(data)), np.int32)
 
     guides.loaders = {"answers": answers, "forecast": forecast}
     return request.run([MtsProblem(table, switch_cost, start, subtract_min)], guides)

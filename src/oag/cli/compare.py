@@ -1,5 +1,6 @@
 """The commands that compare policies: cache, match, mts and demo."""
 
+import os
 from functools import partial
 from typing import Any
 
@@ -32,6 +33,8 @@ def cache(traces: tuple[str, ...], size: tuple[str, ...], **values: Any) -> int:
 
     Each trace starts from an empty cache, and their misses are summed. "-" is standard input.
     """
+    if values["as_json"] and (stray := traces[-1]).endswith(".json") and not os.path.exists(stray):
+        raise click.UsageError(f"--json takes no file name; save its output with > {stray}")
     reading = options.take_reading(values)
     files = [oag.File(path, **reading) for path in traces]
     return _run(partial(oag.compare_cache, files, ",".join(size)), traces, values)

@@ -28,6 +28,8 @@ class Outputs(NamedTuple):
         targets = [Path(name) for name in (self.csv, self.report) if name not in (None, "-")]
         if len({target.resolve() for target in targets}) < len(targets):
             raise InputError("--csv and --report name the same file")
+        if self.report is not None and Path(self.report).suffix.lower() in (".pdf", ".png", ".svg", ".json", ".csv"):
+            raise InputError(f"the report is HTML, so {self.report} is the wrong name for it; --plots writes images")
         for target in targets:
             if target.is_dir():
                 raise InputError(f"cannot write {target}: it is a folder")

@@ -47,7 +47,8 @@ def advise(problem: str, as_json: bool, **values: Any) -> None:
     For the trust that measures best on your input, add --advise to cache, match or mts.
     """
     found = oag.best_trust(problem, **values)
-    _show_bounds(found, as_json, f"Use trust {found['trust']:g}.")
+    worst = f"With a hostile guide its bound is {found['robustness']['bound']:.4g}; --worst-ratio limits that."
+    _show_bounds(found, as_json, f"Use trust {found['trust']:g}. It is the best for β up to {found['beta']:g}. {worst}")
 
 
 @click.command()

@@ -37,7 +37,9 @@ def call(culprit: str, function: Callable[..., Any], *arguments: Any) -> Any:
 
 def fresh(thing: Callable[..., Any]) -> Callable[..., Any]:
     """A guide or predictor for one run: a class is instantiated, so that runs share no state."""
-    return call(f"{name_of(thing)}()", thing) if isinstance(thing, type) else thing
+    # A class such as `float` or `str`, whose instances cannot be called, is itself the function.
+    has_callable_instances = isinstance(thing, type) and any("__call__" in vars(base) for base in thing.__mro__)
+    return call(f"{name_of(thing)}()", thing) if has_callable_instances else thing
 
 
 class UserAlgorithm:

@@ -125,8 +125,11 @@ class Comparison:
         """The rows that are finished now."""
         rows, study = self._finished(0, self._asked), self._finished(self._referenced, len(self._specs))
         subject, floor = focus(rows, self.frame.maximise), self.frame.input.get("row_minima", 0.0)
+        useless = dict.fromkeys(row["guide"] for row in rows if row["valid_guidance"] == 0 and row["beta"] == 0)
+        notices = [f"The guide {name} never named a valid answer, so it was ignored." for name in useless]
         return replace(
             self.frame,
+            notices=self.frame.notices + notices,
             results=rows,
             references=self._finished(self._asked, self._referenced),
             study=study,

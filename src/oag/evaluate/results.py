@@ -68,7 +68,9 @@ class Results(Sequence[Row]):
         try:
             document = json.loads(text)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not a saved result: its JSON is cut off or damaged ({error})") from None
+            raise InputError(
+                f"this is not a saved result, or it is cut off: expected the text of --json ({error})"
+            ) from None
         if not isinstance(document, dict) or not {"schema", "problem", "input", "results"} <= document.keys():
             raise InputError("this is not a saved result: it lacks schema, problem, input or results")
         if document["schema"] != SCHEMA:

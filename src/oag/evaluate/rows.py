@@ -23,6 +23,7 @@ def make_row(job: Job, spec: Spec, outcomes: dict[str, list[Outcome]]) -> Row:
     row |= problem.guarantee(spec.setting)._asdict()
     counts = {name: mean([run.counts[name] for run in runs]) for name in runs[0].counts}
     row |= problem.columns(row["value"], mean(optima), counts)
+    row["valid_guidance"] = counts["followed"] / counts["asked"] if counts.get("asked") else None
     if isinstance(spec.setting.trust, Auto):
         row["mean_trust"] = mean([total.trust for total in totals]) / len(problem)
         row["trust_history"] = [list(change) for change in runs[0].trust_history]

@@ -72,6 +72,8 @@ class Run:
             total = total.plus(self._within_instance(min(stop, end), with_optimum))
             if self.time == end:
                 self.counts.update(self._instance.counts(self._assembly.real))
+                if dtb := self._assembly.dtb:
+                    self.counts.update(asked=dtb.asked, followed=dtb.followed)
                 self.trust_history += [(self._first + at, trust) for at, trust in self._assembly.history]
                 if end < self._ends[-1]:
                     self._start(self._index + 1)

@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from oag.core.columns import TIMES, is_index, is_time, plain
 from oag.core.errors import InputError, unknown
 from oag.core.names import Names
 from oag.io.file import File
-from oag.io.heading import has_digit, is_number, plain
+from oag.io.heading import has_digit, is_number
 from oag.io.numbers import decimal_mark, floats
 from oag.io.source import Reading, Source, opened
 from oag.io.table import Batch, Table, open_table
 from oag.mts.costs import Costs, first_fault
 
 FORMATS = ("csv", "parquet")
-TIMES = {"time", "timestamp", "date", "datetime", "ts", "t", "step", "hour", "day", "index", "idx", "row"}
-TIMES |= {"period", "slot", "epoch", "timeutc", "datetimeutc", "unnamed0", "indexlevel0", "id"}
 DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}.*")
 
 
@@ -86,9 +85,10 @@ def _labels_rows(table: Table, column: int) -> bool:
     name = table.names[column] if table.names else None
     if all(DATE.fullmatch(cell) or ":" in cell for cell in cells):
         return True
-    if name is not None and (plain(name) in TIMES or (column == 0 and name == "")):
-        # Short names such as ID and T may be states.
-        return len(plain(name)) > 2 or name == "" or _ascends(cells) or not any(map(is_number, cells))
+    if name is not None and (is_time(name) or (column == 0 and is_index(name))):
+        return True
+    if name is not None and plain(name) in TIMES:
+        return _ascends(cells) or not any(map(is_number, cells))
     return column == 0 and table.width > 1 and all(cells) and not any(map(is_number, cells))
 
 
@@ -98,11 +98,12 @@ def _holds_remarks(table: Table, column: int) -> bool:
 
 
 def _ascends(cells: list[str]) -> bool:
-    """Whether cells count up in equal whole steps."""
+    """Whether cells count up in equal whole steps, but for starting again now and then as hours do."""
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
         return False
     steps = np.diff(np.array([int(cell) for cell in cells]))
-    return bool(steps[0] > 0 and (steps == steps[0]).all())
+    usual = np.median(steps)
+    return bool(usual > 0 and np.mean(steps == usual) >= 0.85 and len(set(cells)) >= min(len(cells), 7))
 
 
 def _warn_of_counters(table: Table, states: list[int]) -> None:

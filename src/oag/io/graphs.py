@@ -77,11 +77,11 @@ def _has_size_line(top: str, banner: list[str]) -> bool:
 def _edge_list(source: Source, top: str) -> Graph:
     konect = re.match(r"%\s*(bip|sym|asym)\b.*\n(?:%\s*(\d{1,18})\b)?", top)
     source.steps.append(f"KONECT ({konect[1]}, as stored)" if konect else "edge list")
-    table = open_table(source, HEADINGS, comments="#%")
+    table = open_table(source, HEADINGS | NOT_NODES, comments="#%")
     wanted = [table.find(column) for column in source.file.columns or ()]
     if not wanted:
-        # A data frame saved with its index has that first, unnamed.
-        wanted = [1, 2] if table.names and table.names[0] == "" and table.width > 2 else [0, 1]
+        wanted = table.data_columns[:2] if table.width > 2 else [0, 1]
+        _check_that_rows_are_edges(table)
         if table.width > 2 and (odd := set(wanted) & set(table.named(NOT_NODES))):
             cause = f"{table.label(min(odd))} stands where nodes are expected; {table.listing()}"
             raise source.error(f"{cause}. Name the arriving and the waiting one with --columns")
@@ -98,6 +98,15 @@ def _edge_list(source: Source, top: str) -> Graph:
     if len(rows) == 0:
         raise source.error("there are no edges")
     return Graph.from_edges(rows, columns, len(arrivals), nodes)
+
+
+def _check_that_rows_are_edges(table: Table) -> None:
+    cells = {cell for row in table.sample for cell in row[1:]}
+    if table.width > 2 and cells == {"0", "1"} and len(table.sample) > 1:
+        cause = "this looks like an adjacency matrix, and a graph is read as one edge per line"
+        raise table.source.error(f"{cause}; if it is that, name its two columns with --columns")
+    if len({len(row) for row in table.sample}) > 1:
+        table.source.notices.append("lines differ in length; each is read as one edge, not as a list of neighbours")
 
 
 def _matrix(source: Source, banner: list[str]) -> Graph:

@@ -42,7 +42,7 @@ def read_answers(file: File, length: int) -> tuple[list[str | None], Reading]:
 def _column(table: Table, names: set[str]) -> int:
     if table.source.file.column is not None:
         return table.find(table.source.file.column)
-    found = [0] if table.width == 1 else table.named(names)
+    found = table.data_columns if len(table.data_columns) == 1 else table.named(names)
     if len(found) != 1:
         usual = "prediction" if names is PREDICTIONS else "guidance"
         raise table.source.error(f"expected one value per line, or a column called {usual}; {table.listing()}")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from oag.core.columns import plain
 from oag.core.errors import brief
 from oag.io.source import Source
 
@@ -13,11 +14,6 @@ UNIT = re.compile(r"-?|\(.*\)|\[.*\]")
 
 # Each row's line number and cells.
 Rows = list[tuple[int, list[str]]]
-
-
-def plain(name: object) -> str:
-    """A column name without its case and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
 def is_number(cell: str) -> bool:
@@ -94,7 +90,8 @@ class Heading:
         labels = [cells[column] for column in self.numeric if column < len(cells)]
         labels = [label for label in labels if label and label.lower() not in MISSING]
         # A data frame's columns may be numbered, beside an unnamed index or a named time.
-        is_numbered = len(cells) > 2 and cells[1:] == [str(number) for number in range(len(cells) - 1)]
+        is_numbered = len(cells) > 1 + bool(cells[0]) and cells[1:] == [str(number) for number in range(len(cells) - 1)]
+        is_numbered = is_numbered and (bool(cells[0]) or [row[0] for row in self.rows[index + 1 : index + 2]] == ["0"])
         return None if any(map(is_number, labels)) and not (is_numbered and not is_number(cells[0])) else labels
 
     def _has_known_names(self, index: int) -> bool:
@@ -110,9 +107,9 @@ class Heading:
         return bool(labels) and not is_spoilt and not all(map(UNIT.fullmatch, self.rows[index]))
 
     def _stands_out(self, index: int) -> bool:
-        """Whether a row has no digit, above ids such as U17 that all have one."""
+        """Whether a row has no digit, above a column of times or of ids such as U17."""
         is_apart = len(self.body) > 3 and not any(map(has_digit, self.rows[index])) and not self._recurs(index)
-        return is_apart and all(has_digit(cell) for row in self.body for cell in row)
+        return is_apart and any(all(map(has_digit, column)) for column in zip(*self.body, strict=True))
 
     def _below_units(self, header: int) -> int:
         below = self.rows[header + 1 : header + 2]

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from oag.core.columns import is_index, plain
 from oag.core.errors import InputError, brief
-from oag.io.heading import plain
 from oag.io.layout import find_layout
 from oag.io.rows import BrokenQuoteError, Dialect
 from oag.io.source import Source
@@ -62,6 +62,11 @@ class Table(ABC):
         if str(column).isdecimal() and 1 <= int(column) <= self.width:
             return int(column) - 1
         raise self.source.error(f"there is no column {brief(column)} (numbers start at 1); {self.listing()}")
+
+    @property
+    def data_columns(self) -> list[int]:
+        """All columns but a saved data frame's index."""
+        return list(range(self.width > 1 and self.names is not None and is_index(self.names[0]), self.width))
 
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose names, in their plain form, are among `names`."""

@@ -49,7 +49,7 @@ def read_table(source: Source, sized: bool) -> Requests:
 def _key_column(table: Table) -> int:
     if table.source.file.column is not None:
         return table.find(table.source.file.column)
-    found = [0] if table.width == 1 else table.named(SURE_KEYS) or table.named(LIKELY_KEYS)
+    found = table.data_columns if len(table.data_columns) == 1 else table.named(SURE_KEYS) or table.named(LIKELY_KEYS)
     # A bare "id" beside other columns of text may well number the rows.
     if len(found) != 1 or (table.width > 1 and found == table.named({"id"}) and _counts_rows(table, found[0])):
         raise table.source.error(

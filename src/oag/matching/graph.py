@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from oag.core.columns import is_index
 from oag.core.errors import InputError, brief
 from oag.core.names import Names
 
@@ -48,11 +49,14 @@ class Graph:
         if isinstance(graph, Mapping):
             return cls._from_neighbours(graph.values())
         if hasattr(graph, "columns"):
-            graph = zip(*(list(graph[column]) for column in list(graph.columns)[:2]), strict=True)
+            columns = [column for column in graph.columns if not is_index(column)]
+            graph = list(zip(*(list(graph[column]) for column in columns), strict=True))
         elif isinstance(graph, np.ndarray):
             if graph.ndim != 2 or graph.shape[1] != 2:
                 raise InputError("an array must list edges in two columns; pass a matrix as a SciPy sparse one")
             graph = graph.tolist()
+        if isinstance(graph, list) and len(graph) > 1 and all(map(_is_matrix_row, graph)):
+            raise InputError("these rows look like an adjacency matrix; pass it as a SciPy sparse one, or pass pairs")
         return cls._from_pairs(graph)
 
     @classmethod
@@ -74,6 +78,8 @@ class Graph:
 
     @classmethod
     def _from_neighbours(cls, lists: Iterable[Iterable[Any]]) -> "Graph":
+        if (text := next((each for each in lists if isinstance(each, str | bytes)), None)) is not None:
+            raise InputError(f"each arrival needs a collection of neighbours, not the text {brief(text)}")
         try:
             lists = [list(neighbours) for neighbours in lists]
         except TypeError as error:
@@ -122,6 +128,10 @@ class Graph:
         expiry = suitors.indices[suitors.indptr[self.neighbours + 1] - 1]
         by_expiry = self.neighbours[np.argsort(rows << 32 | expiry, kind="stable")]
         return by_expiry, suitors.indptr.astype(np.int64), suitors.indices.astype(np.int32)
+
+
+def _is_matrix_row(row: Any) -> bool:
+    return isinstance(row, list | tuple) and len(row) > 2 and all(cell in (0, 1) for cell in row[1:])
 
 
 def maximum_matching(matrix: Any) -> NDArray[np.int32]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from oag.core.columns import is_index, is_time
 from oag.core.errors import InputError, brief
 from oag.core.names import Names
 from oag.mts.arena import LARGEST_COST
@@ -52,7 +53,7 @@ class Costs:
         columns = [np.asarray(frame[name]) for name in names]
         index = np.asarray(getattr(frame, "index", []))
         times = index if len(index) and index.dtype.kind not in "iu" else None
-        if columns and columns[0].dtype.kind in "MOUS":
+        while len(columns) > 1 and (columns[0].dtype.kind in "MOUS" or is_index(names[0]) or is_time(names[0])):
             times, names, columns = columns[0], names[1:], columns[1:]
         table = np.array(columns, np.float64).T
         return cls(table, Names(names), None if times is None else [str(time) for time in times])
@@ -70,6 +71,9 @@ class Costs:
         If we are `limited` to a file's first rows, the forecast may be longer.
         """
         columns = forecast.states.find_all(self.states.all)
+        is_unnamed = list(map(str, forecast.states.all)) == list(map(str, range(len(self.states))))
+        if -1 in columns and is_unnamed:
+            columns = list(range(len(self.states)))
         if -1 in columns:
             missing = brief(self.states.name(columns.index(-1)))
             raise InputError(f"the forecast has no column {missing}; it has {brief(forecast.states.all)}")

@@ -1,5 +1,6 @@
 """The answer in a few sentences: the gain, the loss under a hostile guide, the guarantee, and what to use."""
 
+import math
 from collections.abc import Sequence
 
 from oag.evaluate.results import Results, Row, ratio_key
@@ -35,6 +36,8 @@ class Summary:
             f"a {unit} of {amount(row['value'])}" if unit in ("cost", "payoff") else f"{amount(row['value'])} {unit}"
         )
         against = "Belady's" if key == "belady_ratio" else "the optimum"
+        if key == "excess_ratio":
+            value, against = f"{value} and an excess of {amount(row['value'] - self.floor)}", "the optimum's"
         return value if row.get(key) is None else f"{value} ({row[key]:.3f} × {against})"
 
     def change(self, row: Row, other: Row) -> float:
@@ -47,7 +50,8 @@ class Summary:
         for other in others:
             if other is not None and other is not row and other["value"] != self.floor:
                 name, change = printable(other["policy"]), self.change(row, other)
-                better = "better" if self.sign * change < 0 else "worse"
+                words = ("less excess", "more excess") if "excess_ratio" in row else ("better", "worse")
+                better = words[self.sign * change > 0]
                 clauses[name] = (
                     f"level with {name}" if abs(change) < 0.0005 else f"{abs(change):.1%} {better} than {name}"
                 )
@@ -58,9 +62,7 @@ class Summary:
         if self.has_sizes:
             said.append(f"These sentences are about size {size_name(self.subject)}.")
         if "row_minima" in self.results.input:
-            said.append(
-                f"Any schedule pays the row minima, {amount(self.floor)}; comparisons are of the cost above that."
-            )
+            said.append(f"Any schedule pays the row minima, {amount(self.floor)}; the excess is the cost above that.")
         if self.baseline:
             said.append(f"The baseline, {setting_name(self.baseline)}, has {self.score(self.baseline)}.")
         if self.best_plain and self.best_plain is not self.baseline and self.baseline:
@@ -87,7 +89,9 @@ class Summary:
             return [*said, self.guarantee(row)]
         if hostile := next(filter(is_hostile, alike), None):
             base = self.find(policy=row["policy"].removesuffix("-dtb")) or self.baseline
-            said.append(f"If that guide turns hostile, it has {self.score(hostile)}{self.against(hostile, base)}")
+            said.append(
+                f"If that guide turns hostile, it has {self.score(hostile)}{self.against(hostile, base, self.best_plain)}"
+            )
         else:
             said.append("What it loses to a hostile guide was not measured; --advise does that.")
         if advice and self.find(**family, trust=advice["best_trust"], beta=0, value=row["value"]) is None:
@@ -112,7 +116,13 @@ class Summary:
             return "That guide knows the future: it is a ceiling. Recommendation: try your predictor with --guide."
         if plain and self.sign * self.change(row, plain) > -WORTHWHILE:
             return f"Recommendation: use {setting_name(plain)}; this guide does not pay on this input."
+        if plain and abs(row["value"] - plain["value"]) < math.hypot(_noise(row), _noise(plain)):
+            return f"Recommendation: use {setting_name(plain)}; the gain is within the noise of these runs."
         return f"Recommendation: use {setting_name(row)}."
+
+
+def _noise(row: Row) -> float:
+    return 0.0 if row.get("ci95") is None else float(row["ci95"][1] - row["ci95"][0]) / 2
 
 
 def summarise(results: Results) -> list[str]:

@@ -15,6 +15,7 @@ from oag.caching.live.shield import UNKNOWN, Shield
 from oag.caching.live.store import Store
 from oag.core.assembly import Assembly
 from oag.core.errors import InputError, brief, whole
+from oag.core.foreign import fresh
 from oag.core.problem import Guide, Setting
 from oag.core.streams import root_seed
 from oag.core.trust import Auto, Trust, parse_trust
@@ -53,7 +54,7 @@ class Configured(Store):
         self._trust = parse_trust(trust)
         self._seed = root_seed(seed)
         self._getsizeof = getsizeof
-        self._shield = Shield(predictor, guide)
+        self._shield = Shield(*(None if function is None else fresh(function) for function in (predictor, guide)))
         self._measure = None if getsizeof is None else Measure(getsizeof, self._maxsize)
         self._on_evict = on_evict
         self._timer, self._ttl = (None, 0.0) if ttl is None else (timer, float(ttl))

@@ -10,6 +10,7 @@ from oag.caching.live.directory import ABSENT
 from oag.caching.live.flights import Flights
 from oag.caching.live.mapping import GuidedCache
 from oag.core.errors import InputError, brief, whole
+from oag.core.foreign import fresh
 from oag.core.trust import Trust
 
 P = ParamSpec("P")
@@ -90,7 +91,7 @@ def cached(maxsize: Any = 128, typed: bool = False, **settings: Any) -> Any:
     if callable(maxsize) or isinstance(maxsize, classmethod):
         return _wrap(maxsize, 128, typed, settings)
     if maxsize is not None:
-        maxsize = max(0, whole(maxsize, "maxsize", least=-LARGEST))
+        maxsize = 0 if isinstance(maxsize, int) and maxsize < 0 else whole(maxsize, "maxsize", least=0)
     return partial(_wrap, maxsize=maxsize, typed=typed, settings=settings)
 
 
@@ -100,7 +101,7 @@ def _wrap(function: Any, maxsize: int | None, typed: bool, settings: dict[str, A
     if not callable(function):
         raise InputError(f"cached decorates a function, not {brief(function)}")
     if callable(predictor := settings.get("predictor")):
-        settings = settings | {"predictor": partial(_with_arguments, predictor)}
+        settings = settings | {"predictor": partial(_with_arguments, fresh(predictor))}
     if maxsize is None:
         settings = settings | {"policy": "fifo", "trust": 0}
     elif maxsize == 0:

@@ -1,0 +1,24 @@
+"""What the names of a table's columns say, in a file or a data frame."""
+
+import re
+
+INDEXES = {"", "Unnamed: 0", "__index_level_0__"}
+TIMES = {"time", "timestamp", "date", "datetime", "step", "index", "idx", "row", "period", "slot", "epoch", "interval"}
+TIMES |= {"year", "quarter", "month", "week", "day", "hour", "minute", "t", "ts", "hr", "id"}
+
+
+def plain(name: object) -> str:
+    """A column name without its case and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def is_index(name: object) -> bool:
+    """Whether a first column's name is what data frames give their index when they are saved."""
+    return str(name) in INDEXES
+
+
+def is_time(name: object) -> bool:
+    """Whether a name, such as "Hour ending", is surely that of a time. Short ones, such as ID or HR, may be states."""
+    first_word = re.split(r"[\W_]+", str(name).casefold())[0]
+    is_listed = len(plain(name)) > 2 and plain(name) in TIMES
+    return is_listed or first_word in ("time", "timestamp", "date", "datetime", "hour")
