@@ -24,7 +24,7 @@ def caching(scale):
 
 def matching(scale):
     graph = Graph.of(oag.matching.generators.uniform(10_000 * scale, 10_000 * scale, 20))
-    return MatchingProblem(graph), {"history": graph.degrees().astype(np.float64), "replan": None}, lambda: None
+    return MatchingProblem(graph), {"history": graph.degrees().astype(np.float64)}, lambda: None
 
 
 def tasks(scale):
@@ -56,8 +56,17 @@ def run(data, scratch):
         factors = {}
         for name in small:
             # Ten small runs in a row are as exposed to a busy machine as one large one.
-            seconds = race(1 if "replan" in name else 3, ten=partial(ten_times, small[name]), large=large[name])
+            seconds = race(5 if make is matching else 3, ten=partial(ten_times, small[name]), large=large[name])
             factors[name] = 10 * seconds["large"] / seconds["ten"]
         highest = sorted(factors, key=factors.get, reverse=True)[:3]
         worst = ", ".join(f"{name} {factors[name]:.1f}" for name in highest)
         row(make.__name__, len(factors), f"{np.median(list(factors.values())):.1f}", worst)
+    graphs = (Graph.of(oag.matching.generators.uniform(count, count, 20)) for count in (2000, 20_000))
+    small, large = (player(MatchingProblem(graph), "ranking-dtb", Guide("replan", "replan"), 0.9) for graph in graphs)
+    seconds = race(2, small=small, large=large)
+    row(
+        "replan, 2,000 to 20,000 arrivals",
+        1,
+        f"{seconds['large'] / seconds['small']:.0f}",
+        f"{seconds['large']:.1f} s in all",
+    )

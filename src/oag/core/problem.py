@@ -110,6 +110,8 @@ class Problem(ABC):
     size: int | None = None
     # Whether each run draws its own instance.
     varies = False
+    # Whether measuring β costs so much that a report leaves it out unless it is asked for.
+    slow_to_judge = False
     # Whether `Instance.optimum` is the optimum, and not only a good offline solution.
     exact = True
 

@@ -55,7 +55,15 @@ def study_specs(
         auto = spec.setting._replace(
             trust=Auto(), beta=max(spec.setting.beta, *betas, key=lambda beta: len(beta.levels))
         )
-        specs.append(Spec(spec.problem, auto, runs, window=max(10, -(-len(problem) // WINDOWS)), judge=True))
+        specs.append(
+            Spec(
+                spec.problem,
+                auto,
+                runs,
+                window=max(10, -(-len(problem) // WINDOWS)),
+                judge=spec.judge or not problem.slow_to_judge,
+            )
+        )
         specs += [Spec(index, spec.setting, runs) for index in other_sizes]
     return specs
 

@@ -76,6 +76,7 @@ class MatchingProblem(Problem):
         self.graph = graph
         self.order = order
         self.varies = order != "given"
+        self.slow_to_judge = len(graph) * len(graph.neighbours) > 10**10
 
     def __len__(self) -> int:
         return len(self.graph)

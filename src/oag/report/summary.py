@@ -89,9 +89,8 @@ class Summary:
             return [*said, self.guarantee(row)]
         if hostile := next(filter(is_hostile, alike), None):
             base = self.find(policy=row["policy"].removesuffix("-dtb")) or self.baseline
-            said.append(
-                f"If that guide turns hostile, it has {self.score(hostile)}{self.against(hostile, base, self.best_plain)}"
-            )
+            loss = self.against(hostile, base, self.best_plain)
+            said.append(f"If that guide turns hostile, it has {self.score(hostile)}{loss}")
         else:
             said.append("What it loses to a hostile guide was not measured; --advise does that.")
         if advice and self.find(**family, trust=advice["best_trust"], beta=0, value=row["value"]) is None:

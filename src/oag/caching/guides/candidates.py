@@ -47,7 +47,7 @@ class Candidates(IntGuide):
 
     def answered(self, request: int, answer: int) -> None:
         self.valid.discard(answer)
-        if self.waiting.count > 0:
+        if self.waiting.count > 0 and self.waiting.position[answer] >= 0:
             self.waiting.discard(answer)
 
     def served(self, request: int) -> None:
@@ -58,7 +58,8 @@ class Candidates(IntGuide):
         elif self.policy.cached[page]:
             self.catch_up()
             if self.policy.protects(page):
-                self.valid.discard(page)
+                if self.valid.position[page] >= 0:
+                    self.valid.discard(page)
                 self.waiting.put(page, self.priority(request))
             else:
                 self.waiting.discard(page)
