@@ -1,6 +1,5 @@
 """The border with users' own algorithms and guides: constructing them, calling them, naming their faults."""
 
-import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -20,6 +19,8 @@ def name_of(thing: object) -> str:
 
 def accepts(function: Callable[..., Any], count: int) -> bool:
     """Whether `function` can be called with `count` positional arguments."""
+    import inspect
+
     try:
         inspect.signature(function).bind(*[None] * count)
     except (TypeError, ValueError):
