@@ -6,7 +6,7 @@ from oag.matching.base cimport MatchingAlgorithm
 cdef int64_t GONE
 
 cdef class Ranking(MatchingAlgorithm):
-    cdef public int[::1] ranks, revealed, chosen_at
+    cdef public int[::1] ranks, revealed
     cdef public int proposal
 
     @cython.locals(lowest=int64_t, rank=int64_t)

@@ -24,9 +24,8 @@ class Ranking(MatchingAlgorithm):
         self.ranks = ints(nodes)
         for node in range(len(self.ranks)):
             self.ranks[node] = self.random.below(GONE)
-        # What the answers have given away: for a node that the ranking chose, its rank and its arrival.
-        self.revealed = ints(nodes)
-        self.chosen_at = ints(nodes, -1)
+        # What the answers have given away: for each arrival that the ranking decided, the rank that it chose.
+        self.revealed = ints(len(starts) - 1)
         self.proposal = -1
 
     def propose(self, request: int) -> int:
@@ -41,8 +40,7 @@ class Ranking(MatchingAlgorithm):
     def commit(self, request: int, answer: int) -> None:
         if answer >= 0:
             if answer == self.proposal:
-                self.revealed[answer] = self.ranks[answer]
-                self.chosen_at[answer] = request
+                self.revealed[request] = self.ranks[answer]
             self.taken[answer] = 1
             self.ranks[answer] = GONE
         self.proposal = -1
@@ -51,11 +49,9 @@ class Ranking(MatchingAlgorithm):
         """Given the ranks of the nodes that the ranking chose, a free node's rank is uniform above every
         one that was preferred to it."""
         floors = [0] * len(self.ranks)
-        for chosen in range(len(self.ranks)):
-            request = self.chosen_at[chosen]
-            if request >= 0:
-                for edge in range(self.starts[request], self.starts[request + 1]):
-                    floors[self.neighbours[edge]] = max(floors[self.neighbours[edge]], self.revealed[chosen])
-        for node in range(len(self.ranks)):
-            if not self.taken[node]:
-                self.ranks[node] = floors[node] + self.random.below(GONE - floors[node])
+        for request in range(time):
+            for node in self.all_options(request):
+                floors[node] = max(floors[node], self.revealed[request])
+        for free in range(len(self.ranks)):
+            if not self.taken[free]:
+                self.ranks[free] = floors[free] + self.random.below(GONE - floors[free])
