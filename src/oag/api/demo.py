@@ -15,7 +15,7 @@ from oag.mts.generators import daily
 
 def demo(**options: Unpack[Options]) -> list[Results]:
     """All three problems on generated inputs, each with a predictor that a real service could have."""
-    # Plain Python is some fifty times slower.
+    # Plain Python is tens of times slower.
     scale = 10 if is_compiled() else 1
     options = {"runs": 5 if is_compiled() else 2, **options}
 

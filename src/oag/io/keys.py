@@ -64,12 +64,16 @@ class Numbering:
 
 
 def as_ids(keys: Any) -> NDArray[np.uint64] | None:
-    """Keys as ids, if each is an id or is spelled exactly as one prints."""
+    """Keys as ids, if each is an id or is spelled exactly as one prints. Neither `keys` nor any key is empty."""
     if isinstance(keys, np.ndarray):
         return keys
-    if not pc.all(pc.ascii_is_decimal(keys)).as_py():
+    # Arrow's own string tests would take longer than parsing the file did.
+    _, offsets, characters = keys.buffers()
+    starts = np.frombuffer(offsets, np.int32)[keys.offset : keys.offset + len(keys) + 1]
+    text = np.frombuffer(characters, np.uint8)[: starts[-1]]
+    if text[starts[0] :].min() < ord("0") or text[starts[0] :].max() > ord("9"):
         return None
-    if pc.any(pc.and_(pc.starts_with(keys, "0"), pc.greater(pc.binary_length(keys), 1))).as_py():
+    if (np.diff(starts)[text[starts[:-1]] == ord("0")] > 1).any():
         return None
     try:
         return keys.cast(pa.uint64()).to_numpy()  # type: ignore[no-any-return]

@@ -81,7 +81,7 @@ class Dialect(NamedTuple):
                 pa.BufferReader(data),
                 pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
                 pyarrow.csv.ParseOptions(
-                    delimiter=self.delimiter or "\x1f", quote_char=has_quotes and '"', newlines_in_values=True
+                    delimiter=self.delimiter or "\x1f", quote_char=has_quotes and '"', newlines_in_values=has_quotes
                 ),
                 pyarrow.csv.ConvertOptions(
                     check_utf8=False, column_types=dict.fromkeys(chosen, pa.string()), include_columns=chosen
@@ -90,7 +90,8 @@ class Dialect(NamedTuple):
         except pa.ArrowInvalid:
             return None
         columns = [table[names[column]].combine_chunks() for column in wanted]
-        if any(blank.encode() in data for blank in BLANKS if blank != self.delimiter):
+        # Looking for one byte is many times faster than looking for two.
+        if any(blank.encode()[-1:] in data for blank in BLANKS if blank != self.delimiter):
             columns = [pc.utf8_trim(column, BLANKS) for column in columns]
         return None if any(pc.min(pc.binary_length(column)).as_py() == 0 for column in columns) else columns
 

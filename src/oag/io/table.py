@@ -105,7 +105,7 @@ class TextTable(Table):
             if columns is None:
                 rows = [self._checked(block, *row, wanted, ragged) for row in self._rows(block)]
                 columns = [pa.array([cells[column] for cells in rows], pa.string()) for column in wanted]
-            last = block.first + block.data.count(b"\n") + (block.data[-1:] not in (b"", b"\n"))
+            last = block.first + block.breaks() + (block.data[-1:] not in (b"", b"\n"))
             self.places = range(self.places.start, last)
             if len(columns[0]):
                 yield Batch(columns, partial(self._lines, block))
@@ -132,7 +132,7 @@ class TextTable(Table):
 
     def _checked(self, block: Block, line: int, cells: list[str], wanted: list[int], ragged: bool) -> list[str]:
         short = len(cells) < self.width
-        is_unended = short and not block.data.endswith(b"\n") and line == block.first + block.data.count(b"\n")
+        is_unended = short and not block.data.endswith(b"\n") and line == block.first + block.breaks()
         if is_unended and (not ragged or all(len(row) >= self.width for row in self.sample[:-1])):
             raise self.source.error(f"the file is cut off: {len(cells)} of {self.width} cells", line)
         if len(cells) <= max(wanted) or (not ragged and (short or any(cells[self.width :]))):

@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from oag.io.source import Source
 
 LONGEST_LINE = 1 << 26
@@ -20,6 +22,10 @@ class Block(NamedTuple):
 
     first: int
     data: bytes
+
+    def breaks(self) -> int:
+        """How many LFs it has. NumPy counts them several times faster than `bytes.count`."""
+        return int(np.count_nonzero(np.frombuffer(self.data, np.uint8) == ord("\n")))
 
     def lines(self, most: int = -1) -> list[str]:
         lines = self.data.split(b"\n", most)
@@ -111,8 +117,8 @@ def _whole_lines(source: Source, chunks: Iterator[bytes]) -> Iterator[Block]:
         end = _safe_end(data)
         data, rest = data[:end], data[end:]
         if data:
-            yield Block(first, data)
-            first += data.count(b"\n")
+            yield (block := Block(first, data))
+            first += block.breaks()
         if len(rest) > LONGEST_LINE:
             raise source.error(f"the line is longer than the limit of {LONGEST_LINE >> 20} MiB", first)
     if rest:
