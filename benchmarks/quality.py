@@ -22,6 +22,7 @@ def caching(folder):
         "s3fifo-dtb, learned": {"policy": "s3fifo-dtb", "guide": "learned"},
         "lru-dtb, POPU": {"policy": "lru-dtb", "guide": "popu"},
         "lru-dtb, oracle": {"policy": "lru-dtb"},
+        "lru-dtb, β 0.5": {"policy": "lru-dtb", "beta": 0.5},
         "lru-dtb, hostile": {"policy": "lru-dtb", "beta": 1},
     }
     header("trace", "size", "lru", "s3fifo", *guided)

@@ -61,6 +61,14 @@ def test_auto_trust_keeps_the_gain_and_avoids_the_loss(data, name):
     assert hostile["value"] <= 1.02 * SIX[name][2]
 
 
+@pytest.mark.parametrize("name", [name for name in SIX if name != "citibike"])
+def test_auto_trust_follows_a_guide_to_hostile_and_back(data, name):
+    window = oag.inspect(data / "caching" / name)["requests"] // 12 + 1
+    (row,) = replay(data, name, policy="lru-dtb", trust="auto", beta="0/1/0", window=window, runs=1)
+    good, hostile, good_again = (row["timeline"][last]["trust"] for last in (3, 7, 11))
+    assert hostile < 0.1 < 0.85 < min(good, good_again)
+
+
 @pytest.mark.parametrize(("name", "most"), [("brightkite", 1.22), ("citibike", 1.69)])
 def test_auto_trust_with_popu(data, name, most):
     assert replay(data, name, policy="lru-dtb", guide="popu", trust="auto", runs=2)[0]["ratio"] <= most

@@ -57,4 +57,4 @@ class CacheArena(Arena):
     def probing(self) -> Probing:
         # Changing trust stirs the cache, so it must be worth a share of the cache's size in misses.
         half_life = max(32 * self.entries, 300)
-        return Probing(half_life, margin=0.05 * self.entries, limit=2 * half_life**0.5)
+        return Probing(half_life, margin=0.05 * self.entries, limit=2 * half_life**0.5, grudge=0.1 * half_life**0.5)

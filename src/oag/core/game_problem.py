@@ -61,4 +61,4 @@ class GameProblem(Problem, Instance):
 
     def probing(self) -> Probing:
         # The scale of a user's values is unknown, so there is no margin and no limit.
-        return Probing(half_life=300, margin=0.0, limit=math.inf)
+        return Probing(half_life=300, margin=0.0, limit=math.inf, grudge=math.inf)

@@ -7,7 +7,7 @@ cdef class Prober(Player):
     cdef public Player real
     cdef public IntDtb dtb
     cdef public list shadows, levels
-    cdef public double sign, decay, margin, limit, earlier_sum
+    cdef public double sign, decay, margin, limit, grudge, least_grudge, half_life, since_rise, earlier_sum
     cdef public double[::1] lag
     cdef public long long time
     cdef public int level

@@ -16,8 +16,9 @@ class Prober(Player):
     """A player whose trust follows the best of its shadows, which come in ascending order of `levels`.
 
     `lag[i]` is how far shadow i is behind the best one. It halves every `half_life` requests, and never
-    passes `limit`, so that a long bad spell is forgiven as fast as a short one. Trust moves once the
-    shadow in use lags by more than `margin`. `sign` is 1 for costs and -1 for payoffs.
+    passes `limit` or, above the trust in use, `grudge`: a long bad spell is forgiven as fast as a short one.
+    Trust moves once the shadow in use lags by more than `margin`.
+    `sign` is 1 for costs and -1 for payoffs.
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class Prober(Player):
         half_life: float,
         margin: float,
         limit: float,
+        grudge: float,
     ) -> None:
         Player.__init__(self, dtb)
         self.real = real
@@ -41,6 +43,10 @@ class Prober(Player):
         self.decay = 0.5 ** (1.0 / half_life)
         self.margin = margin
         self.limit = limit
+        self.grudge = self.least_grudge = grudge
+        self.half_life = half_life
+        # Sampled requests since trust last rose; the start does not count as a rise.
+        self.since_rise = half_life
         self.lag = floats(len(shadows))
         self.time = 0
         self.earlier_sum = 0.0
@@ -78,6 +84,17 @@ class Prober(Player):
                     best = level
             least = self.lag[best]
             for level in range(count):
-                self.lag[level] = min(self.lag[level] - least, self.limit)
+                self.lag[level] = min(self.lag[level] - least, self.grudge if level > self.level else self.limit)
+            self.since_rise += 1.0
             if self.lag[self.level] > self.margin:
-                self.adopt(best)
+                self.move(best)
+
+    def move(self, level: int) -> None:
+        if level > self.level:
+            self.since_rise = 0.0
+        elif self.since_rise < self.half_life:
+            # The rise was a mistake, so the next must be better founded.
+            self.grudge = min(3 * self.grudge, self.limit)
+        else:
+            self.grudge = self.least_grudge
+        self.adopt(level)

@@ -52,6 +52,7 @@ class Probing(NamedTuple):
     half_life: float
     margin: float
     limit: float
+    grudge: float
 
 
 class Arena(ABC):

@@ -39,4 +39,4 @@ class MatchingArena(Arena):
     def probing(self) -> Probing:
         # Luck alone separates two runs by a multiple of this.
         spread = len(self.nodes) ** 0.5
-        return Probing(half_life=max(len(self.nodes), 300), margin=0.15 * spread, limit=spread)
+        return Probing(half_life=max(len(self.nodes), 300), margin=0.15 * spread, limit=spread, grudge=spread)

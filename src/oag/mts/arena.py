@@ -53,4 +53,5 @@ class MtsArena(Arena):
         return Server(base, decider, self.paid)
 
     def probing(self) -> Probing:
-        return Probing(half_life=1000, margin=self.switch_cost, limit=16 * self.switch_cost)
+        limit = 16 * self.switch_cost
+        return Probing(half_life=1000, margin=self.switch_cost, limit=limit, grudge=limit)
