@@ -42,8 +42,8 @@ class CacheArena(Arena):
         base.grow(len(self.keys))
         return base
 
-    def learned(self, base: CachePolicy, random: Stream, lead: IntGuide | None) -> Learned:
-        return Learned(base, self.pages, random, lead if isinstance(lead, Learned) else None)
+    def learned(self, base: CachePolicy, lead: IntGuide | None) -> Learned:
+        return Learned(base, self.pages, lead if isinstance(lead, Learned) else None)
 
     def player(self, base: CachePolicy, decider: Decider, guide: IntGuide | None) -> Cache:
         return (ForeignCache if base.opaque else Cache)(base, decider, guide, self.pages, self.sizes, self.sample)

@@ -1,5 +1,6 @@
 cimport cython
 
+cimport oag.core.native as native
 from oag.caching.policy cimport CachePolicy
 from oag.core.typed cimport IntGuide, Player
 
@@ -13,3 +14,6 @@ cdef class Cache(Player):
 
     @cython.locals(size=cython.longlong)
     cdef double serve(self, int request) except? -1
+    cpdef double play(self, int start, int stop, double total) except? -1
+    @cython.final
+    cdef bint samples(self, long long page) noexcept

@@ -1,5 +1,6 @@
 """The caching game: a request for a page that is not cached costs 1, and the page is admitted."""
 
+import oag.core.native as native
 from oag.caching.policy import CachePolicy
 from oag.core.arrays import Ints
 from oag.core.typed import Decider, IntGuide, Player
@@ -37,17 +38,23 @@ class Cache(Player):
                 size = self.sizes[request]
                 self.missed_size += size
             if size <= self.policy.capacity:
-                self.policy.incoming = page
-                if self.policy.hears_misses:
-                    self.policy.missed(page)
-                while self.policy.used + size > self.policy.capacity:
-                    self.answer = self.decider.decide(request)
-                self.policy.admit(page, size)
+                self.answer = self.policy.fetch(page, size, self.decider, request)
         if self.guide is not None:
             self.guide.served(request)
         return cost
 
+    def play(self, start: int, stop: int, total: float) -> float:
+        # Naming the class lets the C compiler fold `serve` into the loop.
+        for request in range(start, stop):
+            soon = self.pages[min(request + 8, stop - 1)]
+            native.prefetch(self.policy.cached[soon])
+            native.prefetch(self.policy.table[soon * self.policy.stride])
+            total += Cache.serve(self, request)
+        return total
+
     def is_sampled(self, request: int) -> bool:
+        return self.samples(self.pages[request])
+
+    def samples(self, page: int) -> bool:
         # Multiples of the golden ratio spread any run of page numbers evenly.
-        page = self.pages[request]
         return ((page + 1) * 10368889) & 0xFFFFFF < self.sampled

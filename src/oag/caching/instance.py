@@ -51,7 +51,7 @@ class CacheInstance(CacheArena, Instance):
             case "answers":
                 return Given(view(guide.data[self.span]))
             case "learned":
-                return self.learned(base, random, lead)
+                return self.learned(base, lead)
         return Asking(base, pages, trace.keys, asker(guide.data))
 
     def _horizons(self, base: CachePolicy) -> Any:

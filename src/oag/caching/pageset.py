@@ -1,13 +1,18 @@
-"""Sets of pages with O(1) access by position: unordered, or as a heap."""
+"""A set of pages with priorities, and O(1) access by position."""
 
 from oag.core.arrays import floats, grown, ints
 
 
 class PageSet:
-    """`items[:count]` are the members, and `position[page]` is where a page stands, or -1."""
+    """`items[:count]` are the members, with their `priorities` beside them. `position[page]` is an index, or -1.
 
-    def __init__(self) -> None:
+    If `ordered`, it is a 4-ary max-heap: `items[0]` has the highest priority, and a change costs O(log count).
+    """
+
+    def __init__(self, ordered: bool) -> None:
+        self.ordered = ordered
         self.items = ints()
+        self.priorities = floats()
         self.position = ints()
         self.count = 0
 
@@ -15,58 +20,10 @@ class PageSet:
         """Make room for page numbers below `pages`, of which at most `members` are in the set at once."""
         self.position = grown(self.position, pages, -1)
         self.items = grown(self.items, min(pages, members))
-
-    def put(self, page: int, priority: float) -> None:
-        """Add a page, or change its priority. An unordered set has no use for one."""
-        if self.position[page] < 0:
-            self.items[self.count] = page
-            self.position[page] = self.count
-            self.count += 1
-
-    def discard(self, page: int) -> None:
-        if self.position[page] >= 0:
-            self.count -= 1
-            self.exchange(page, self.count)
-            self.position[page] = -1
-
-    def exchange(self, page: int, index: int) -> None:
-        """Let a member trade places with the one at `index`."""
-        other = self.items[index]
-        vacated = self.position[page]
-        self.items[vacated] = other
-        self.position[other] = vacated
-        self.items[index] = page
-        self.position[page] = index
-
-
-class ValuedSet(PageSet):
-    """An unordered set that keeps each member's priority beside it, in `priorities[:count]`."""
-
-    def __init__(self) -> None:
-        PageSet.__init__(self)
-        self.priorities = floats()
-
-    def grow(self, pages: int, members: int) -> None:
-        PageSet.grow(self, pages, members)
         self.priorities = grown(self.priorities, len(self.items))
 
     def put(self, page: int, priority: float) -> None:
-        PageSet.put(self, page, priority)
-        self.priorities[self.position[page]] = priority
-
-    def discard(self, page: int) -> None:
-        if self.position[page] >= 0:
-            self.priorities[self.position[page]] = self.priorities[self.count - 1]
-            PageSet.discard(self, page)
-
-    def priority(self, page: int) -> float:
-        return self.priorities[self.position[page]]
-
-
-class PageHeap(ValuedSet):
-    """A 4-ary max-heap: `items[0]` has the highest priority. Every change costs O(log count)."""
-
-    def put(self, page: int, priority: float) -> None:
+        """Add a page, or change its priority."""
         index = self.position[page]
         if index < 0:
             index = self.count
@@ -81,27 +38,47 @@ class PageHeap(ValuedSet):
             if index < self.count:
                 self.settle(index, self.items[self.count], self.priorities[self.count])
 
+    def priority(self, page: int) -> float:
+        return self.priorities[self.position[page]]
+
+    def order(self) -> None:
+        """Become a heap, in O(count)."""
+        self.ordered = True
+        for index in range((self.count - 2) >> 2, -1, -1):
+            page, priority = self.items[index], self.priorities[index]
+            self.write(self.sink(index, priority), page, priority)
+
     def settle(self, index: int, page: int, priority: float) -> None:
-        """Fill the hole at `index` with `page`, moving it up or down to where it belongs."""
-        start = index
-        while index > 0 and self.priorities[(index - 1) >> 2] < priority:
-            index = self.pull((index - 1) >> 2, index)
-        if index == start:
-            while 4 * index + 1 < self.count:
-                child = self.highest_child(4 * index + 1)
-                if self.priorities[child] <= priority:
-                    break
-                index = self.pull(child, index)
+        """Fill the hole at `index` with `page`."""
+        self.write(self.sift(index, priority) if self.ordered else index, page, priority)
+
+    def write(self, index: int, page: int, priority: float) -> None:
         self.items[index] = page
         self.priorities[index] = priority
         self.position[page] = index
 
+    def sift(self, index: int, priority: float) -> int:
+        """Move a hole up or down the heap, to where `priority` belongs."""
+        start = index
+        while index > 0 and self.priorities[(index - 1) >> 2] < priority:
+            index = self.pull((index - 1) >> 2, index)
+        return self.sink(index, priority) if index == start else index
+
+    def sink(self, index: int, priority: float) -> int:
+        while 4 * index + 1 < self.count:
+            child = self.highest_child(4 * index + 1)
+            if self.priorities[child] <= priority:
+                break
+            index = self.pull(child, index)
+        return index
+
     def highest_child(self, first: int) -> int:
         if first + 4 <= self.count:
             # Comparisons as arithmetic: their outcomes are too random for the branch predictor.
-            left = first + (self.priorities[first + 1] > self.priorities[first])
-            right = first + 2 + (self.priorities[first + 3] > self.priorities[first + 2])
-            return left + (right - left) * (self.priorities[right] > self.priorities[left])
+            a, b = self.priorities[first], self.priorities[first + 1]
+            c, d = self.priorities[first + 2], self.priorities[first + 3]
+            left, right = first + (b > a), first + 2 + (d > c)
+            return left + ((right - left) & -(max(c, d) > max(a, b)))
         best = first
         for child in range(first + 1, self.count):
             if self.priorities[child] > self.priorities[best]:
@@ -109,8 +86,5 @@ class PageHeap(ValuedSet):
         return best
 
     def pull(self, source: int, hole: int) -> int:
-        page = self.items[source]
-        self.items[hole] = page
-        self.priorities[hole] = self.priorities[source]
-        self.position[page] = hole
+        self.write(hole, self.items[source], self.priorities[source])
         return source

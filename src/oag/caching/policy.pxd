@@ -1,23 +1,28 @@
 cimport cython
 
-from oag.core.typed cimport IntAlgorithm
+from oag.core.typed cimport Decider, IntAlgorithm
 
 cdef class CachePolicy(IntAlgorithm):
     cdef public long long capacity, used, epoch
-    cdef public int count, incoming, forgotten
-    cdef public signed char[::1] cached
+    cdef public int count, incoming, victim, forgotten, evictions
+    cdef public int[::1] evicted, table
+    cdef public int stride
+    cdef public signed char[::1] cached, known
     cdef public long long[::1] sizes
     cdef public bint sized, narrow, opaque, hears_misses
 
     @cython.final
     cdef long long size(self, int page) noexcept
     cdef void missed(self, int page) noexcept
-    cdef void admit(self, int page, long long size) noexcept
+    @cython.final
+    @cython.locals(victim=int)
+    cdef int fetch(self, int page, long long size, Decider decider, int request) except -2
+    @cython.final
+    cdef inline void admit(self, int page, long long size) noexcept
     cdef void resize(self, int page, long long size) noexcept
     @cython.final
-    cdef void remove(self, int page, bint evicted) noexcept
+    cdef inline void remove(self, int page, bint evicted) noexcept
     cdef void admitted(self, int page) noexcept
     cdef void hit(self, int page) noexcept
     cdef void removed(self, int page, bint evicted) noexcept
     cdef bint protects(self, int page) noexcept
-    cdef bint remembers(self, int page) noexcept

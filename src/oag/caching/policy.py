@@ -1,12 +1,13 @@
 """What every eviction policy shares. One decision is one eviction, and its answer is the page to evict."""
 
-from oag.core.arrays import flags, grown, longs
+from oag.core.arrays import flags, grown, ints, longs
 from oag.core.streams import Stream
-from oag.core.typed import IntAlgorithm
+from oag.core.typed import Decider, IntAlgorithm
 
 
 class CachePolicy(IntAlgorithm):
-    """Knows what is cached. A policy adds `propose` and the hooks `admitted`, `hit` and `removed`.
+    """Knows what is cached. A policy adds the hooks `admitted`, `hit` and `removed`, and its choice:
+    `prepare` sets the `victim` or, where that takes a random draw, `propose` gives it.
 
     By default every cached page is valid. A policy with fewer valid pages is `narrow`: it `protects` a page
     from the moment of a request for it, and counts up `epoch` when it frees all protected pages at once.
@@ -19,6 +20,8 @@ class CachePolicy(IntAlgorithm):
         self.used = 0
         self.count = 0
         self.cached = flags()
+        # Not 0 for the pages that the policy keeps any state for, whose numbers cannot be used again yet.
+        self.known = self.cached
         self.sized = False
         self.sizes = longs()
         self.narrow = False
@@ -26,19 +29,46 @@ class CachePolicy(IntAlgorithm):
         self.opaque = False
         self.epoch = 0
         self.incoming = -1
+        self.victim = -1
         # The page that the policy or its guide forgot last, for whoever wants to use its number again.
         self.forgotten = -1
         self.hears_misses = False
+        # For whoever holds the values: if `evictions` is not -1, each page evicted is added to `evicted[:evictions]`.
+        self.evictions = -1
+        self.evicted = ints()
+        # A request for a page will touch `table[page * stride]`. A replay fetches that from memory ahead of time.
+        self.table = ints(1)
+        self.stride = 0
 
     def grow(self, pages: int) -> None:
         """Make room for page numbers below `pages`."""
         self.cached = grown(self.cached, pages)
+        self.known = self.cached
+        if self.evictions >= 0:
+            self.evicted = grown(self.evicted, pages)
         if self.sized:
             self.sizes = grown(self.sizes, pages)
 
     def size(self, page: int) -> int:
         """The size with which a page was last admitted."""
         return self.sizes[page] if self.sized else 1
+
+    def fetch(self, page: int, size: int, decider: Decider, request: int) -> int:
+        """Serve a miss: `decider` evicts until the page fits, and then it is admitted. Returns the last victim."""
+        victim = -1
+        self.incoming = page
+        if self.hears_misses:
+            self.missed(page)
+        while self.used + size > self.capacity:
+            if decider is self and not self.opaque:
+                # This is `decide`, less the calls that would take most of an unguided replay's time.
+                self.prepare(request)
+                victim = self.victim if self.victim >= 0 else self.propose(request)
+                self.remove(victim, True)
+            else:
+                victim = decider.decide(request)
+        self.admit(page, size)
+        return victim
 
     def missed(self, page: int) -> None:
         """If it `hears_misses`: hear of one before any eviction that it needs. The page is also `incoming`."""
@@ -59,6 +89,9 @@ class CachePolicy(IntAlgorithm):
     def prepare(self, request: int) -> bool:
         return self.count > 1
 
+    def propose(self, request: int) -> int:
+        return self.victim
+
     def is_legal(self, request: int, answer: int) -> bool:
         return self.cached[answer] != 0
 
@@ -73,6 +106,9 @@ class CachePolicy(IntAlgorithm):
         self.cached[page] = 0
         self.used -= self.sizes[page] if self.sized else 1
         self.count -= 1
+        if evicted and self.evictions >= 0:
+            self.evicted[self.evictions] = page
+            self.evictions += 1
         self.removed(page, evicted)
 
     def admitted(self, page: int) -> None:
@@ -86,10 +122,6 @@ class CachePolicy(IntAlgorithm):
 
     def protects(self, page: int) -> bool:
         return False
-
-    def remembers(self, page: int) -> bool:
-        """Whether the policy keeps any state for this page, so that its number cannot be used again yet."""
-        return self.cached[page] != 0
 
     def announce(self, page: int) -> None:
         """For callers in Python: a request for a page of size 1 begins. Any eviction comes next."""

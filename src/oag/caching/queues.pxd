@@ -1,12 +1,20 @@
 cimport cython
 
-@cython.final
 cdef class Queues:
-    cdef public int count
-    cdef public int[::1] links
+    cdef public int[::1] links, fronts, backs
+    @cython.final
+    cdef inline void push(self, Py_ssize_t queue, Py_ssize_t page) noexcept
+    @cython.final
+    cdef inline void remove(self, Py_ssize_t page) noexcept
+    @cython.final
+    cdef void move(self, Py_ssize_t queue, Py_ssize_t page) noexcept
+    @cython.final
+    cdef int behind(self, Py_ssize_t page) noexcept
 
-    cpdef void push(self, int queue, int page) noexcept
-    cpdef void remove(self, int page) noexcept
-    cpdef void move(self, int queue, int page) noexcept
-    cpdef int front(self, int queue) noexcept
-    cpdef int behind(self, int page) noexcept
+@cython.final
+cdef class Segments(Queues):
+    cdef public signed char[::1] segment
+    cdef public long long[::1] filled, sizes
+    cdef public bint sized
+    cdef void place(self, Py_ssize_t page, Py_ssize_t segment) noexcept
+    cdef void resize(self, Py_ssize_t page, long long size) noexcept

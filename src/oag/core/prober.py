@@ -6,16 +6,25 @@ fixed trusts, on the same requests and guidance, and it adopts the trust of the 
 
 from collections import deque
 
-from oag.core.arrays import floats
 from oag.core.typed import IntDtb, Player
 
 HISTORY = 1024
 
 
+class Rung:
+    """A shadow at a fixed `trust`, how far it `lag`s behind the best one, and the shadow next `above` it."""
+
+    def __init__(self, shadow: Player, trust: float, above: "Rung | None") -> None:
+        self.shadow = shadow
+        self.trust = trust
+        self.above = above
+        self.lag = 0.0
+
+
 class Prober(Player):
     """A player whose trust follows the best of its shadows, which come in ascending order of `levels`.
 
-    `lag[i]` is how far shadow i is behind the best one. It halves every `half_life` requests, and never
+    A lag halves every `half_life` requests, and never
     passes `limit` or, above the trust in use, `grudge`: a long bad spell is forgiven as fast as a short one.
     Trust moves once the shadow in use lags by more than `margin`.
     `sign` is 1 for costs and -1 for payoffs.
@@ -37,8 +46,9 @@ class Prober(Player):
         Player.__init__(self, dtb)
         self.real = real
         self.dtb = dtb
-        self.shadows = shadows
-        self.levels = levels
+        self.lowest = top = Rung(shadows[len(shadows) - 1], levels[len(levels) - 1], None)
+        for level in range(len(levels) - 2, -1, -1):
+            self.lowest = Rung(shadows[level], levels[level], self.lowest)
         self.sign = sign
         self.decay = 0.5 ** (1.0 / half_life)
         self.margin = margin
@@ -47,23 +57,22 @@ class Prober(Player):
         self.half_life = half_life
         # Sampled requests since trust last rose; the start does not count as a rise.
         self.since_rise = half_life
-        self.lag = floats(len(shadows))
         self.time = 0
         self.earlier_sum = 0.0
         self.history: deque[tuple[int, float]] = deque(maxlen=HISTORY)
         # Bad guidance shows itself sooner than good guidance does, so it is cheaper to start by trusting.
-        self.adopt(len(shadows) - 1)
+        self.adopt(top)
 
     def trust_sum(self) -> float:
         """The sum of τ over all requests so far."""
         since, trust = self.history[len(self.history) - 1] if self.history else (0, 0.0)
         return self.earlier_sum + (self.time - since) * trust
 
-    def adopt(self, level: int) -> None:
+    def adopt(self, rung: Rung) -> None:
         self.earlier_sum = self.trust_sum()
-        self.level = level
-        self.dtb.trust = self.levels[level]
-        self.history.append((self.time, self.levels[level]))
+        self.rung = rung
+        self.dtb.trust = rung.trust
+        self.history.append((self.time, rung.trust))
 
     def serve(self, request: int) -> float:
         value = self.real.serve(request)
@@ -75,26 +84,32 @@ class Prober(Player):
         """Let the shadows serve a request that the real player has finished with."""
         self.time += 1
         if self.real.is_sampled(request):
-            count = len(self.shadows)
-            best = 0
-            for level in range(count):
-                shadow = self.shadows[level]
-                self.lag[level] = self.lag[level] * self.decay + self.sign * shadow.serve(request)
-                if self.lag[level] < self.lag[best]:
-                    best = level
-            least = self.lag[best]
-            for level in range(count):
-                self.lag[level] = min(self.lag[level] - least, self.grudge if level > self.level else self.limit)
-            self.since_rise += 1.0
-            if self.lag[self.level] > self.margin:
-                self.move(best)
+            self.race(request)
 
-    def move(self, level: int) -> None:
-        if level > self.level:
+    def race(self, request: int) -> None:
+        least = 1e300
+        rung: Rung | None = self.lowest
+        while rung is not None:
+            rung.lag = rung.lag * self.decay + self.sign * rung.shadow.serve(request)
+            least = min(least, rung.lag)
+            rung = rung.above
+        rung = self.lowest
+        while rung is not None:
+            rung.lag = min(rung.lag - least, self.grudge if rung.trust > self.rung.trust else self.limit)
+            rung = rung.above
+        self.since_rise += 1.0
+        if self.rung.lag > self.margin:
+            self.move()
+
+    def move(self) -> None:
+        best = self.lowest
+        while best.lag > 0.0 and best.above is not None:
+            best = best.above
+        if best.trust > self.rung.trust:
             self.since_rise = 0.0
         elif self.since_rise < self.half_life:
             # The rise was a mistake, so the next must be better founded.
             self.grudge = min(3 * self.grudge, self.limit)
         else:
             self.grudge = self.least_grudge
-        self.adopt(level)
+        self.adopt(best)

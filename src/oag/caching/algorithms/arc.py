@@ -1,10 +1,11 @@
 from oag.caching.algorithms.segmented import Segmented
 from oag.core.streams import Stream
 
-RECENT = 0
-FREQUENT = 1
-RECENT_GHOST = 2
-FREQUENT_GHOST = 3
+NOWHERE = 0
+RECENT = 1
+FREQUENT = 2
+RECENT_GHOST = 3
+FREQUENT_GHOST = 4
 
 
 class Arc(Segmented):
@@ -22,37 +23,43 @@ class Arc(Segmented):
 
     def __init__(self, capacity: int, random: Stream) -> None:
         Segmented.__init__(self, capacity, random, 4)
+        self.hears_misses = True
         self.target = 0.0
         self.next_target = 0.0
 
     def missed(self, page: int) -> None:
         self.next_target = self.target
-        recent, frequent = float(self.filled[RECENT_GHOST]), float(self.filled[FREQUENT_GHOST])
-        if self.segment[page] == RECENT_GHOST:
+        recent, frequent = float(self.queues.filled[RECENT_GHOST]), float(self.queues.filled[FREQUENT_GHOST])
+        if self.queues.segment[page] == RECENT_GHOST:
             self.next_target = min(self.target + max(frequent / recent, 1.0), float(self.capacity))
-        elif self.segment[page] == FREQUENT_GHOST:
+        elif self.queues.segment[page] == FREQUENT_GHOST:
             self.next_target = max(self.target - max(recent / frequent, 1.0), 0.0)
 
     def prepare(self, request: int) -> bool:
-        recent = self.filled[RECENT]
-        tie = recent == self.next_target and self.segment[self.incoming] == FREQUENT_GHOST
-        if recent > 0 and (recent > self.next_target or tie or self.filled[FREQUENT] == 0):
-            self.victim = self.queues.front(RECENT)
+        recent = self.queues.filled[RECENT]
+        tie = recent == self.next_target and self.queues.segment[self.incoming] == FREQUENT_GHOST
+        if recent > 0 and (recent > self.next_target or tie or self.queues.filled[FREQUENT] == 0):
+            self.victim = self.queues.fronts[RECENT]
         else:
-            self.victim = self.queues.front(FREQUENT)
+            self.victim = self.queues.fronts[FREQUENT]
         return self.count > 1
 
     def hit(self, page: int) -> None:
-        self.place(page, FREQUENT)
+        self.queues.place(page, FREQUENT)
 
     def admitted(self, page: int) -> None:
         self.target = self.next_target
-        self.place(page, FREQUENT if self.segment[page] >= 0 else RECENT)
-        ghosts = self.filled[RECENT_GHOST]
-        if self.filled[RECENT] + ghosts > self.capacity:
-            self.place(self.queues.front(RECENT_GHOST), -1)
-        elif self.count + ghosts + self.filled[FREQUENT_GHOST] - self.capacity > self.capacity:
-            self.place(self.queues.front(FREQUENT_GHOST), -1)
+        self.queues.place(page, RECENT if self.queues.segment[page] == NOWHERE else FREQUENT)
+        ghosts = self.queues.filled[RECENT_GHOST]
+        if self.queues.filled[RECENT] + ghosts > self.capacity:
+            self.forget(RECENT_GHOST)
+        elif self.count + ghosts + self.queues.filled[FREQUENT_GHOST] - self.capacity > self.capacity:
+            self.forget(FREQUENT_GHOST)
+
+    def forget(self, ghosts: int) -> None:
+        self.forgotten = self.queues.fronts[ghosts]
+        self.queues.place(self.forgotten, NOWHERE)
 
     def removed(self, page: int, evicted: bool) -> None:
-        self.place(page, self.segment[page] + RECENT_GHOST if evicted else -1)
+        ghosts = RECENT_GHOST if self.queues.segment[page] == RECENT else FREQUENT_GHOST
+        self.queues.place(page, ghosts if evicted else NOWHERE)

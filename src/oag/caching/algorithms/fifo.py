@@ -19,9 +19,11 @@ class Fifo(CachePolicy):
     def grow(self, pages: int) -> None:
         CachePolicy.grow(self, pages)
         self.queue.grow(pages)
+        self.table, self.stride = self.queue.links, 2
 
-    def propose(self, request: int) -> int:
-        return self.queue.front(0)
+    def prepare(self, request: int) -> bool:
+        self.victim = self.queue.fronts[0]
+        return self.count > 1
 
     def admitted(self, page: int) -> None:
         self.queue.push(0, page)

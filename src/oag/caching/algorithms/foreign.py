@@ -8,6 +8,7 @@ from oag.caching.policy import CachePolicy
 from oag.core.foreign import UserAlgorithm
 from oag.core.names import Names
 from oag.core.streams import Stream
+from oag.core.typed import Player
 
 
 class ForeignPolicy(CachePolicy):
@@ -51,3 +52,6 @@ class ForeignCache(Cache):
         if not decides:
             policy.user.commit(policy.keys.name(self.pages[request]), None)
         return Cache.serve(self, request)
+
+    def play(self, start: int, stop: int, total: float) -> float:
+        return Player.play(self, start, stop, total)

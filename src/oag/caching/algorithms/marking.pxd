@@ -7,4 +7,4 @@ cdef class Marking(Uniform):
 
     cdef void start_phase(self) noexcept
     @cython.final
-    cdef void mark(self, int page) noexcept
+    cdef inline void stand(self, int page, int index) noexcept

@@ -29,23 +29,32 @@ class Marking(Uniform):
         return self.unmarked > 1
 
     def propose(self, request: int) -> int:
-        return self.pages.items[self.random.below(self.unmarked)]
+        return self.pages[self.random.below(self.unmarked)]
 
     def start_phase(self) -> None:
         self.unmarked = self.count
         self.epoch += 1
 
-    def mark(self, page: int) -> None:
-        if self.pages.position[page] < self.unmarked:
-            self.unmarked -= 1
-            self.pages.exchange(page, self.unmarked)
+    def stand(self, page: int, index: int) -> None:
+        self.pages[index] = page
+        self.position[page] = index
 
     def hit(self, page: int) -> None:
-        self.mark(page)
+        # A page that is marked already trades places with itself, which is cheaper than a wrongly guessed branch.
+        index = self.position[page]
+        self.unmarked -= index < self.unmarked
+        border = max(index, self.unmarked)
+        self.stand(self.pages[border], index)
+        self.stand(page, border)
 
     def removed(self, page: int, evicted: bool) -> None:
-        self.mark(page)
-        self.pages.discard(page)
+        hole = self.position[page]
+        if hole < self.unmarked:
+            self.unmarked -= 1
+            self.stand(self.pages[self.unmarked], hole)
+            hole = self.unmarked
+        if hole < self.count:
+            self.stand(self.pages[self.count], hole)
 
     def protects(self, page: int) -> bool:
-        return self.pages.position[page] >= self.unmarked
+        return self.position[page] >= self.unmarked

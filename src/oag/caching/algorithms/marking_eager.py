@@ -11,10 +11,10 @@ class EagerMarking(Marking):
     """
 
     def admitted(self, page: int) -> None:
-        self.pages.put(page, 0.0)
+        Marking.admitted(self, page)
         self.hit(page)
 
     def hit(self, page: int) -> None:
-        self.mark(page)
+        Marking.hit(self, page)
         if self.count - self.unmarked == self.capacity:
             self.start_phase()

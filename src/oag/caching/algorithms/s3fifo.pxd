@@ -2,7 +2,7 @@ cimport cython
 
 from oag.caching.algorithms.segmented cimport Segmented
 
-cdef int SMALL, MAIN, GHOST
+cdef int NOWHERE, SMALL, MAIN, GHOST
 
 @cython.final
 cdef class S3Fifo(Segmented):
@@ -13,3 +13,4 @@ cdef class S3Fifo(Segmented):
     cdef int drain_small(self) noexcept
     cdef int cycle_main(self) noexcept
     cdef void spare(self, int page, long long leaving) noexcept
+    cdef void leave_ghost(self, int page) noexcept

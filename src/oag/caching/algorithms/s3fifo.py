@@ -2,9 +2,10 @@ from oag.caching.algorithms.segmented import Segmented
 from oag.core.arrays import flags, grown
 from oag.core.streams import Stream
 
-SMALL = 0
-MAIN = 1
-GHOST = 2
+NOWHERE = 0
+SMALL = 1
+MAIN = 2
+GHOST = 3
 
 
 class S3Fifo(Segmented):
@@ -26,6 +27,7 @@ class S3Fifo(Segmented):
         Segmented.__init__(self, capacity, random, 3)
         self.small_capacity = max(1, capacity // 10)
         self.hits = flags()
+        # Whether the incoming page had a ghost, which has gone to make room for a victim's.
         self.returning = False
         self.has_evicted = False
 
@@ -33,64 +35,65 @@ class S3Fifo(Segmented):
         Segmented.grow(self, pages)
         self.hits = grown(self.hits, pages)
 
-    def missed(self, page: int) -> None:
-        self.returning = self.segment[page] == GHOST
-
     def prepare(self, request: int) -> bool:
         self.victim = -1
-        if self.filled[MAIN] <= self.capacity - self.small_capacity:
+        if self.queues.filled[MAIN] <= self.capacity - self.small_capacity:
             self.victim = self.drain_small()
         if self.victim < 0:
             self.victim = self.cycle_main()
         return self.count > 1
 
     def drain_small(self) -> int:
-        page = self.queues.front(SMALL)
+        page = self.queues.fronts[SMALL]
         while page >= 0 and self.hits[page] >= 2:
             self.hits[page] = 0
-            self.place(page, MAIN)
-            page = self.queues.front(SMALL)
+            self.queues.place(page, MAIN)
+            page = self.queues.fronts[SMALL]
         return page
 
     def cycle_main(self) -> int:
-        page = self.queues.front(MAIN)
+        page = self.queues.fronts[MAIN]
         while self.hits[page] > 0:
             self.hits[page] -= 1
             self.queues.move(MAIN, page)
-            page = self.queues.front(MAIN)
+            page = self.queues.fronts[MAIN]
         return page
 
     def spare(self, page: int, leaving: int) -> None:
         """Guidance overruled us. Left at the front of the small queue, our page would hold up all behind it."""
-        if self.segment[page] == SMALL and self.filled[SMALL] > self.small_capacity + leaving:
+        if self.queues.segment[page] == SMALL and self.queues.filled[SMALL] > self.small_capacity + leaving:
             self.hits[page] = 0
-            self.place(page, MAIN)
+            self.queues.place(page, MAIN)
 
     def hit(self, page: int) -> None:
         self.hits[page] += self.hits[page] < 3
 
-    def admit(self, page: int, size: int) -> None:
-        # Its ghost must go before its size changes.
-        if self.segment[page] >= 0:
-            self.place(page, -1)
-        Segmented.admit(self, page, size)
-
     def admitted(self, page: int) -> None:
-        self.hits[page] = 0
-        if self.returning or (not self.has_evicted and self.filled[SMALL] >= self.small_capacity):
-            self.place(page, MAIN)
+        if self.sized:
+            self.queues.resize(page, self.sizes[page])
+        if self.returning or self.queues.segment[page] == GHOST:
+            self.queues.place(page, MAIN)
         else:
-            self.place(page, SMALL)
+            # While the cache warms up, the small queue overflows into the main one.
+            overflows = not self.has_evicted and self.queues.filled[SMALL] >= self.small_capacity
+            self.queues.place(page, MAIN if overflows else SMALL)
+        self.hits[page] = 0
+        self.returning = False
 
     def removed(self, page: int, evicted: bool) -> None:
         self.has_evicted |= evicted
         if evicted and page != self.victim:
-            self.spare(self.victim, self.size(page))
-        if evicted and self.segment[page] == SMALL:
-            if self.returning and self.segment[self.incoming] == GHOST:
-                self.place(self.incoming, -1)
-            self.place(page, GHOST)
-            while self.filled[GHOST] > self.capacity - self.small_capacity:
-                self.place(self.queues.front(GHOST), -1)
+            self.spare(self.victim, self.sizes[page] if self.sized else 1)
+        if evicted and self.queues.segment[page] == SMALL:
+            self.leave_ghost(page)
         else:
-            self.place(page, -1)
+            self.queues.place(page, NOWHERE)
+
+    def leave_ghost(self, page: int) -> None:
+        if self.queues.segment[self.incoming] == GHOST:
+            self.returning = True
+            self.queues.place(self.incoming, NOWHERE)
+        self.queues.place(page, GHOST)
+        while self.queues.filled[GHOST] > self.capacity - self.small_capacity:
+            self.forgotten = self.queues.fronts[GHOST]
+            self.queues.place(self.forgotten, NOWHERE)

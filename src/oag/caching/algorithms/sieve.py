@@ -28,14 +28,12 @@ class Sieve(Fifo):
     def prepare(self, request: int) -> bool:
         while self.hand < 0 or self.visited[self.hand]:
             if self.hand < 0:
-                self.hand = self.queue.front(0)
+                self.hand = self.queue.fronts[0]
             else:
                 self.visited[self.hand] = 0
                 self.hand = self.queue.behind(self.hand)
+        self.victim = self.hand
         return self.count > 1
-
-    def propose(self, request: int) -> int:
-        return self.hand
 
     def hit(self, page: int) -> None:
         self.visited[page] = 1

@@ -1,5 +1,4 @@
-from oag.caching.pageset cimport PageSet
 from oag.caching.policy cimport CachePolicy
 
 cdef class Uniform(CachePolicy):
-    cdef public PageSet pages
+    cdef public int[::1] pages, position

@@ -1,5 +1,5 @@
-from oag.caching.pageset import PageSet
 from oag.caching.policy import CachePolicy
+from oag.core.arrays import grown, ints
 from oag.core.streams import Stream
 
 
@@ -14,20 +14,27 @@ class Uniform(CachePolicy):
 
     def __init__(self, capacity: int, random: Stream) -> None:
         CachePolicy.__init__(self, capacity, random)
-        self.pages = PageSet()
+        # The cached pages are `pages[:count]`, and `position[page]` is where one stands.
+        self.pages = ints()
+        self.position = ints()
 
     def grow(self, pages: int) -> None:
         CachePolicy.grow(self, pages)
-        self.pages.grow(pages, self.capacity)
+        self.pages = grown(self.pages, min(pages, self.capacity))
+        self.position = grown(self.position, pages)
+        self.table, self.stride = self.position, 1
 
     def propose(self, request: int) -> int:
-        return self.pages.items[self.random.below(self.count)]
+        return self.pages[self.random.below(self.count)]
 
     def admitted(self, page: int) -> None:
-        self.pages.put(page, 0.0)
+        self.pages[self.count - 1] = page
+        self.position[page] = self.count - 1
 
     def removed(self, page: int, evicted: bool) -> None:
-        self.pages.discard(page)
+        last = self.pages[self.count]
+        self.pages[self.position[page]] = last
+        self.position[last] = self.position[page]
 
     def order(self) -> list[int]:
-        return [self.pages.items[index] for index in range(self.count)]
+        return [self.pages[index] for index in range(self.count)]

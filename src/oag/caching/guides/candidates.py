@@ -1,6 +1,6 @@
 """Keeping track of the valid pages, and the guides that pick among them by chance or by a prediction."""
 
-from oag.caching.pageset import PageHeap, ValuedSet
+from oag.caching.pageset import PageSet
 from oag.caching.policy import CachePolicy
 from oag.core.arrays import Floats, Ints
 from oag.core.streams import Stream
@@ -13,8 +13,8 @@ class Candidates(IntGuide):
     def __init__(self, policy: CachePolicy, pages: Ints, ordered: bool) -> None:
         self.policy = policy
         self.pages = pages
-        self.valid = PageHeap() if ordered else ValuedSet()
-        self.waiting = PageHeap() if ordered else ValuedSet()
+        self.valid = PageSet(ordered)
+        self.waiting = PageSet(False)
         self.epoch = policy.epoch
         self.grow(len(policy.cached))
 
@@ -22,10 +22,6 @@ class Candidates(IntGuide):
         self.valid.grow(pages, self.policy.capacity)
         if self.policy.narrow:
             self.waiting.grow(pages, self.policy.capacity)
-
-    def priority(self, request: int) -> float:
-        """How soon the page just requested should go: the higher, the sooner."""
-        return 0.0
 
     def pick(self) -> int:
         """The favourite in `valid`, which is not empty."""
@@ -51,30 +47,42 @@ class Candidates(IntGuide):
             self.waiting.discard(answer)
 
     def served(self, request: int) -> None:
-        page = self.pages[request]
-        if not self.policy.narrow:
-            if self.policy.cached[page]:
-                self.valid.put(page, self.priority(request))
-        elif self.policy.cached[page]:
-            self.catch_up()
-            if self.policy.protects(page):
-                if self.valid.position[page] >= 0:
-                    self.valid.discard(page)
-                self.waiting.put(page, self.priority(request))
+        self.track(self.pages[request], 0.0)
+
+    def track(self, page: int, priority: float) -> None:
+        """Give the page just requested its priority: the higher, the sooner it should go."""
+        if self.policy.cached[page]:
+            if self.policy.narrow:
+                self.sort(page, priority)
             else:
-                self.waiting.discard(page)
-                self.valid.put(page, self.priority(request))
+                self.valid.put(page, priority)
+
+    def sort(self, page: int, priority: float) -> None:
+        self.catch_up()
+        if self.policy.protects(page):
+            if self.valid.position[page] >= 0:
+                self.valid.discard(page)
+            self.waiting.put(page, priority)
+        else:
+            self.waiting.discard(page)
+            self.valid.put(page, priority)
 
     def catch_up(self) -> None:
-        """In a new epoch every page is valid. Under marking one set is empty by then, so this is O(1)."""
         if self.epoch != self.policy.epoch:
-            self.epoch = self.policy.epoch
-            if self.waiting.count > self.valid.count:
-                self.valid, self.waiting = self.waiting, self.valid
-            while self.waiting.count > 0:
-                page = self.waiting.items[self.waiting.count - 1]
-                self.valid.put(page, self.waiting.priority(page))
-                self.waiting.discard(page)
+            self.begin_epoch()
+
+    def begin_epoch(self) -> None:
+        """Every page is valid again. Under marking one set is empty by now, so this is O(1)."""
+        self.epoch = self.policy.epoch
+        if self.waiting.count > self.valid.count:
+            self.valid, self.waiting = self.waiting, self.valid
+            if self.waiting.ordered:
+                self.waiting.ordered = False
+                self.valid.order()
+        while self.waiting.count > 0:
+            page = self.waiting.items[self.waiting.count - 1]
+            self.valid.put(page, self.waiting.priority(page))
+            self.waiting.discard(page)
 
 
 class AnyValid(Candidates):
@@ -95,8 +103,8 @@ class Predicted(Candidates):
         Candidates.__init__(self, policy, pages, True)
         self.predictions = predictions
 
-    def priority(self, request: int) -> float:
-        return self.predictions[request]
+    def served(self, request: int) -> None:
+        self.track(self.pages[request], self.predictions[request])
 
 
 class Foresight(Candidates):
@@ -107,8 +115,8 @@ class Foresight(Candidates):
         self.next_use = next_use
         self.sign = -1.0 if hostile else 1.0
 
-    def priority(self, request: int) -> float:
-        return self.sign * self.next_use[request]
+    def served(self, request: int) -> None:
+        self.track(self.pages[request], self.sign * self.next_use[request])
 
 
 class Judge(Foresight):

@@ -37,20 +37,22 @@ class Hazards:
         self.plans = floats(3 * AGES)
         self.widths = floats(AGES)
         for age in range(AGES):
-            self.widths[age] = 2.0 ** ((age + 1) / 3.0) - 2.0 ** (age / 3.0)
+            self.widths[age] = 2.0 ** (age // 3) / 3.0
 
     def row(self, frequency: int, gap: int) -> int:
         """The first cell of a kind's row."""
-        kind = frequency * GAPS + gap
-        if self.rows[kind] < 0:
-            if self.count * AGES == len(self.worth):
-                cells = (self.count + 8) * AGES
-                self.returns, self.waiting = grown(self.returns, cells), grown(self.waiting, cells)
-                # Until the next fit, keys of a new kind are kept.
-                self.hazard, self.worth = grown(self.hazard, cells), grown(self.worth, cells, 1 << 24)
-            self.rows[kind] = self.count * AGES
-            self.kinds[self.count] = kind
-            self.count += 1
+        row = self.rows[frequency * GAPS + gap]
+        return row if row >= 0 else self.add_row(frequency * GAPS + gap)
+
+    def add_row(self, kind: int) -> int:
+        if self.count * AGES == len(self.worth):
+            cells = (self.count + 8) * AGES
+            self.returns, self.waiting = grown(self.returns, cells), grown(self.waiting, cells)
+            # Until the next fit, keys of a new kind are kept.
+            self.hazard, self.worth = grown(self.hazard, cells), grown(self.worth, cells, 1 << 24)
+        self.rows[kind] = self.count * AGES
+        self.kinds[self.count] = kind
+        self.count += 1
         return self.rows[kind]
 
     def fit(self, ages: int, keys: float, keep: float) -> None:

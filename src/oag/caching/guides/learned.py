@@ -1,156 +1,157 @@
 """The `learned` guide: an online predictor that needs no training step, in memory bounded by the cache's."""
 
 import oag.core.native as native
-from oag.caching.guides.candidates import AnyValid
+from oag.caching.guides.candidates import Candidates
 from oag.caching.guides.hazards import Hazards
-from oag.caching.pageset import ValuedSet
 from oag.caching.policy import CachePolicy
-from oag.core.arrays import Ints, flags, floats, grown
-from oag.core.streams import Stream
+from oag.core.arrays import Ints, flags, floats, grown, ints
 
-# The model follows this many keys for each one that is cached.
-HISTORY = 12
-SAMPLES = 24
-OLDEST = 2**32 - 1
-# Stamps keep this much of the time, so that they fit a float exactly.
-CLOCK = 2**36 - 1
+# It follows this many keys for each one that is cached.
+REACH = 12
+SAMPLES = 12
+# Stamps keep this much of the time. A key left alone for longer seems young again for a while, which is harmless.
+CLOCK = 2**31 - 1
+GOLDEN = 0x9E3779B9
+# A key's frequency class is how many of these its count of requests exceeds.
+STEPS = (0, 1, 2, 3, 5, 11, 23, 47)
 
 
 class History:
-    """Follows recent keys, sorts each into a kind by its frequency and usual gap, and feeds the `hazards`."""
+    """Follows recent keys, sorts each into a kind by its frequency and usual gap, and feeds the `hazards`.
 
-    def __init__(self, random: Stream) -> None:
-        self.random = random
+    A followed page has a slot, and slot s the three `records` from 3s: its stamp, its fading count of requests and
+    the running mean of its gaps' age classes. A stamp is the time of a request, then 16 bits for a row of hazards.
+    """
+
+    def __init__(self) -> None:
         self.hazards = Hazards()
         self.now = 0
         self.last_fit = 0
         self.next_fit = 64
-        # A key's priority here is its stamp: the time of its last request, then 16 bits for its row of hazards.
-        self.followed = ValuedSet()
+        self.count = 0
+        self.slots = ints()
+        self.pages = ints()
+        self.records = floats()
+        self.hand = 0
         self.latest = 0
         self.forgotten = -1
-        # Two numbers for each page: its fading count of requests, and the running mean of its gaps' age classes.
-        self.habits = floats()
-        self.age_classes = flags(256)
-        for age in range(1, 256):
-            self.age_classes[age] = int(3 * native.log2(age) + 1e-9)
+        self.frequencies = flags(STEPS[len(STEPS) - 1] + 2)
+        for step in STEPS:
+            for requests in range(step + 1, len(self.frequencies)):
+                self.frequencies[requests] += 1
 
-    def grow(self, pages: int) -> None:
-        self.followed.grow(pages, pages)
-        self.habits = grown(self.habits, 2 * pages)
-
-    def age_class(self, age: int) -> int:
-        """3 log2(age), rounded down."""
-        octaves = native.bit_length(min(age, OLDEST) | 128) - 8
-        return self.age_classes[min(age, OLDEST) >> octaves] + 3 * octaves
-
-    def stamp(self, index: int) -> int:
-        return int(self.followed.priorities[index])
+    def grow(self, pages: int, capacity: int) -> None:
+        self.slots = grown(self.slots, pages, -1)
+        self.pages = grown(self.pages, min(pages, max(512, REACH * min(pages, capacity))))
+        self.records = grown(self.records, 3 * len(self.pages))
 
     def age(self, stamp: int) -> int:
-        return (self.now - (stamp >> 16)) & CLOCK
+        return ((self.now - (stamp >> 16)) & CLOCK) + 1
 
     def cell(self, stamp: int) -> int:
-        return (stamp & 0xFFFF) + self.age_class(self.age(stamp))
+        return (stamp & 0xFFFF) + native.third_octaves(self.age(stamp))
 
     def observe(self, page: int, cached: int) -> None:
         """Learn from a request, while the cache holds `cached` pages."""
-        self.now += 1
-        count = self.followed.count
-        # One random key stands in for all that have waited through this request.
-        index = self.random.below(count)
-        if count > 0:
-            self.hazards.waiting[self.cell(self.stamp(index))] += count
-        if self.followed.position[page] >= 0:
-            row = self.welcome_back(page, cached)
+        if self.count > 0:
+            # One key stands in for all that have waited through this request. The golden ratio gives each its turn.
+            witness = (((self.now & CLOCK) * GOLDEN >> 1) & CLOCK) * self.count >> 31
+            self.hazards.waiting[self.cell(int(self.records[3 * witness]))] += self.count
+        slot = self.slots[page]
+        if slot >= 0:
+            row = self.welcome_back(3 * slot, cached)
         else:
-            if count >= max(512, HISTORY * cached):
-                self.forget_oldest(min(index, count - 4))
-            self.habits[2 * page] = 1.0
-            self.habits[2 * page + 1] = -1.0
+            slot = self.vacancy(cached)
+            self.slots[page] = slot
+            self.pages[slot] = page
+            self.records[3 * slot + 1] = 1.0
+            self.records[3 * slot + 2] = -1.0
             row = self.hazards.row(0, 0)
+        self.now += 1
         self.latest = (self.now & CLOCK) << 16 | row
-        self.followed.put(page, self.latest)
+        self.records[3 * slot] = self.latest
         if self.now >= self.next_fit:
-            keep = 1.0 / (1.0 + (self.now - self.last_fit) / (200.0 * max(cached, 256)))
-            self.hazards.fit(self.age_class(self.now) + 1, self.followed.count, keep)
-            self.last_fit = self.now
-            self.next_fit = self.now + min(64 + self.now // 16, 8192)
+            self.fit(cached)
 
-    def welcome_back(self, page: int, cached: int) -> int:
-        stamp = self.stamp(self.followed.position[page])
+    def welcome_back(self, record: int, cached: int) -> int:
+        stamp, requests, gap = int(self.records[record]), self.records[record + 1], self.records[record + 2]
         self.hazards.returns[self.cell(stamp)] += 1.0
         age = self.age(stamp)
-        requests, gap = self.habits[2 * page], self.habits[2 * page + 1]
         # A burst of requests counts as one.
         if 20 * age >= cached:
-            requests = requests / (1.0 + age / (100.0 * cached + 1.0)) + 1.0
-        gap = self.age_class(age) if gap < 0.0 else 0.7 * gap + 0.3 * self.age_class(age)
-        self.habits[2 * page], self.habits[2 * page + 1] = requests, gap
-        few = (requests > 1.0) + (requests > 2.0) + (requests > 3.0) + (requests > 5.0)
-        many = (requests > 11.0) + (requests > 23.0) + (requests > 47.0)
-        octave = int(gap / 3.0)
-        return self.hazards.row(1 + few + many, 1 + octave)
+            requests = requests * (100.0 * cached + 1.0) / (100.0 * cached + 1.0 + age) + 1.0
+        gap = native.third_octaves(age) if gap < 0.0 else 0.7 * gap + 0.3 * native.third_octaves(age)
+        self.records[record + 1], self.records[record + 2] = requests, gap
+        whole, octave = int(requests + 0.999999), int(gap / 3.0)
+        return self.hazards.row(self.frequencies[min(whole, len(self.frequencies) - 1)], 1 + octave)
 
-    def forget_oldest(self, first: int) -> None:
-        """Of four keys. They stand in no order, so neighbours are a sample."""
-        oldest = first
-        for index in range(first + 1, first + 4):
-            oldest += (index - oldest) * (self.followed.priorities[index] < self.followed.priorities[oldest])
-        self.forgotten = self.followed.items[oldest]
-        self.followed.discard(self.forgotten)
+    def vacancy(self, cached: int) -> int:
+        """A new slot or, once there are enough, that of the oldest key of the next four."""
+        if self.count < max(512, REACH * cached):
+            self.count += 1
+            return self.count - 1
+        first = min(self.hand, self.count - 4)
+        self.hand = 0 if first + 4 == self.count else first + 4
+        oldest = 0
+        for slot in range(first, first + 4):
+            oldest = max(oldest, self.age(int(self.records[3 * slot])) << 30 | slot)
+        oldest &= (1 << 30) - 1
+        self.forgotten = self.pages[oldest]
+        self.slots[self.forgotten] = -1
+        return oldest
+
+    def fit(self, cached: int) -> None:
+        keep = 1.0 / (1.0 + (self.now - self.last_fit) / (200.0 * max(cached, 256)))
+        self.hazards.fit(native.third_octaves(min(self.now, CLOCK)) + 1, self.count, keep)
+        self.last_fit = self.now
+        self.next_fit = self.now + min(64 + self.now // 16, 32768)
 
 
-class Learned(AnyValid):
+class Learned(Candidates):
     """Of a sample of the valid pages, names the one that promises the fewest hits for its space and time.
 
     A shadow's guide shares the history of its `lead`, and leaves the learning to it.
     """
 
-    def __init__(self, policy: CachePolicy, pages: Ints, random: Stream, lead: "Learned | None") -> None:
+    def __init__(self, policy: CachePolicy, pages: Ints, lead: "Learned | None") -> None:
         self.learns = lead is None
-        self.history: History = History(random) if lead is None else lead.history
+        self.history: History = History() if lead is None else lead.history
+        self.hand = 0
         self.runner_up = -1
-        AnyValid.__init__(self, policy, pages, random)
+        Candidates.__init__(self, policy, pages, False)
 
     def grow(self, pages: int) -> None:
-        AnyValid.grow(self, pages)
+        Candidates.grow(self, pages)
         if self.learns:
-            self.history.grow(pages)
+            self.history.grow(pages, self.policy.capacity)
 
     def served(self, request: int) -> None:
         if self.learns:
             self.history.observe(self.pages[request], self.policy.count)
             self.policy.forgotten = self.history.forgotten
-        AnyValid.served(self, request)
-
-    def priority(self, request: int) -> float:
-        return self.history.latest
+        self.track(self.pages[request], self.history.latest)
 
     def remembers(self, page: int) -> bool:
-        return self.history.followed.position[page] >= 0
+        return self.history.slots[page] >= 0
 
     def entry(self, index: int) -> int:
-        """The worth of the valid page at `index` in the high half, and the page in the low."""
-        stamp = int(self.valid.priorities[index])
-        worth = self.history.hazards.worth[self.history.cell(stamp)]
-        page = self.valid.items[index]
+        """The worth of the valid page at `index` in the high half, and the index in the low."""
+        worth = self.history.hazards.worth[self.history.cell(int(self.valid.priorities[index]))]
         if self.policy.sized:
-            bulk = int(1024 * native.log2(self.policy.sizes[page]))
+            bulk = int(1024 * native.log2(self.policy.sizes[self.valid.items[index]]))
             worth -= bulk
-        return worth << 32 | page
+        return worth << 32 | index
 
     def pick(self) -> int:
-        # Pages stand in no order, so a run of neighbours is a sample. The last sample's second best joins it.
-        count = self.valid.count
+        # A hand goes round the pages, which stand in no order. The last sample's second best joins the next.
+        last = min(self.hand + SAMPLES, self.valid.count)
+        self.hand = 0 if last == self.valid.count else last
         best = second = 1 << 62
         if self.runner_up >= 0 and self.valid.position[self.runner_up] >= 0:
             best = self.entry(self.valid.position[self.runner_up])
-        index = self.random.below(count)
-        for _ in range(min(count, SAMPLES)):
-            index = index + 1 if index + 1 < count else 0
+        for index in range(max(0, last - SAMPLES), last):
             entry = self.entry(index)
             second = min(second, max(best, entry))
             best = min(best, entry)
-        self.runner_up = second & 0x7FFFFFFF
-        return best & 0x7FFFFFFF
+        self.runner_up = self.valid.items[second & 0x7FFFFFFF]
+        return self.valid.items[best & 0x7FFFFFFF]

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from oag.caching.arena import CacheArena
 from oag.caching.guides.asking import Asking
-from oag.caching.live.parts import Fallible
+from oag.caching.live.fallible import Fallible
 from oag.caching.live.shield import Shield
 from oag.caching.policy import CachePolicy
 from oag.core.arrays import floats, ints, longs
@@ -33,7 +33,7 @@ class LiveArena(CacheArena):
             return Fallible(base, self.pages, self.predictions)
         if self.shield.guide is not None:
             return Asking(base, self.pages, self.keys, self.shield.ask)
-        return self.learned(base, random, lead)
+        return self.learned(base, lead)
 
     def shadow(self) -> Self:
         small = super().shadow()

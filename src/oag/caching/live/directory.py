@@ -103,6 +103,11 @@ class Directory:
             self.ring[self.turn] = -1
             self.turn = (self.turn + len(self.ring) - 1) & (len(self.ring) - 1)
 
+    def postpone(self, page: int, deadline: float) -> None:
+        """Give a cached page a deadline that is the latest of all."""
+        self.deadlines[page] = deadline
+        self.by_age.move(0, page)
+
     def remembered(self) -> dict[int, Any]:
         """The keys that the engine knows, by page."""
         return {page: self.keys[page] for page in range(len(self.keys)) if self.engine.remembers(page)}

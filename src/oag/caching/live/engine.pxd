@@ -2,7 +2,6 @@ cimport cython
 
 from oag.caching.cache cimport Cache
 from oag.caching.guides.candidates cimport Candidates
-from oag.caching.live.parts cimport Noting
 from oag.caching.policy cimport CachePolicy
 from oag.core.prober cimport Prober
 
@@ -13,15 +12,16 @@ cdef class Engine:
     cdef public long long[::1] sizes
     cdef public double[::1] predictions
     cdef public Cache real
-    cdef public Noting noted
     cdef public CachePolicy policy
     cdef public Candidates guide
     cdef public Prober prober
     cdef public list caches
 
-    cdef void load(self, int page, long long size, double prediction) noexcept
+    cdef inline void load(self, int page, long long size, double prediction) noexcept
     cdef int request(self, int page, long long size, double prediction) except -1
     @cython.locals(cache=Cache)
     cdef delete(self, int page)
     @cython.locals(cache=Cache)
+    cdef bint is_shadowed(self, int page) noexcept
     cdef bint remembers(self, int page) noexcept
+    cdef int resize(self, int page, long long size) except -1

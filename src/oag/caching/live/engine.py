@@ -4,7 +4,6 @@ from typing import Any
 
 from oag.caching.cache import Cache
 from oag.caching.guides.candidates import Candidates
-from oag.caching.live.parts import Noting
 from oag.caching.policy import CachePolicy
 from oag.core.assembly import Assembly
 from oag.core.prober import Prober
@@ -20,8 +19,8 @@ class Engine:
         self.sizes = arena.sizes
         self.predictions = arena.predictions
         self.real: Cache = parts.real
-        self.real.decider = self.noted = Noting(parts.real.decider)
         self.policy: CachePolicy = parts.base
+        self.policy.evictions = 0
         self.guide: Candidates | None = parts.source
         self.prober: Prober | None = parts.prober
         self.caches: list[Cache] = [parts.real]
@@ -45,15 +44,18 @@ class Engine:
         self.load(page, size, prediction)
         self.real.serve(0)
         if self.policy.sized and self.policy.sizes[page] != size:
-            self.policy.resize(page, size)
-            self.policy.incoming = page
-            self.policy.missed(page)
-            while self.policy.used > self.policy.capacity:
-                self.real.decider.decide(0)
-            if not self.policy.cached[page]:
-                self.real.serve(0)
+            self.resize(page, size)
         if self.prober is not None:
             self.prober.probe(0)
+
+    def resize(self, page: int, size: int) -> None:
+        self.policy.resize(page, size)
+        self.policy.incoming = page
+        self.policy.missed(page)
+        while self.policy.used > self.policy.capacity:
+            self.real.decider.decide(0)
+        if not self.policy.cached[page]:
+            self.real.serve(0)
 
     def introduce(self, page: int, prediction: float) -> None:
         """Tell a new guide and new shadows of a page that the inherited policy already holds."""
@@ -74,10 +76,14 @@ class Engine:
 
     def remembers(self, page: int) -> bool:
         """Whether any part still needs this page's number."""
-        if self.guide is not None and self.guide.remembers(page):
+        if self.policy.known[page] or (self.guide is not None and self.guide.remembers(page)):
             return True
-        for index in range(len(self.caches)):
-            cache = self.caches[index]
-            if cache.policy.remembers(page):
-                return True
+        return self.prober is not None and self.is_shadowed(page)
+
+    def is_shadowed(self, page: int) -> bool:
+        if self.real.samples(page):
+            for index in range(1, len(self.caches)):
+                cache = self.caches[index]
+                if cache.policy.known[page]:
+                    return True
         return False

@@ -42,7 +42,7 @@ class Flights:
     def call(self, key: Any, function: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
         """The value of a call whose lookup has just failed."""
         while True:
-            mine = Flight(key, None, native.get_ident())
+            mine = Flight(key, None, native.thread())
             flight = self.board(mine)
             if flight is mine:
                 try:

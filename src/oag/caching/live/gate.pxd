@@ -6,11 +6,13 @@ cimport oag.core.native as native
 cdef class Gate:
     cdef object plain, real, parked
     cdef object __weakref__
-    cdef bint real_is_held
-    cdef unsigned long owner
+    cdef bint is_calm, real_is_held
+    cdef size_t owner
     cdef int depth, waiting
 
     cdef int acquire(self) except -1
     cdef int park(self, thing) except -1
     cdef wait(self)
     cdef void release(self) noexcept
+    cdef int queue_up(self) except -1
+    cdef void hand_over(self) noexcept

@@ -20,6 +20,8 @@ class Gate:
 
     def __init__(self) -> None:
         self.plain = None if is_compiled() else RLock()
+        # Whether the counter alone will do.
+        self.is_calm = is_compiled()
         self.real = Lock()
         self.real_is_held = False
         self.owner = 0
@@ -29,16 +31,20 @@ class Gate:
         GATES.add(weakref.ref(self, GATES.discard))
 
     def acquire(self) -> None:
-        if self.plain is not None:
-            self.plain.acquire()
-        me = native.get_ident()
-        if (self.depth > 0 and self.owner != me) or (self.depth == 0 and self.waiting > 0):
-            self.wait()
-        self.owner = me
+        if not self.is_calm or (self.depth > 0 and self.owner != native.thread()):
+            self.queue_up()
+        self.owner = native.thread()
         self.depth += 1
 
     def is_mine(self) -> bool:
-        return self.depth > 0 and self.owner == native.get_ident()
+        return self.depth > 0 and self.owner == native.thread()
+
+    def queue_up(self) -> None:
+        if self.plain is not None:
+            self.plain.acquire()
+        elif self.owner != native.thread() if self.depth > 0 else self.waiting > 0:
+            self.is_calm = False
+            self.wait()
 
     def wait(self) -> None:
         if self.depth > 0 and not self.real_is_held:
@@ -57,6 +63,12 @@ class Gate:
         self.parked = thing if self.parked is None else (self.parked, thing)
 
     def release(self) -> None:
+        if self.is_calm and self.parked is None:
+            self.depth -= 1
+        else:
+            self.hand_over()
+
+    def hand_over(self) -> None:
         self.depth -= 1
         parked = self.parked
         if self.depth == 0:
@@ -65,6 +77,7 @@ class Gate:
             self.plain.release()
         elif self.depth == 0 and self.real_is_held:
             self.real_is_held = False
+            self.is_calm = self.waiting == 0
             self.real.release()
         del parked
 

@@ -94,12 +94,12 @@ class Store:
 
     def _expire(self) -> None:
         self._now = self._timer()  # type: ignore[misc]
-        page = self._directory.by_age.front(0)
+        page = self._directory.by_age.fronts[0]
         while page >= 0 and self._directory.deadlines[page] <= self._now:
             self._engine.delete(page)
             self._expirations += 1
             self._drop(page, True)
-            page = self._directory.by_age.front(0)
+            page = self._directory.by_age.fronts[0]
 
     def _drop(self, page: int, announce: bool) -> None:
         """Let go of the value of a page that has left the engine."""
@@ -161,12 +161,12 @@ class Store:
 
     def _settle(self, page: int, key: Any, value: Any) -> None:
         """Bring the values into line with the engine, even if it was interrupted."""
-        directory, policy, noted = self._directory, self._engine.policy, self._engine.noted
-        for index in range(noted.evicted):
-            if noted.victims[index] != page:
+        directory, policy = self._directory, self._engine.policy
+        for index in range(policy.evictions):
+            if policy.evicted[index] != page:
                 self._evictions += 1
-                self._drop(noted.victims[index], True)
-        noted.evicted = 0
+                self._drop(policy.evicted[index], True)
+        policy.evictions = 0
         if policy.used > policy.capacity:
             self._engine.delete(page)
         if not policy.cached[page] and directory.values[page] is not self._absent:

@@ -71,8 +71,7 @@ def load(cache: Configured, state: dict[str, Any]) -> None:
         now = cache._timer() - in_seconds * max(0.0, time.time() - state["saved_at"])
         for left, page in sorted((item[3], page) for item, page in zip(items, pages, strict=True)):
             if cache._engine.policy.cached[page]:
-                cache._directory.deadlines[page] = now + left
-                cache._directory.by_age.move(0, page)
+                cache._directory.postpone(page, now + left)
 
 
 def _develop(cache: Configured, state: dict[str, Any]) -> bool:

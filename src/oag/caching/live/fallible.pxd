@@ -1,0 +1,4 @@
+from oag.caching.guides.candidates cimport Predicted
+
+cdef class Fallible(Predicted):
+    pass
