@@ -14,7 +14,7 @@ from oag.core.streams import Stream
 from oag.core.typed import Decider, IntGuide
 
 # Auto trust's shadows hold an eighth of the cache's pages, within these limits, on a sample of the keys.
-FEWEST_SHADOWED = 256
+FEWEST_SHADOWED = 128
 MOST_SHADOWED = 1024
 
 

@@ -25,7 +25,11 @@ cdef class Directory:
     cdef inline void link(self, int page) noexcept
     @cython.locals(code=cython.longlong)
     cdef int page_of(self, key) except -1
+    cdef inline int add(self, key, long long code) except -1
+    cdef int claim(self, key) except -2
     cdef int await_store(self, int page) except -1
     cdef void end_wait(self, int page) noexcept
-    cdef sweep(self)
+    cdef int sweep(self) except -1
+    cpdef postpone(self, int page, double deadline)
+    cpdef grow(self, int pages)
     cdef bint release(self, int page) except -1

@@ -70,20 +70,18 @@ class Directory:
 
     def page_of(self, key: Any) -> int:
         """The key's page, which it is given if it has none."""
-        # A failed lookup is usually followed by a store under the very same key.
-        page = self.ring[self.turn]
-        if page >= 0 and self.keys[page] is key and self.awaited[page]:
-            return page
         code = hash(key)
         page = self.search(key, code)
-        if page < 0:
-            while self.free < 0:
-                self.sweep()
-            page = self.free
-            self.free = self.chain[page]
-            self.keys[page] = key
-            self.hashes[page] = code
-            self.link(page)
+        return page if page >= 0 else self.add(key, code)
+
+    def add(self, key: Any, code: int) -> int:
+        while self.free < 0:
+            self.sweep()
+        page = self.free
+        self.free = self.chain[page]
+        self.keys[page] = key
+        self.hashes[page] = code
+        self.link(page)
         return page
 
     def await_store(self, page: int) -> None:
@@ -97,11 +95,19 @@ class Directory:
                 self.release(oldest)
             self.awaited[page] = 1
 
+    def claim(self, key: Any) -> int:
+        """If the latest lookup failed for this very object, as it usually has before a store, end that wait."""
+        page = self.ring[self.turn]
+        if page < 0 or self.keys[page] is not key or not self.awaited[page]:
+            return -1
+        self.end_wait(page)
+        return page
+
     def end_wait(self, page: int) -> None:
         self.awaited[page] = 0
         if self.ring[self.turn] == page:
             self.ring[self.turn] = -1
-            self.turn = (self.turn + len(self.ring) - 1) & (len(self.ring) - 1)
+            self.turn = (self.turn - 1) & (len(self.ring) - 1)
 
     def postpone(self, page: int, deadline: float) -> None:
         """Give a cached page a deadline that is the latest of all."""

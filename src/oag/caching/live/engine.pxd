@@ -19,6 +19,7 @@ cdef class Engine:
 
     cdef inline void load(self, int page, long long size, double prediction) noexcept
     cdef int request(self, int page, long long size, double prediction) except -1
+    cdef int play(self, int page, long long size, double prediction) except -1
     @cython.locals(cache=Cache)
     cdef delete(self, int page)
     @cython.locals(cache=Cache)

@@ -41,6 +41,14 @@ class Engine:
 
     def request(self, page: int, size: int, prediction: float) -> None:
         """Serve a request, after which the page is cached with this size."""
+        if self.guide is not None or self.policy.sized:
+            self.play(page, size, prediction)
+        elif self.policy.cached[page]:
+            self.policy.hit(page)
+        else:
+            self.policy.fetch(page, 1, self.policy, 0)
+
+    def play(self, page: int, size: int, prediction: float) -> None:
         self.load(page, size, prediction)
         self.real.serve(0)
         if self.policy.sized and self.policy.sizes[page] != size:

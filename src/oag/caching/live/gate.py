@@ -63,10 +63,12 @@ class Gate:
         self.parked = thing if self.parked is None else (self.parked, thing)
 
     def release(self) -> None:
-        if self.is_calm and self.parked is None:
-            self.depth -= 1
-        else:
+        if not self.is_calm:
             self.hand_over()
+            return
+        self.depth -= 1
+        if self.parked is not None and self.depth == 0:
+            self.parked = None
 
     def hand_over(self) -> None:
         self.depth -= 1

@@ -22,25 +22,31 @@ cdef class Store:
     @cython.final
     cdef inline int _leave(self, bint outermost) except -1
     @cython.final
-    cdef _finish(self)
+    cdef int _finish(self) except -1
     @cython.final
-    cdef _expire(self)
+    cdef int _expire(self) except -1
     @cython.final
-    cdef _drop(self, int page, bint announce)
+    cdef inline int _drop(self, int page, bint announce) except -1
     @cython.final
     cdef _peek(self, key)
     @cython.final
-    cdef _look_up(self, key)
+    cdef inline _look_up(self, key)
     @cython.final
-    cdef inline double _prediction(self, key) except? -1
+    cdef double _prediction(self, key) except? -1
     @cython.final
-    cdef _put(self, key, value, long long size, bint predict)
+    cdef int _put(self, key, value, long long size, bint predict) except -1
     @cython.final
-    cdef inline _settle(self, int page, key, value)
+    cdef int _begin_store(self, key, long long size) except -1
+    @cython.final
+    cdef inline int _settle(self, int page, key, value) except -1
+    @cython.final
+    cdef int _renew(self, int page) except -1
     @cython.final
     cdef _remove(self, key)
     @cython.final
-    cdef inline _write(self, bint outermost, key, value, long long size)
+    cdef inline int _write(self, bint outermost, key, value, long long size) except -1
+    @cython.final
+    cdef int _defer(self, key, value, long long size) except -1
     @cython.final
     cdef inline _get(self, key)
     @cython.final

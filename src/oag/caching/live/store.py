@@ -53,11 +53,7 @@ class Store:
             return False
         self._busy = True
         if self._timer is not None:
-            try:
-                self._expire()
-            except BaseException:
-                self._leave(True)
-                raise
+            self._expire()
         return True
 
     def _leave(self, outermost: bool) -> None:
@@ -93,25 +89,28 @@ class Store:
                 log_failure("A cache's on_evict failed.")
 
     def _expire(self) -> None:
-        self._now = self._timer()  # type: ignore[misc]
-        page = self._directory.by_age.fronts[0]
-        while page >= 0 and self._directory.deadlines[page] <= self._now:
-            self._engine.delete(page)
-            self._expirations += 1
-            self._drop(page, True)
+        try:
+            self._now = self._timer()  # type: ignore[misc]
             page = self._directory.by_age.fronts[0]
+            while page >= 0 and self._directory.deadlines[page] <= self._now:
+                self._engine.delete(page)
+                self._expirations += 1
+                self._drop(page, True)
+                page = self._directory.by_age.fronts[0]
+        except BaseException:
+            self._leave(True)
+            raise
 
     def _drop(self, page: int, announce: bool) -> None:
         """Let go of the value of a page that has left the engine."""
-        directory = self._directory
-        value = directory.values[page]
-        directory.values[page] = self._absent
+        self._lock.park(self._directory.values[page])
         if self._timer is not None:
-            directory.by_age.remove(page)
-        if announce and self._on_evict is not None:
-            self._departed.append((directory.keys[page], value))
-        self._lock.park(value)
-        directory.release(page)
+            self._directory.by_age.remove(page)
+        if self._on_evict is not None and announce:
+            self._departed.append((self._directory.keys[page], self._directory.values[page]))
+        self._directory.values[page] = self._absent
+        if not self._engine.policy.known[page]:
+            self._directory.release(page)
 
     def _peek(self, key: Any) -> Any:
         for index in range(len(self._deferred) - 1, -1, -1):
@@ -123,41 +122,45 @@ class Store:
 
     def _look_up(self, key: Any) -> Any:
         """A request. If it misses, the store that may follow is part of the same one."""
-        directory = self._directory
-        page = directory.page_of(key)
-        value = directory.values[page]
+        page = self._directory.page_of(key)
         self._clock += 1
-        if value is self._absent:
+        if self._directory.values[page] is self._absent:
             self._misses += 1
-            directory.await_store(page)
+            self._directory.await_store(page)
             # An object's size is not known until it is stored.
             if self._recorder is not None and self._measure is None:
                 self._recorder.write(key, 1)
         else:
             self._hits += 1
-            size = self._engine.policy.size(page)
+            size = 1 if self._measure is None else self._engine.policy.sizes[page]
             if self._recorder is not None:
                 self._recorder.write(key, size)
-            self._engine.request(page, size, self._prediction(key))
-        return value
+            self._engine.request(page, size, self._unknown if self._predict is None else self._prediction(key))
+        return self._directory.values[page]
 
     def _prediction(self, key: Any) -> float:
-        return self._unknown if self._predict is None else self._clock + self._predict(key)
+        return self._clock + self._predict(key)  # type: ignore[misc]
 
     def _put(self, key: Any, value: Any, size: int, predict: bool) -> None:
-        directory = self._directory
-        page = directory.page_of(key)
-        if self._recorder is not None and (self._measure is not None or not directory.awaited[page]):
-            self._recorder.write(key, size)
-        self._clock += directory.awaited[page] == 0
-        directory.end_wait(page)
+        page = self._directory.claim(key) if self._recorder is None else -1
+        if page < 0:
+            page = self._begin_store(key, size)
         if self._provisional and self._engine.policy.used + size > self._engine.policy.capacity:
             self._rebuild()
-        prediction = self._prediction(key) if predict else self._unknown
+        prediction = self._prediction(key) if self._predict is not None and predict else self._unknown
         try:
             self._engine.request(page, size, prediction)
         finally:
             self._settle(page, key, value)
+
+    def _begin_store(self, key: Any, size: int) -> int:
+        """A store is a request of its own, unless it is awaited."""
+        page = self._directory.page_of(key)
+        if self._recorder is not None and (self._measure is not None or not self._directory.awaited[page]):
+            self._recorder.write(key, size)
+        self._clock += self._directory.awaited[page] == 0
+        self._directory.end_wait(page)
+        return page
 
     def _settle(self, page: int, key: Any, value: Any) -> None:
         """Bring the values into line with the engine, even if it was interrupted."""
@@ -169,23 +172,26 @@ class Store:
         policy.evictions = 0
         if policy.used > policy.capacity:
             self._engine.delete(page)
-        if not policy.cached[page] and directory.values[page] is not self._absent:
-            self._drop(page, False)
         if policy.cached[page]:
             if self._timer is not None:
-                if directory.values[page] is not self._absent:
-                    directory.by_age.remove(page)
-                directory.by_age.push(0, page)
-                directory.deadlines[page] = self._now + self._ttl
+                self._renew(page)
             if directory.values[page] is self._absent:
                 # As in a dict, the key that is kept is the one stored, and not an equal one that was looked up.
                 directory.keys[page] = key
             else:
                 self._lock.park(directory.values[page])
             directory.values[page] = value
+        elif directory.values[page] is not self._absent:
+            self._drop(page, False)
         if policy.forgotten >= 0:
             directory.release(policy.forgotten)
             policy.forgotten = -1
+
+    def _renew(self, page: int) -> None:
+        if self._directory.values[page] is not self._absent:
+            self._directory.by_age.remove(page)
+        self._directory.by_age.push(0, page)
+        self._directory.deadlines[page] = self._now + self._ttl
 
     def _remove(self, key: Any) -> Any:
         page = self._directory.search(key, hash(key))
@@ -199,8 +205,11 @@ class Store:
         if outermost:
             self._put(key, value, size, True)
         else:
-            hash(key)
-            self._deferred.append((key, value, size))
+            self._defer(key, value, size)
+
+    def _defer(self, key: Any, value: Any, size: int) -> None:
+        hash(key)
+        self._deferred.append((key, value, size))
 
     def _get(self, key: Any) -> Any:
         outermost = self._enter()
@@ -215,7 +224,7 @@ class Store:
             if outermost:
                 return self._remove(key)
             value = self._peek(key)
-            self._write(False, key, self._absent, 0)
+            self._defer(key, self._absent, 0)
             return value
         finally:
             self._leave(outermost)
