@@ -5,7 +5,7 @@ from oag.core.streams import Stream
 
 def test_it_is_splitmix64():
     stream = Stream(0, "test")
-    stream.state = 1234567
+    stream.start(1234567)
     assert [stream.bits() for _ in range(2)] == [6457827717110365317, 3203168211198807973]
 
 

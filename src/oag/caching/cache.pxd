@@ -1,6 +1,5 @@
 cimport cython
 
-cimport oag.core.native as native
 from oag.caching.policy cimport CachePolicy
 from oag.core.typed cimport IntGuide, Player
 

@@ -1,6 +1,5 @@
 """The caching game: a request for a page that is not cached costs 1, and the page is admitted."""
 
-import oag.core.native as native
 from oag.caching.policy import CachePolicy
 from oag.core.arrays import Ints
 from oag.core.typed import Decider, IntGuide, Player
@@ -44,11 +43,11 @@ class Cache(Player):
         return cost
 
     def play(self, start: int, stop: int, total: float) -> float:
-        # Naming the class lets the C compiler fold `serve` into the loop.
+        if self.guide is None and not self.policy.sized:
+            return total + self.policy.replay(self.pages, start, stop)
         for request in range(start, stop):
-            soon = self.pages[min(request + 8, stop - 1)]
-            native.prefetch(self.policy.cached[soon])
-            native.prefetch(self.policy.table[soon * self.policy.stride])
+            self.policy.expect(self.pages[min(request + 8, stop - 1)])
+            # Naming the class lets the C compiler fold `serve` into the loop.
             total += Cache.serve(self, request)
         return total
 

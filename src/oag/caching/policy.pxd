@@ -1,5 +1,6 @@
 cimport cython
 
+cimport oag.core.native as native
 from oag.core.typed cimport Decider, IntAlgorithm
 
 cdef class CachePolicy(IntAlgorithm):
@@ -18,6 +19,16 @@ cdef class CachePolicy(IntAlgorithm):
     @cython.locals(victim=int)
     cdef int fetch(self, int page, long long size, Decider decider, int request) except -2
     @cython.final
+    @cython.locals(victim=int)
+    cdef inline int evict(self, int request) except -2
+    @cython.final
+    cdef inline bint request(self, int page) except -1
+    @cython.final
+    @cython.locals(misses=int, request=Py_ssize_t)
+    cdef int replay(self, const int[::1] pages, Py_ssize_t start, Py_ssize_t stop) except -1
+    @cython.final
+    cdef inline void expect(self, Py_ssize_t page) noexcept
+    @cython.final
     cdef inline void admit(self, int page, long long size) noexcept
     cdef void resize(self, int page, long long size) noexcept
     @cython.final
@@ -26,3 +37,5 @@ cdef class CachePolicy(IntAlgorithm):
     cdef void hit(self, int page) noexcept
     cdef void removed(self, int page, bint evicted) noexcept
     cdef bint protects(self, int page) noexcept
+    cpdef announce(self, int page)
+    cpdef conclude(self, int page)

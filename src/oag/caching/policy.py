@@ -1,6 +1,7 @@
 """What every eviction policy shares. One decision is one eviction, and its answer is the page to evict."""
 
-from oag.core.arrays import flags, grown, ints, longs
+import oag.core.native as native
+from oag.core.arrays import Ints, flags, grown, ints, longs
 from oag.core.streams import Stream
 from oag.core.typed import Decider, IntAlgorithm
 
@@ -60,15 +61,41 @@ class CachePolicy(IntAlgorithm):
         if self.hears_misses:
             self.missed(page)
         while self.used + size > self.capacity:
-            if decider is self and not self.opaque:
-                # This is `decide`, less the calls that would take most of an unguided replay's time.
-                self.prepare(request)
-                victim = self.victim if self.victim >= 0 else self.propose(request)
-                self.remove(victim, True)
-            else:
-                victim = decider.decide(request)
+            victim = self.evict(request) if decider is self and not self.opaque else decider.decide(request)
         self.admit(page, size)
         return victim
+
+    def evict(self, request: int) -> int:
+        """This is `decide`, less the calls that would take most of an unguided replay's time."""
+        self.prepare(request)
+        victim = self.victim if self.victim >= 0 else self.propose(request)
+        self.remove(victim, True)
+        return victim
+
+    def request(self, page: int) -> bool:
+        """Serve a page of size 1 with no guide, and say whether it missed."""
+        if self.cached[page]:
+            self.hit(page)
+            return False
+        self.incoming = page
+        if self.hears_misses:
+            self.missed(page)
+        if self.used == self.capacity:
+            self.evict(0)
+        self.admit(page, 1)
+        return True
+
+    def replay(self, pages: Ints, start: int, stop: int) -> int:
+        """The misses among such requests."""
+        misses = 0
+        for request in range(start, stop):
+            self.expect(pages[min(request + 8, stop - 1)])
+            misses += self.request(pages[request])
+        return misses
+
+    def expect(self, page: int) -> None:
+        native.prefetch(self.cached[page])
+        native.prefetch(self.table[page * self.stride])
 
     def missed(self, page: int) -> None:
         """If it `hears_misses`: hear of one before any eviction that it needs. The page is also `incoming`."""

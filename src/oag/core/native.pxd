@@ -39,8 +39,12 @@ cdef extern from *:
     #else
     #define oag_prefetch(item)
     #endif
+    #define oag_prefetch_slot(list, index) oag_prefetch(((PyListObject *) (list))->ob_item[index])
+    #define oag_prefetch_item(list, index) oag_prefetch(*PyList_GET_ITEM(list, index))
     """
     void prefetch "oag_prefetch" (...) noexcept
+    void prefetch_slot "oag_prefetch_slot" (list items, Py_ssize_t index) noexcept
+    void prefetch_item "oag_prefetch_item" (list items, Py_ssize_t index) noexcept
     int bit_length "oag_bit_length" (unsigned long long positive) noexcept
     Py_ssize_t third_octaves "oag_third_octaves" (long long positive) noexcept
     size_t thread "oag_thread" () noexcept

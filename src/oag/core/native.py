@@ -2,8 +2,9 @@
 
 from math import log2
 from threading import get_ident
+from typing import Any
 
-__all__ = ["bit_length", "log2", "prefetch", "third_octaves", "thread"]
+__all__ = ["bit_length", "log2", "prefetch", "prefetch_item", "prefetch_slot", "third_octaves", "thread"]
 
 bit_length = int.bit_length
 # A number that no other living thread has.
@@ -18,3 +19,11 @@ def third_octaves(positive: int) -> int:
 
 def prefetch(item: float) -> None:
     """Start fetching an array's item from memory, because it will be needed soon."""
+
+
+def prefetch_slot(items: list[Any], index: int) -> None:
+    """The same for a list's reference to an object."""
+
+
+def prefetch_item(items: list[Any], index: int) -> None:
+    """The same for the object itself."""

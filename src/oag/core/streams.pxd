@@ -8,7 +8,7 @@ cdef uint64_t scramble(uint64_t bits) noexcept
 @cython.final
 cdef class Stream:
     cdef public str purpose
-    cdef public uint64_t state
+    cdef public uint64_t state, upcoming
 
     cpdef uint64_t bits(self) noexcept
     cpdef int below(self, uint64_t limit) noexcept

@@ -43,12 +43,18 @@ class Stream:
         self.reseed(seed)
 
     def reseed(self, seed: int) -> None:
-        self.state = derive(seed, self.purpose)
+        self.start(derive(seed, self.purpose))
+
+    def start(self, state: int) -> None:
+        self.state = state
+        self.upcoming = scramble((self.state + STRIDE) & MASK)
 
     def bits(self) -> int:
-        """64 random bits."""
+        """64 random bits. They are made one call ahead, so that the caller need not wait for the arithmetic."""
+        bits = self.upcoming
         self.state = (self.state + STRIDE) & MASK
-        return scramble(self.state)
+        self.upcoming = scramble((self.state + STRIDE) & MASK)
+        return bits
 
     def below(self, limit: int) -> int:
         """An integer in [0, limit), for a limit under 2**31."""

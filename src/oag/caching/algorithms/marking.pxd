@@ -3,7 +3,7 @@ cimport cython
 from oag.caching.algorithms.uniform cimport Uniform
 
 cdef class Marking(Uniform):
-    cdef public int unmarked
+    cdef public int unmarked, drawn
 
     cdef void start_phase(self) noexcept
     @cython.final

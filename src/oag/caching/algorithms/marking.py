@@ -22,6 +22,7 @@ class Marking(Uniform):
         self.narrow = True
         # The unmarked pages stand first in `pages`, so unmarking them all is one assignment.
         self.unmarked = 0
+        self.drawn = 0
 
     def prepare(self, request: int) -> bool:
         if self.unmarked == 0:
@@ -29,7 +30,8 @@ class Marking(Uniform):
         return self.unmarked > 1
 
     def propose(self, request: int) -> int:
-        return self.pages[self.random.below(self.unmarked)]
+        self.drawn = self.random.below(self.unmarked)
+        return self.pages[self.drawn]
 
     def start_phase(self) -> None:
         self.unmarked = self.count
@@ -48,13 +50,15 @@ class Marking(Uniform):
         self.stand(page, border)
 
     def removed(self, page: int, evicted: bool) -> None:
-        hole = self.position[page]
+        # Where our own victim stands is known without a look into `position`, which is large and so slow.
+        hole = self.drawn if self.pages[self.drawn] == page and self.drawn <= self.count else self.position[page]
+        last = self.pages[self.count]
         if hole < self.unmarked:
             self.unmarked -= 1
             self.stand(self.pages[self.unmarked], hole)
             hole = self.unmarked
         if hole < self.count:
-            self.stand(self.pages[self.count], hole)
+            self.stand(last, hole)
 
     def protects(self, page: int) -> bool:
         return self.position[page] >= self.unmarked

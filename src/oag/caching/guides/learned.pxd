@@ -11,13 +11,13 @@ cdef int64_t REACH, SAMPLES, CLOCK, GOLDEN
 cdef class History:
     cdef public Hazards hazards
     cdef public long long now, last_fit, next_fit, latest
-    cdef public int count, hand, forgotten
-    cdef public int[::1] slots, pages
+    cdef public int count, hand, forgotten, witness, due
+    cdef public int[::1] slots, pages, frequencies
     cdef public double[::1] records
-    cdef public signed char[::1] frequencies
     cdef inline int64_t age(self, int64_t stamp) noexcept
     cdef inline Py_ssize_t cell(self, int64_t stamp) noexcept
-    @cython.locals(witness=Py_ssize_t, slot=Py_ssize_t)
+    cdef inline void count_waiting(self) noexcept
+    @cython.locals(slot=Py_ssize_t)
     cdef int observe(self, int page, long long cached) except -1
     @cython.locals(stamp=int64_t, whole=Py_ssize_t, octave=int)
     cdef inline int welcome_back(self, Py_ssize_t record, long long cached) except -1

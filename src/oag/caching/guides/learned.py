@@ -1,10 +1,12 @@
 """The `learned` guide: an online predictor that needs no training step, in memory bounded by the cache's."""
 
+from bisect import bisect_left
+
 import oag.core.native as native
 from oag.caching.guides.candidates import Candidates
 from oag.caching.guides.hazards import Hazards
 from oag.caching.policy import CachePolicy
-from oag.core.arrays import Ints, flags, floats, grown, ints
+from oag.core.arrays import Ints, floats, grown, ints
 
 # It follows this many keys for each one that is cached.
 REACH = 12
@@ -33,12 +35,12 @@ class History:
         self.pages = ints()
         self.records = floats()
         self.hand = 0
+        self.witness = self.due = 0
         self.latest = 0
         self.forgotten = -1
-        self.frequencies = flags(STEPS[len(STEPS) - 1] + 2)
-        for step in STEPS:
-            for requests in range(step + 1, len(self.frequencies)):
-                self.frequencies[requests] += 1
+        self.frequencies = ints(max(STEPS) + 2)
+        for requests in range(len(self.frequencies)):
+            self.frequencies[requests] = bisect_left(STEPS, requests)
 
     def grow(self, pages: int, capacity: int) -> None:
         self.slots = grown(self.slots, pages, -1)
@@ -54,9 +56,7 @@ class History:
     def observe(self, page: int, cached: int) -> None:
         """Learn from a request, while the cache holds `cached` pages."""
         if self.count > 0:
-            # One key stands in for all that have waited through this request. The golden ratio gives each its turn.
-            witness = (((self.now & CLOCK) * GOLDEN >> 1) & CLOCK) * self.count >> 31
-            self.hazards.waiting[self.cell(int(self.records[3 * witness]))] += self.count
+            self.count_waiting()
         slot = self.slots[page]
         if slot >= 0:
             row = self.welcome_back(3 * slot, cached)
@@ -72,6 +72,15 @@ class History:
         self.records[3 * slot] = self.latest
         if self.now >= self.next_fit:
             self.fit(cached)
+
+    def count_waiting(self) -> None:
+        """One key stands in for all that have waited through a request. It is fetched ahead, and counted one late."""
+        self.hazards.waiting[self.due] += self.count
+        self.due = self.cell(int(self.records[3 * self.witness]))
+        # The golden ratio gives each key its turn.
+        self.witness = (((self.now & CLOCK) * GOLDEN >> 1) & CLOCK) * self.count >> 31
+        native.prefetch(self.hazards.waiting[self.due])
+        native.prefetch(self.records[3 * self.witness])
 
     def welcome_back(self, record: int, cached: int) -> int:
         stamp, requests, gap = int(self.records[record]), self.records[record + 1], self.records[record + 2]

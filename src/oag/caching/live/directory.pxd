@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
+cimport oag.core.native as native
 from oag.caching.live.engine cimport Engine
 from oag.caching.queues cimport Queues
 
@@ -18,7 +19,7 @@ cdef class Directory:
     cdef public signed char[::1] awaited
     cdef public double[::1] deadlines
     cdef public Queues by_age
-    cdef public int free, turn, hand, reclaimed
+    cdef public int free, turn, hand, reclaimed, retired, retiring
 
     cdef inline Py_ssize_t bucket(self, long long code) noexcept
     cdef inline int search(self, key, long long code) except -2
@@ -33,3 +34,4 @@ cdef class Directory:
     cpdef postpone(self, int page, double deadline)
     cpdef grow(self, int pages)
     cdef bint release(self, int page) except -1
+    cdef int retire(self, int page) except -1

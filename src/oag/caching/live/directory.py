@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import oag.core.native as native
 from oag.caching.live.engine import Engine
 from oag.caching.queues import Queues
 from oag.core.arrays import flags, floats, grown, ints, longs
@@ -41,6 +42,7 @@ class Directory:
         self.by_age = Queues(1)
         self.hand = 0
         self.reclaimed = 0
+        self.retired = self.retiring = 0
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -126,6 +128,17 @@ class Directory:
         else:
             self.reclaimed += self.release(self.hand)
             self.hand += 1
+
+    def retire(self, page: int) -> None:
+        """Release a page two calls from now. It has long been idle, and by then its memory will have been fetched."""
+        due, self.retiring, self.retired = self.retiring, self.retired, page
+        native.prefetch(self.hashes[page])
+        native.prefetch(self.chain[page])
+        native.prefetch_slot(self.keys, page)
+        native.prefetch_slot(self.values, page)
+        native.prefetch(self.buckets[self.bucket(self.hashes[self.retiring])])
+        native.prefetch_item(self.keys, self.retiring)
+        self.release(due)
 
     def release(self, page: int) -> bool:
         """Free a page, if nothing needs it."""

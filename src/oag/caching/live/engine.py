@@ -43,10 +43,8 @@ class Engine:
         """Serve a request, after which the page is cached with this size."""
         if self.guide is not None or self.policy.sized:
             self.play(page, size, prediction)
-        elif self.policy.cached[page]:
-            self.policy.hit(page)
         else:
-            self.policy.fetch(page, 1, self.policy, 0)
+            self.policy.request(page)
 
     def play(self, page: int, size: int, prediction: float) -> None:
         self.load(page, size, prediction)

@@ -28,9 +28,9 @@ cdef class Store:
     @cython.final
     cdef inline int _drop(self, int page, bint announce) except -1
     @cython.final
-    cdef _peek(self, key)
+    cdef _peek(self, key, default)
     @cython.final
-    cdef inline _look_up(self, key)
+    cdef inline _look_up(self, key, default)
     @cython.final
     cdef double _prediction(self, key) except? -1
     @cython.final
@@ -48,6 +48,6 @@ cdef class Store:
     @cython.final
     cdef int _defer(self, key, value, long long size) except -1
     @cython.final
-    cdef inline _get(self, key)
+    cdef inline _get(self, key, default)
     @cython.final
     cdef _take(self, key)

@@ -112,15 +112,15 @@ class Store:
         if not self._engine.policy.known[page]:
             self._directory.release(page)
 
-    def _peek(self, key: Any) -> Any:
+    def _peek(self, key: Any, default: Any) -> Any:
         for index in range(len(self._deferred) - 1, -1, -1):
             written, value, _ = self._deferred[index]
             if written is EVERYTHING or written is key or written == key:
-                return value
+                return default if value is self._absent else value
         page = self._directory.search(key, hash(key))
-        return self._absent if page < 0 else self._directory.values[page]
+        return default if page < 0 or self._directory.values[page] is self._absent else self._directory.values[page]
 
-    def _look_up(self, key: Any) -> Any:
+    def _look_up(self, key: Any, default: Any) -> Any:
         """A request. If it misses, the store that may follow is part of the same one."""
         page = self._directory.page_of(key)
         self._clock += 1
@@ -130,12 +130,12 @@ class Store:
             # An object's size is not known until it is stored.
             if self._recorder is not None and self._measure is None:
                 self._recorder.write(key, 1)
-        else:
-            self._hits += 1
-            size = 1 if self._measure is None else self._engine.policy.sizes[page]
-            if self._recorder is not None:
-                self._recorder.write(key, size)
-            self._engine.request(page, size, self._unknown if self._predict is None else self._prediction(key))
+            return default
+        self._hits += 1
+        size = 1 if self._measure is None else self._engine.policy.sizes[page]
+        if self._recorder is not None:
+            self._recorder.write(key, size)
+        self._engine.request(page, size, self._unknown if self._predict is None else self._prediction(key))
         return self._directory.values[page]
 
     def _prediction(self, key: Any) -> float:
@@ -184,7 +184,11 @@ class Store:
         elif directory.values[page] is not self._absent:
             self._drop(page, False)
         if policy.forgotten >= 0:
-            directory.release(policy.forgotten)
+            # What a guide forgets has been idle for far longer than a policy's ghost.
+            if self._engine.guide is None:
+                directory.release(policy.forgotten)
+            else:
+                directory.retire(policy.forgotten)
             policy.forgotten = -1
 
     def _renew(self, page: int) -> None:
@@ -211,10 +215,10 @@ class Store:
         hash(key)
         self._deferred.append((key, value, size))
 
-    def _get(self, key: Any) -> Any:
+    def _get(self, key: Any, default: Any) -> Any:
         outermost = self._enter()
         try:
-            return self._look_up(key) if outermost else self._peek(key)
+            return self._look_up(key, default) if outermost else self._peek(key, default)
         finally:
             self._leave(outermost)
 
@@ -223,29 +227,27 @@ class Store:
         try:
             if outermost:
                 return self._remove(key)
-            value = self._peek(key)
+            value = self._peek(key, self._absent)
             self._defer(key, self._absent, 0)
             return value
         finally:
             self._leave(outermost)
 
     def __getitem__(self, key: Any) -> Any:
-        value = self._get(key)
+        value = self._get(key, self._absent)
         if value is self._absent:
             raise KeyError(key)
         return value
 
     def get(self, key: Any, default: Any = None) -> Any:
         """The key's value, or `default`. This is a request."""
-        value = self._get(key)
-        return default if value is self._absent else value
+        return self._get(key, default)
 
     def peek(self, key: Any, default: Any = None) -> Any:
         """Like `get`, but not a request: the policy, the predictor and the statistics do not hear of it."""
         outermost = self._enter()
         try:
-            value = self._peek(key)
-            return default if value is self._absent else value
+            return self._peek(key, default)
         finally:
             self._leave(outermost)
 
@@ -266,7 +268,7 @@ class Store:
         try:
             page = self._directory.search(key, hash(key))
             is_new = outermost and (page < 0 or self._directory.awaited[page] == 0)
-            value = self._look_up(key) if is_new else self._peek(key)
+            value = self._look_up(key, self._absent) if is_new else self._peek(key, self._absent)
             if value is self._absent:
                 value = default
                 self._write(outermost, key, value, 1 if self._measure is None else self._measure(value))
