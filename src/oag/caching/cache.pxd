@@ -8,7 +8,7 @@ cdef class Cache(Player):
     cdef public IntGuide guide
     cdef public const int[::1] pages
     cdef public const long long[::1] sizes
-    cdef public long long sampled
+    cdef public long long sampled, grain
     cdef public double missed_size
 
     @cython.locals(size=cython.longlong)

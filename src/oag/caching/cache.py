@@ -11,7 +11,7 @@ class Cache(Player):
     """Serves the requests `pages`, deciding on evictions until the requested page fits.
 
     A page keeps the size that it was admitted with, and one larger than the whole cache is not admitted.
-    The share `sample` of all pages is shown to auto trust's shadows.
+    The share `sample` of all pages is shown to auto trust's shadows, in runs of 2 ** `grain` page numbers.
     """
 
     def __init__(
@@ -23,6 +23,7 @@ class Cache(Player):
         self.pages = pages
         self.sizes = sizes
         self.sampled = round(sample * SAMPLE_RANGE)
+        self.grain = 0
         self.missed_size = 0.0
 
     def serve(self, request: int) -> float:
@@ -56,4 +57,4 @@ class Cache(Player):
 
     def samples(self, page: int) -> bool:
         # Multiples of the golden ratio spread any run of page numbers evenly.
-        return ((page + 1) * 10368889) & 0xFFFFFF < self.sampled
+        return (((page >> self.grain) + 1) * 10368889) & 0xFFFFFF < self.sampled
