@@ -25,7 +25,7 @@ def run(data, scratch):
     def report(name, entries, ours, rival, theirs):
         row(name, f"{entries / ours / 1e6:.0f}", rival, f"{entries / theirs / 1e6:.0f}", f"{theirs / ours:.2f}")
 
-    for degree in (100, 10):
+    for degree in (100, 25, 10):
         count = 10_000_000 // degree
         graph = Graph.of(oag.matching.generators.uniform(count, count, degree))
         neighbours, starts, guidance = graph.neighbours.tolist(), graph.starts.tolist(), graph.maximum.tolist()

@@ -10,6 +10,7 @@ cdef class Queues:
     cdef void move(self, Py_ssize_t queue, Py_ssize_t page) noexcept
     @cython.final
     cdef int behind(self, Py_ssize_t page) noexcept
+    cpdef list pages(self, int queue)
 
 @cython.final
 cdef class Segments(Queues):

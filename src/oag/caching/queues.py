@@ -14,7 +14,7 @@ class Queues:
         self.links = ints()
         self.fronts = ints(count)
         self.backs = ints(count)
-        for queue in range(count):
+        for queue in range(len(self.fronts)):
             self.fronts[queue] = self.backs[queue] = ~queue
 
     def grow(self, pages: int) -> None:

@@ -10,7 +10,7 @@ cdef class MatchingAlgorithm(IntAlgorithm):
     @cython.locals(free=int)
     cdef bint prepare(self, int request) except -1
     @cython.locals(low=Py_ssize_t, span=Py_ssize_t, half=Py_ssize_t)
-    cdef bint is_legal(self, int request, int answer) except -1
+    cdef bint sees(self, int request, int answer) noexcept
 
 cdef class Market(Player):
     pass

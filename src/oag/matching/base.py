@@ -26,10 +26,12 @@ class MatchingAlgorithm(IntAlgorithm):
         return self.is_legal(request, answer)
 
     def is_legal(self, request: int, answer: int) -> bool:
-        """Whether `answer` is a free neighbour."""
+        return not self.taken[answer] and self.sees(request, answer)
+
+    def sees(self, request: int, answer: int) -> bool:
         low = self.starts[request]
         span = self.starts[request + 1] - low
-        if self.taken[answer] or span == 0:
+        if span == 0:
             return False
         while span > 1:
             half = span >> 1

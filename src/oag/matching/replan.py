@@ -24,9 +24,9 @@ class Replan(IntGuide):
         nodes = len(base.taken)
         self.partner = grown(fixed, len(fixed))
         self.owner = ints(nodes, -1)
-        for arrival in range(len(fixed)):
-            if fixed[arrival] >= 0:
-                self.owner[fixed[arrival]] = arrival
+        for arrival in range(len(self.fixed)):
+            if self.fixed[arrival] >= 0:
+                self.owner[self.fixed[arrival]] = arrival
         # A search marks the nodes that it reaches with its own number, and notes where it came from.
         self.search = 0
         self.reached = longs(nodes)

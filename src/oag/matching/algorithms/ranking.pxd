@@ -1,13 +1,15 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+cimport oag.core.native as native
 from oag.matching.base cimport MatchingAlgorithm
 
 cdef int64_t GONE
 
 cdef class Ranking(MatchingAlgorithm):
     cdef public int[::1] ranks, revealed
-    cdef public int proposal
+    cdef public int best, proposal
 
-    @cython.locals(lowest=int64_t, rank=int64_t)
-    cdef int propose(self, int request) except -2
+    @cython.locals(lowest=int64_t, rank=int64_t, free=int)
+    cdef bint prepare(self, int request) except -1
+    cpdef redraw(self, int time)

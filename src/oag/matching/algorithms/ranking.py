@@ -1,3 +1,4 @@
+import oag.core.native as native
 from oag.core.arrays import Ints, ints
 from oag.core.streams import Stream
 from oag.matching.base import MatchingAlgorithm
@@ -26,16 +27,29 @@ class Ranking(MatchingAlgorithm):
             self.ranks[node] = self.random.below(GONE)
         # What the answers have given away: for each arrival that the ranking decided, the rank that it chose.
         self.revealed = ints(len(starts) - 1)
-        self.proposal = -1
+        self.best = self.proposal = -1
 
-    def propose(self, request: int) -> int:
+    def prepare(self, request: int) -> bool:
         lowest = GONE << 32
+        free = 0
+        last = len(self.neighbours) - 1
         for edge in range(self.starts[request], self.starts[request + 1]):
+            # The edges of later arrivals only say what memory to fetch.
+            native.prefetch(self.ranks[self.neighbours[min(edge + 48, last)]])
             node = self.neighbours[edge]
             rank = self.ranks[node]
+            free += rank != GONE
             lowest = min(lowest, rank << 32 | node)
-        self.proposal = -1 if lowest >> 32 == GONE else lowest & GONE
-        return self.proposal
+        self.best = lowest & GONE if free else -1
+        return free > 1
+
+    def propose(self, request: int) -> int:
+        self.proposal = self.best
+        return self.best
+
+    def is_valid(self, request: int, answer: int) -> bool:
+        # A neighbour's rank has just been fetched, and its `taken` has not.
+        return self.sees(request, answer) and self.ranks[answer] != GONE
 
     def commit(self, request: int, answer: int) -> None:
         if answer >= 0:
@@ -50,7 +64,8 @@ class Ranking(MatchingAlgorithm):
         one that was preferred to it."""
         floors = [0] * len(self.ranks)
         for request in range(time):
-            for node in self.all_options(request):
+            for edge in range(self.starts[request], self.starts[request + 1]):
+                node = self.neighbours[edge]
                 floors[node] = max(floors[node], self.revealed[request])
         for free in range(len(self.ranks)):
             if not self.taken[free]:
