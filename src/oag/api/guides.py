@@ -7,6 +7,7 @@ from typing import Any
 from oag.api.imports import load
 from oag.core.errors import InputError, brief, unknown
 from oag.core.foreign import name_of
+from oag.core.names import plain_list
 from oag.core.problem import Guide
 from oag.io.file import as_file
 from oag.io.guidance import read_answers
@@ -75,7 +76,7 @@ class Guides:
 
         def convert(values: Any) -> list[Any]:
             try:
-                return list(values.tolist() if hasattr(values, "tolist") else values)
+                return plain_list(values)
             except TypeError:
                 raise InputError(f"answers must be a sequence, not {brief(values)}") from None
 

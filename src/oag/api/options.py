@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 
 from oag.core.beta import Beta
 from oag.core.errors import InputError
+from oag.core.names import plain_list
 from oag.core.trust import Trust
 from oag.evaluate.results import Results
 
@@ -47,6 +48,6 @@ def listed(values: Any, name: str) -> list[Any]:
         return [part.strip() for part in values.split(",")]
     if isinstance(values, Mapping) or not isinstance(values, Iterable) or callable(values):
         return [values]
-    if not (found := list(values.tolist() if hasattr(values, "tolist") else values)):
+    if not (found := plain_list(values)):
         raise InputError(f"{name} is an empty list")
     return found

@@ -1,6 +1,6 @@
 """A request trace, with its keys as dense page numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -13,7 +13,7 @@ from oag.caching.optimum import next_uses
 from oag.core.arrays import view
 from oag.core.errors import InputError, brief
 from oag.core.foreign import call, fresh, name_of
-from oag.core.names import Names
+from oag.core.names import Names, is_missing, plain_list
 
 MOST_REQUESTS = 2**31 - 1
 MOST_KEYS = 2**30 - 8
@@ -44,12 +44,12 @@ class Trace:
             return cls(*_number_integers(keys), sizes)
         numbers: dict[Any, int] = {}
         try:
-            listed = keys.tolist() if hasattr(keys, "tolist") else keys
+            listed = keys if isinstance(keys, Iterator) else plain_list(keys)
             pages = np.fromiter((numbers.setdefault(key, len(numbers)) for key in listed), np.int32)
         except TypeError as error:
             raise InputError(f"a trace is a sequence of hashable keys ({error})") from None
         for key, page in numbers.items():
-            if key is None or type(key).__name__ == "NAType" or key != key:
+            if is_missing(key):
                 raise InputError(f"request {int(np.argmax(pages == page)) + 1} has no key: it is {key}")
         return cls(pages, Names(list(numbers)), sizes)
 

@@ -1,6 +1,5 @@
 """The commands about files: inspect and report."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import click
 
 import oag
 from oag.cli import options
+from oag.cli.console import print_json
 from oag.core.errors import InputError, describe
 
 
@@ -25,7 +25,7 @@ def inspect(file: str, kind: str | None, as_json: bool, **values: Any) -> None:
 
     facts = oag.inspect(oag.File(file, **options.take_reading(values)), kind)
     if as_json:
-        print(json.dumps(facts, indent=1, allow_nan=False))
+        print_json(facts)
         return
     notices, _ = facts.pop("notices"), facts.pop("schema")
     for name, value in facts.items():

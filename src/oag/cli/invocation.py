@@ -17,8 +17,9 @@ import click
 from click.core import ParameterSource
 
 from oag.api.common import FailedPolicyWarning, failure_lines
+from oag.cli.console import tell
 from oag.cli.options import LATEST
-from oag.cli.outputs import Outputs, tell
+from oag.cli.outputs import Outputs
 from oag.cli.progress import Progress
 from oag.core.errors import InputError
 from oag.evaluate.comparison import Interrupted

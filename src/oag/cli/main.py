@@ -7,6 +7,7 @@ import sys
 import click
 
 from oag.cli import compare, files, theory
+from oag.cli.console import tell
 from oag.core.errors import InputError, describe
 from oag.core.version import VERSION, is_compiled
 
@@ -40,9 +41,7 @@ for command in (theory.bounds, theory.advise, theory.audit, files.inspect, files
 
 
 def _fail(message: str, status: int) -> int:
-    from oag.report.words import printable
-
-    print(f"oag: {printable(message)}", file=sys.stderr)
+    tell(message)
     return status
 
 

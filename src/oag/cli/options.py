@@ -1,10 +1,13 @@
 """The options that commands share."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
 from click import option
+
+from oag.io.file import File
 
 F = TypeVar("F", bound=Callable[..., Any])
 LATEST = "(the latest)"
@@ -109,17 +112,5 @@ def reading(formats: str) -> Callable[[F], F]:
 
 def take_reading(values: dict[str, Any]) -> dict[str, Any]:
     """Remove from `values` the options that belong to an `oag.File`, and return them."""
-    names = (
-        "column",
-        "size_column",
-        "columns",
-        "sample",
-        "limit",
-        "format",
-        "delimiter",
-        "header",
-        "encoding",
-        "decimal",
-    )
-    taken = {name: values.pop(name, None) for name in names}
+    taken = {field.name: values.pop(field.name, None) for field in fields(File) if field.kw_only}
     return taken | {"columns": taken["columns"] and [name.strip() for name in taken["columns"].split(",")]}

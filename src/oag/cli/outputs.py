@@ -7,14 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import oag
+from oag.cli.console import tell
 from oag.core.errors import InputError
 from oag.evaluate.results import Results
 from oag.report.files import as_csv, write_atomically
-from oag.report.words import printable
-
-
-def tell(message: str) -> None:
-    print(f"oag: {printable(message)}", file=sys.stderr)
 
 
 class Outputs(NamedTuple):

@@ -1,12 +1,12 @@
 """The commands about guarantees: bounds, advise and audit."""
 
-import json
 from typing import Any
 
 import click
 
 import oag
 from oag.cli import options
+from oag.cli.console import print_json
 
 PROBLEMS = click.Choice(["cache", "match", "mts"])
 problem = click.argument("problem", type=PROBLEMS)
@@ -15,7 +15,7 @@ size = click.option("--size", type=int, metavar="N", help="The cache's size, or 
 
 def _show_bounds(found: dict[str, Any], as_json: bool, opening: str = "") -> None:
     if as_json:
-        print(json.dumps(found, indent=1, allow_nan=False))
+        print_json(found)
     else:
         from oag.report.theory import print_bounds
 
@@ -67,7 +67,7 @@ def audit(as_json: bool, **values: Any) -> int:
     with Progress() as progress:
         rows = oag.audit(progress=progress, **values)
     if as_json:
-        print(json.dumps({"schema": 1, "seed": values["seed"], "results": rows}, indent=1, allow_nan=False))
+        print_json({"schema": 1, "seed": values["seed"], "results": rows})
     else:
         print_audit(rows)
     return int(any(row["verdict"] == "broken" for row in rows))

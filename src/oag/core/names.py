@@ -7,6 +7,16 @@ from typing import Any, Protocol
 from oag.core.errors import InputError, brief
 
 
+def plain_list(values: Any) -> list[Any]:
+    """Any collection as a list. An array's items become Python's own numbers and strings."""
+    return list(values.tolist() if hasattr(values, "tolist") else values)
+
+
+def is_missing(name: object) -> bool:
+    """None, NaN or pandas' NA."""
+    return name is None or type(name).__name__ == "NAType" or name != name
+
+
 class Naming(Protocol):
     def name(self, number: int) -> Any:
         """The name of `number`, or None for -1."""
@@ -25,7 +35,7 @@ class Names:
     def checked(cls, values: Iterable[Hashable], kind: str) -> "Names":
         """Names that a user listed: hashable, distinct, and not None, which means "no answer"."""
         try:
-            names = cls(values.tolist() if hasattr(values, "tolist") else list(values))
+            names = cls(plain_list(values))
             numbers = names.numbers
         except TypeError as error:
             raise InputError(f"the {kind}s must be a collection of hashable names ({error})") from None
@@ -44,8 +54,7 @@ class Names:
 
     @cached_property
     def all(self) -> list[Any]:
-        values = self._values
-        return values.tolist() if hasattr(values, "tolist") else list(values)
+        return plain_list(self._values)
 
     @cached_property
     def numbers(self) -> dict[Any, int]:

@@ -24,9 +24,8 @@ class Rung:
 class Prober(Player):
     """A player whose trust follows the best of its shadows, which come in ascending order of `levels`.
 
-    A lag halves every `half_life` requests, and never
-    passes `limit` or, above the trust in use, `grudge`: a long bad spell is forgiven as fast as a short one.
-    Trust moves once the shadow in use lags by more than `margin`.
+    A lag halves every `half_life` requests, and never passes `limit` or, above the trust in use, `grudge`: a long
+    bad spell is forgiven as fast as a short one. Trust moves once the shadow in use lags by more than `margin`.
     `sign` is 1 for costs and -1 for payoffs.
     """
 

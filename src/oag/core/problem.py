@@ -43,7 +43,7 @@ class Setting(NamedTuple):
             return True
         betas = set(self.beta.levels)
         certain = betas <= ({0, 1} if self.corruption == "hostile" else {0})
-        return certain and self.trust in (None, 1) and self.guide.kind not in ("learned", "callable")
+        return certain and self.trust in (None, 1) and self.guide.kind != "callable"
 
 
 class Probing(NamedTuple):

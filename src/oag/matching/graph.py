@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from oag.core.columns import is_index
 from oag.core.errors import InputError, brief
-from oag.core.names import Names
+from oag.core.names import Names, is_missing
 
 
 class Graph:
@@ -71,7 +71,7 @@ class Graph:
         except (TypeError, ValueError) as error:
             raise InputError(f"edges must be pairs of hashable names ({error})") from None
         for name in (*arrivals, *nodes):
-            if name is None or type(name).__name__ == "NAType" or name != name:
+            if is_missing(name):
                 raise InputError(f"an edge has {brief(name)} in place of a node")
         rows, columns = np.array(numbered, np.int64).reshape(-1, 2).T
         return cls.from_edges(rows, columns, len(arrivals), Names(list(nodes)))

@@ -5,35 +5,25 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from oag.core.algorithm import OnlineAlgorithm
-from oag.core.arrays import floats, ints
+from oag.core.arrays import floats
+from oag.core.desk import AtDesk, Desk
 from oag.core.errors import InputError, brief
-from oag.core.guides import Given
 from oag.core.names import Names
-from oag.core.problem import Guide
 from oag.core.service import Service
-from oag.core.stepping import Stepping
-from oag.core.streams import Stream, root_seed
 from oag.core.trust import Trust
-from oag.core.typed import IntGuide
 from oag.mts.algorithms import POLICIES
 from oag.mts.arena import LARGEST_COST, MtsArena, checked_switch_cost, start_state
-from oag.mts.base import MtsAlgorithm
 
 Row = Iterable[float] | Mapping[Any, float]
 
 
-class Desk(MtsArena):
-    """An arena with room for one task."""
-
+class MtsDesk(MtsArena, Desk):
     def __init__(self, states: Iterable[Hashable], switch_cost: float, start: Hashable, subtract_min: bool) -> None:
         names = Names.checked(states, "state")
         rows = floats(len(names)), floats(len(names))
         super().__init__(*rows, names, checked_switch_cost(switch_cost), start_state(names, start))
         self.subtract_min = subtract_min
-        self.guidance = ints(1, -1)
-
-    def guide(self, guide: Guide, base: Any, random: Stream, lead: IntGuide | None = None) -> IntGuide:
-        return Given(self.guidance)
+        Desk.__init__(self, names)
 
     def check(self, costs: Row) -> list[float]:
         names = self.states.all
@@ -94,40 +84,20 @@ class Placer(Service):
         start: Hashable = None,
         subtract_min: bool = False,
     ) -> None:
-        self._desk = Desk(states, switch_cost, start, subtract_min)
-        self._state = self._desk.start
-        super().__init__(self._desk, POLICIES.base(policy), trust, seed)
+        desk = MtsDesk(states, switch_cost, start, subtract_min)
+        super().__init__(desk, POLICIES.base(policy), trust, seed)
+        self._latest = desk.states.name(desk.start)
 
     def serve(self, costs: Row, guidance: Hashable = None) -> Any:
         """The state in which to serve this task. `inf` forbids a state. Invalid guidance is ignored."""
-        desk = self._desk
-        row, advised = desk.check(costs), desk.states.find(guidance)
-        with self._lock:
-            desk.load(row)
-            desk.guidance[0] = advised
-            self._state = self._serve()
-            return self.state
+        return self._serve(costs, guidance)
 
     @property
     def state(self) -> Any:
         """The present state."""
-        return self._desk.states.name(self._state)
-
-
-class SteppedMts(Stepping):
-    def __init__(self, desk: Desk, base: MtsAlgorithm) -> None:
-        super().__init__(base, desk.states)
-        self._desk = desk
-
-    def freeze(self, request: Any) -> list[float]:
-        return self._desk.check(request)
-
-    def load(self, request: list[float]) -> bool:
-        self._desk.load(request)
-        return True
+        return self._latest
 
 
 def algorithm(name: str, states: Iterable[Hashable], switch_cost: float, seed: int | None = None) -> OnlineAlgorithm:
     """The algorithm `name`, starting in the first of `states`. It answers a row of costs with a state."""
-    desk = Desk(states, switch_cost, None, False)
-    return SteppedMts(desk, desk.algorithm(POLICIES.base(name), Stream(root_seed(seed), "algorithm")))
+    return AtDesk(MtsDesk(states, switch_cost, None, False), POLICIES.base(name), seed)

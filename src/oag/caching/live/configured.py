@@ -1,6 +1,5 @@
 """A store with its settings: checking them, and building the engine that they call for."""
 
-import math
 import time
 from collections.abc import Callable
 from numbers import Real
@@ -11,6 +10,7 @@ from oag.caching.capacity import LARGEST
 from oag.caching.live.arena import LiveArena
 from oag.caching.live.directory import Directory
 from oag.caching.live.engine import Engine
+from oag.caching.live.measure import Measure
 from oag.caching.live.shield import UNKNOWN, Shield
 from oag.caching.live.store import Store
 from oag.core.assembly import Assembly
@@ -53,7 +53,6 @@ class Configured(Store):
             raise InputError(f"{policy} cannot run on objects of different sizes; leave out getsizeof")
         self._trust = parse_trust(trust)
         self._seed = root_seed(seed)
-        self._getsizeof = getsizeof
         self._shield = Shield(*(None if function is None else fresh(function) for function in (predictor, guide)))
         self._measure = None if getsizeof is None else Measure(getsizeof, self._maxsize)
         self._on_evict = on_evict
@@ -107,20 +106,3 @@ class Configured(Store):
         else:
             self._rebuild()
             self._provisional = self._measure is not None and isinstance(trust, Auto) and not self._evictions
-
-
-class Measure:
-    """A value's size as a whole number of at least 1, so that `maxsize` also bounds the number of items."""
-
-    def __init__(self, getsizeof: Callable[[Any], float], maxsize: int) -> None:
-        self._getsizeof = getsizeof
-        self._maxsize = maxsize
-
-    def __call__(self, value: Any) -> int:
-        size = self._getsizeof(value)
-        if not isinstance(size, Real) or not float(size) >= 0:
-            # Not a ValueError, which cachetools would swallow as "too large".
-            raise TypeError(f"getsizeof must return a number of at least 0, not {brief(size)}")
-        if size > self._maxsize:
-            raise InputError(f"value too large: its size is {size}, and maxsize is {self._maxsize}")
-        return max(1, math.ceil(size))

@@ -11,6 +11,7 @@ from typing import Any
 from oag.caching.live.directory import ABSENT, Directory
 from oag.caching.live.engine import Engine
 from oag.caching.live.gate import Gate
+from oag.caching.live.measure import Measure
 from oag.caching.live.shield import UNKNOWN, log_failure
 
 # As a deferred key: everything was cleared.
@@ -28,7 +29,7 @@ class Store:
         self._directory = Directory()
         self._engine: Engine = None  # type: ignore[assignment]
         self._predict: Callable[[Any], float] | None = None
-        self._measure: Callable[[Any], int] | None = None
+        self._measure: Measure | None = None
         self._on_evict: Callable[[Any, Any], object] | None = None
         self._recorder: Any = None
         self._timer: Callable[[], float] | None = None

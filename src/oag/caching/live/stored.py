@@ -24,7 +24,7 @@ def save(cache: Configured) -> dict[str, Any]:
         "trust": "auto:{!r}:{!r}".format(*cache._trust) if isinstance(cache._trust, Auto) else cache._trust,
         "predictor": shield.predictor,
         "guide": shield.guide,
-        "getsizeof": cache._getsizeof,
+        "getsizeof": cache._measure and cache._measure.getsizeof,
         "on_evict": cache._on_evict,
         "seed": cache._seed,
     }
