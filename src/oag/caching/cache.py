@@ -11,7 +11,7 @@ class Cache(Player):
     """Serves the requests `pages`, deciding on evictions until the requested page fits.
 
     A page keeps the size that it was admitted with, and one larger than the whole cache is not admitted.
-    The share `sample` of all pages is shown to auto trust's shadows, in runs of 2 ** `grain` page numbers.
+    The share `sample` of all pages is shown to auto trust's shadows.
     """
 
     def __init__(
@@ -23,7 +23,6 @@ class Cache(Player):
         self.pages = pages
         self.sizes = sizes
         self.sampled = round(sample * SAMPLE_RANGE)
-        self.grain = 0
         self.missed_size = 0.0
 
     def serve(self, request: int) -> float:
@@ -53,8 +52,6 @@ class Cache(Player):
         return total
 
     def is_sampled(self, request: int) -> bool:
-        return self.samples(self.pages[request])
-
-    def samples(self, page: int) -> bool:
+        page = self.pages[request]
         # Multiples of the golden ratio spread any run of page numbers evenly.
-        return (((page >> self.grain) + 1) * 10368889) & 0xFFFFFF < self.sampled
+        return ((page + 1) * 10368889) & 0xFFFFFF < self.sampled

@@ -76,13 +76,13 @@ class Prober(Player):
     def serve(self, request: int) -> float:
         value = self.real.serve(request)
         self.answer = self.real.answer
-        self.probe(request)
+        self.probe(request, self.real.is_sampled(request))
         return value
 
-    def probe(self, request: int) -> None:
+    def probe(self, request: int, is_sampled: bool) -> None:
         """Let the shadows serve a request that the real player has finished with."""
         self.time += 1
-        if self.real.is_sampled(request):
+        if is_sampled:
             self.race(request)
 
     def race(self, request: int) -> None:

@@ -399,3 +399,20 @@ def test_an_interrupted_replacement_stays_within_capacity(hook):
     with pytest.raises(KeyboardInterrupt):
         cache["a"] = "a" * 9
     assert sum(map(len, cache.values())) == cache.currsize <= 10
+
+
+@pytest.mark.parametrize("policy", ["lru", "s3fifo"])
+@pytest.mark.parametrize("dead", [1000, 1009, 1030])
+def test_auto_trust_sees_keys_that_are_evicted_as_soon_as_they_come(policy, dead):
+    # The predictor keeps a cache full of dead keys, so each live key pushes out the one before it.
+    cache = oag.GuidedCache(1000, policy=policy, predictor=lambda key: 10**9 * (key < 0), seed=1)
+    serve(cache, range(dead))
+    misses = serve(cache, [-1 - n % 50 for n in range(10_000)])
+    assert (cache.trust < 1, sum(misses[-1000:])) == (True, 0)
+
+
+def test_the_hit_ratio():
+    cache = oag.GuidedCache(2)
+    assert cache.stats.hit_ratio == 0
+    serve(cache, "abaa")
+    assert cache.stats.hit_ratio == 0.5

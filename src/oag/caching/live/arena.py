@@ -3,7 +3,6 @@
 from typing import Any, Self
 
 from oag.caching.arena import CacheArena
-from oag.caching.cache import Cache
 from oag.caching.guides.asking import Asking
 from oag.caching.live.fallible import Fallible
 from oag.caching.live.shield import Shield
@@ -12,7 +11,7 @@ from oag.core.arrays import floats, ints, longs
 from oag.core.problem import Guide
 from oag.core.registry import Policy
 from oag.core.streams import Stream
-from oag.core.typed import Decider, IntGuide
+from oag.core.typed import IntGuide
 
 
 class LiveArena(CacheArena):
@@ -35,12 +34,6 @@ class LiveArena(CacheArena):
         if self.shield.guide is not None:
             return Asking(base, self.pages, self.keys, self.shield.ask)
         return self.learned(base, lead)
-
-    def player(self, base: CachePolicy, decider: Decider, guide: IntGuide | None) -> Cache:
-        cache = super().player(base, decider, guide)
-        # Here numbers are reused and mean nothing, and sampled in runs they keep the shadows' memory compact.
-        cache.grain = 3
-        return cache
 
     def shadow(self) -> Self:
         small = super().shadow()

@@ -17,7 +17,7 @@ from oag.core.assembly import Assembly
 from oag.core.errors import InputError, brief, whole
 from oag.core.foreign import fresh
 from oag.core.problem import Guide, Setting
-from oag.core.streams import root_seed
+from oag.core.streams import Stream, root_seed
 from oag.core.trust import Auto, Trust, parse_trust
 
 
@@ -83,7 +83,7 @@ class Configured(Store):
         arena = LiveArena(directory, self._maxsize, entries, self._measure is not None, self._shield, inherited)
         guided = self._trust != 0
         setting = Setting(self._policy, Guide("live", "live"), self._trust) if guided else Setting(self._policy)
-        engine = Engine(arena, Assembly(arena, setting, self._seed))
+        engine = Engine(arena, Assembly(arena, setting, self._seed), Stream(self._seed, "sample"))
         self._asked, self._followed = self._guidance_counts()
         self._adopt(directory, engine)
 

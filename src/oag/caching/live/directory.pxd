@@ -15,17 +15,19 @@ cdef class Directory:
     cdef public long long[::1] hashes
     cdef int shift
     cdef int[::1] buckets
-    cdef public int[::1] chain, ring
+    cdef public int[::1] chain, ring, free
     cdef public signed char[::1] awaited
     cdef public double[::1] deadlines
     cdef public Queues by_age
-    cdef public int free, turn, hand, reclaimed, retired, retiring
+    cdef public int turn, hand, reclaimed, retired, retiring
 
     cdef inline Py_ssize_t bucket(self, long long code) noexcept
     cdef inline int search(self, key, long long code) except -2
     cdef inline void link(self, int page) noexcept
     @cython.locals(code=cython.longlong)
     cdef int page_of(self, key) except -1
+    cdef inline void shelve(self, int page, int pool) noexcept
+    @cython.locals(is_sampled=bint, pool=bint)
     cdef inline int add(self, key, long long code) except -1
     cdef int claim(self, key) except -2
     cdef int await_store(self, int page) except -1

@@ -32,7 +32,8 @@ class Directory:
         self.buckets = ints(2, -1)
         # The next page in the same bucket or, for a page that has no key, the next free one.
         self.chain = ints()
-        self.free = -1
+        # Pages are reused within the sample and outside it where possible, which keeps the shadows compact in memory.
+        self.free = ints(2, -1)
         # After a failed lookup, whether the store that belongs to it is awaited, and the latest such pages.
         self.awaited = flags()
         self.ring = ints(MOST_AWAITED, -1)
@@ -77,10 +78,13 @@ class Directory:
         return page if page >= 0 else self.add(key, code)
 
     def add(self, key: Any, code: int) -> int:
-        while self.free < 0:
+        while self.free[0] < 0 and self.free[1] < 0:
             self.sweep()
-        page = self.free
-        self.free = self.chain[page]
+        is_sampled = self.engine.prober is not None and self.engine.draw()
+        pool = is_sampled if self.free[is_sampled] >= 0 else not is_sampled
+        page = self.free[pool]
+        self.free[pool] = self.chain[page]
+        self.engine.sampled[page] = is_sampled
         self.keys[page] = key
         self.hashes[page] = code
         self.link(page)
@@ -152,10 +156,13 @@ class Directory:
             while self.chain[before] != page:
                 before = self.chain[before]
             self.chain[before] = self.chain[page]
-        self.chain[page] = self.free
-        self.free = page
+        self.shelve(page, self.engine.sampled[page])
         self.keys[page] = self.absent
         return True
+
+    def shelve(self, page: int, pool: int) -> None:
+        self.chain[page] = self.free[pool]
+        self.free[pool] = page
 
     def grow(self, pages: int) -> None:
         """Called only when no page is free."""
@@ -169,8 +176,7 @@ class Directory:
         self.values += [ABSENT] * (pages - before)
         self.keys += [ABSENT] * (pages - before)
         for page in range(pages - 1, before - 1, -1):
-            self.chain[page] = self.free
-            self.free = page
+            self.shelve(page, pages - page <= self.engine.sample * (pages - before))
         self.index()
 
     def index(self) -> None:

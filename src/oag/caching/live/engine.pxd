@@ -4,6 +4,7 @@ from oag.caching.cache cimport Cache
 from oag.caching.guides.candidates cimport Candidates
 from oag.caching.policy cimport CachePolicy
 from oag.core.prober cimport Prober
+from oag.core.streams cimport Stream
 
 @cython.final
 cdef class Engine:
@@ -16,7 +17,12 @@ cdef class Engine:
     cdef public Candidates guide
     cdef public Prober prober
     cdef public list caches
+    cdef public Stream coin
+    cdef public double sample
+    cdef public signed char[::1] sampled
 
+    cdef bint draw(self) noexcept
+    cpdef introduce(self, int page, double prediction)
     cdef inline void load(self, int page, long long size, double prediction) noexcept
     cdef int request(self, int page, long long size, double prediction) except -1
     cdef int play(self, int page, long long size, double prediction) except -1

@@ -5,14 +5,16 @@ from typing import Any
 from oag.caching.cache import Cache
 from oag.caching.guides.candidates import Candidates
 from oag.caching.policy import CachePolicy
+from oag.core.arrays import flags, grown
 from oag.core.assembly import Assembly
 from oag.core.prober import Prober
+from oag.core.streams import Stream
 
 
 class Engine:
     """An assembly, with typed handles on its parts. `caches` are the real one and then the shadows."""
 
-    def __init__(self, arena: Any, assembly: Assembly) -> None:
+    def __init__(self, arena: Any, assembly: Assembly, coin: Stream) -> None:
         parts: Any = assembly
         self.assembly = assembly
         self.pages = arena.pages
@@ -26,8 +28,21 @@ class Engine:
         self.caches: list[Cache] = [parts.real]
         for shadow in parts.shadows:
             self.caches.append(shadow.real)
+        self.coin = coin
+        self.sample = 0.0 if self.prober is None else arena.sample
+        # The pages that the shadows see.
+        self.sampled = flags(len(arena.keys))
+
+    def draw(self) -> bool:
+        """Whether a new key joins the sample.
+
+        Its page's number cannot decide, as it does in a replay: keys that are evicted as soon as they come would
+        all pass through one page, and might never be seen. Its hash would differ from one process to the next.
+        """
+        return self.coin.chance(self.sample)
 
     def grow(self, pages: int) -> None:
+        self.sampled = grown(self.sampled, pages)
         for part in [self.assembly, *self.assembly.shadows]:
             for holder in (part.base, part.source):
                 if holder is not None:
@@ -52,7 +67,7 @@ class Engine:
         if self.policy.sized and self.policy.sizes[page] != size:
             self.resize(page, size)
         if self.prober is not None:
-            self.prober.probe(0)
+            self.prober.probe(0, self.sampled[page] != 0)
 
     def resize(self, page: int, size: int) -> None:
         self.policy.resize(page, size)
@@ -68,7 +83,8 @@ class Engine:
         self.load(page, self.policy.size(page), prediction)
         if self.guide is not None:
             self.guide.served(0)
-        if self.real.is_sampled(0):
+        self.sampled[page] = self.draw()
+        if self.sampled[page]:
             for cache in self.caches[1:]:
                 cache.play(0, 1, 0.0)
 
@@ -84,12 +100,11 @@ class Engine:
         """Whether any part still needs this page's number."""
         if self.policy.known[page] or (self.guide is not None and self.guide.remembers(page)):
             return True
-        return self.prober is not None and self.is_shadowed(page)
+        return self.sampled[page] != 0 and self.is_shadowed(page)
 
     def is_shadowed(self, page: int) -> bool:
-        if self.real.samples(page):
-            for index in range(1, len(self.caches)):
-                cache = self.caches[index]
-                if cache.policy.known[page]:
-                    return True
+        for index in range(1, len(self.caches)):
+            cache = self.caches[index]
+            if cache.policy.known[page]:
+                return True
         return False
