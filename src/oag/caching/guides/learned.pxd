@@ -5,7 +5,7 @@ cimport oag.core.native as native
 from oag.caching.guides.candidates cimport Candidates
 from oag.caching.guides.hazards cimport Hazards
 
-cdef int64_t REACH, SAMPLES, CLOCK, GOLDEN
+cdef int64_t REACH, LOOKS, CLOCK, GOLDEN
 
 @cython.final
 cdef class History:
@@ -28,9 +28,9 @@ cdef class History:
 cdef class Learned(Candidates):
     cdef public bint learns
     cdef public History history
-    cdef public int hand, runner_up
+    cdef public long long hand, bar
     @cython.final
     @cython.locals(worth=int64_t, bulk=int64_t)
     cdef inline int64_t entry(self, Py_ssize_t index) noexcept
-    @cython.locals(best=int64_t, second=int64_t, last=Py_ssize_t, index=Py_ssize_t)
+    @cython.locals(best=int64_t, hand=Py_ssize_t, looked=Py_ssize_t)
     cdef int pick(self) noexcept

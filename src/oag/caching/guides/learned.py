@@ -10,7 +10,8 @@ from oag.core.arrays import Ints, floats, grown, ints
 
 # It follows this many keys for each one that is cached.
 REACH = 12
-SAMPLES = 12
+# It looks at this many pages for each eviction, on average.
+LOOKS = 12
 # Stamps keep this much of the time. A key left alone for longer seems young again for a while, which is harmless.
 CLOCK = 2**31 - 1
 GOLDEN = 0x9E3779B9
@@ -117,8 +118,10 @@ class History:
 
 
 class Learned(Candidates):
-    """Of a sample of the valid pages, names the one that promises the fewest hits for its space and time.
+    """Names a valid page that promises few hits for its space and time.
 
+    A hand goes round the pages, which stand in no order, and stops at the first whose worth is under a `bar`.
+    The bar moves so that this takes `LOOKS` steps, which finds worse pages than taking the least of as many would.
     A shadow's guide shares the history of its `lead`, and leaves the learning to it.
     """
 
@@ -126,7 +129,7 @@ class Learned(Candidates):
         self.learns = lead is None
         self.history: History = History() if lead is None else lead.history
         self.hand = 0
-        self.runner_up = -1
+        self.bar = 0
         Candidates.__init__(self, policy, pages, False)
 
     def grow(self, pages: int) -> None:
@@ -152,15 +155,15 @@ class Learned(Candidates):
         return worth << 32 | index
 
     def pick(self) -> int:
-        # A hand goes round the pages, which stand in no order. The last sample's second best joins the next.
-        last = min(self.hand + SAMPLES, self.valid.count)
-        self.hand = 0 if last == self.valid.count else last
-        best = second = 1 << 62
-        if self.runner_up >= 0 and self.valid.position[self.runner_up] >= 0:
-            best = self.entry(self.valid.position[self.runner_up])
-        for index in range(max(0, last - SAMPLES), last):
-            entry = self.entry(index)
-            second = min(second, max(best, entry))
-            best = min(best, entry)
-        self.runner_up = self.valid.items[second & 0x7FFFFFFF]
+        best = 1 << 62
+        hand, looked = min(self.hand, self.valid.count), 0
+        for looked in range(1, min(4 * LOOKS, self.valid.count) + 1):  # noqa: B007
+            hand = (hand if hand > 0 else self.valid.count) - 1
+            best = min(best, self.entry(hand))
+            if best >> 32 <= self.bar:
+                break
+        self.hand = hand
+        if self.valid.count > LOOKS:
+            # It is never left far under the least that was seen, which it would take long to make up.
+            self.bar = max(self.bar + 2 * (looked - LOOKS), (best >> 32) - 4096)
         return self.valid.items[best & 0x7FFFFFFF]
