@@ -4,6 +4,7 @@ import logging
 import math
 import os
 import pickle
+import queue
 import random
 import subprocess
 import sys
@@ -416,3 +417,42 @@ def test_the_hit_ratio():
     assert cache.stats.hit_ratio == 0
     serve(cache, "abaa")
     assert cache.stats.hit_ratio == 0.5
+
+
+def test_a_copy_samples_the_same_keys_for_its_shadows():
+    draw = random.Random(1)
+    trace = [int(3000 * draw.random() ** 2) for _ in range(12_000)]
+    cache = oag.GuidedCache(150, seed=1)
+    serve(cache, trace[:5000])
+    twin = cache.copy()
+    assert serve(cache, trace[5000:]) == serve(twin, trace[5000:])
+    assert cache._engine.coin.state == twin._engine.coin.state
+
+
+def test_a_thread_that_collects_garbage_as_it_starts_to_wait_is_woken():
+    # Not events, whose own locks a finaliser could deadlock on.
+    inside, leave = queue.SimpleQueue(), queue.SimpleQueue()
+    cache = oag.GuidedCache(4, predictor=lambda key: inside.put(1) or leave.get(True, 0.5), trust=1)
+    owner = threading.Thread(target=cache.__setitem__, args=("a", 1), daemon=True)
+
+    class Garbage:
+        def __del__(self):
+            leave.put(1)
+            time.sleep(0.1)
+
+    def wait_with_a_collection_due(get):
+        time.sleep(0.05)
+        gc.collect()
+        gc.disable()
+        garbage = Garbage()
+        garbage.cycle = garbage
+        garbage = [[] for _ in range(gc.get_threshold()[0] + 100)]
+        gc.enable()
+        get("b")
+
+    waiter = threading.Thread(target=wait_with_a_collection_due, args=(cache.get,), daemon=True)
+    owner.start()
+    inside.get()
+    waiter.start()
+    waiter.join(10)
+    assert not waiter.is_alive()

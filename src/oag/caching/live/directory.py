@@ -124,6 +124,10 @@ class Directory:
         """The keys that the engine knows, by page."""
         return {page: self.keys[page] for page in range(len(self.keys)) if self.engine.remembers(page)}
 
+    def release_idle(self) -> None:
+        for page in range(len(self.keys)):
+            self.release(page)
+
     def sweep(self) -> None:
         if self.hand == len(self.keys):
             if 4 * self.reclaimed <= len(self.keys):

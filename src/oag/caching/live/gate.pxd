@@ -4,9 +4,9 @@ cimport oag.core.native as native
 
 @cython.final
 cdef class Gate:
-    cdef object plain, real, parked
+    cdef object plain, baton, parked
     cdef object __weakref__
-    cdef bint is_calm, real_is_held
+    cdef bint is_calm, is_handed
     cdef size_t owner
     cdef int depth, waiting
 

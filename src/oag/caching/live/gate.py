@@ -22,8 +22,10 @@ class Gate:
         self.plain = None if is_compiled() else RLock()
         # Whether the counter alone will do.
         self.is_calm = is_compiled()
-        self.real = Lock()
-        self.real_is_held = False
+        # Threads wait on this lock, which is open only while the gate is being handed to one of them.
+        self.baton = Lock()
+        self.baton.acquire()
+        self.is_handed = False
         self.owner = 0
         self.depth = 0
         self.waiting = 0
@@ -42,21 +44,18 @@ class Gate:
     def queue_up(self) -> None:
         if self.plain is not None:
             self.plain.acquire()
-        elif self.owner != native.thread() if self.depth > 0 else self.waiting > 0:
-            self.is_calm = False
+        elif self.owner != native.thread() if self.depth > 0 else self.is_handed:
             self.wait()
 
     def wait(self) -> None:
-        if self.depth > 0 and not self.real_is_held:
-            # The owner came in by the counter alone. Take the real lock for it, to have something to wait on.
-            self.real.acquire(False)
-            self.real_is_held = True
+        # Any call may let the owner leave, so it is told first that someone waits.
+        self.is_calm = False
         self.waiting += 1
         try:
-            self.real.acquire()
+            self.baton.acquire()
         finally:
             self.waiting -= 1
-        self.real_is_held = True
+        self.is_handed = False
 
     def park(self, thing: object) -> None:
         """Keep something alive until the lock is free, so that its `__del__` does not run under it."""
@@ -77,10 +76,11 @@ class Gate:
             self.parked = None
         if self.plain is not None:
             self.plain.release()
-        elif self.depth == 0 and self.real_is_held:
-            self.real_is_held = False
-            self.is_calm = self.waiting == 0
-            self.real.release()
+        elif self.depth == 0 and self.waiting > 0:
+            self.is_handed = True
+            self.baton.release()
+        elif self.depth == 0:
+            self.is_calm = True
         del parked
 
     def __enter__(self) -> None:

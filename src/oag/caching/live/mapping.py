@@ -167,7 +167,7 @@ class GuidedCache(Configured, MutableMapping[K, V]):
         return f"{type(self).__name__}({dict(self._items())!r}, maxsize={self.maxsize}, currsize={self.currsize})"
 
     def copy(self) -> Self:
-        """A cache with the same items, which goes on to decide as this one would."""
+        """A cache with the same items and all that was learned. Only lookups that still await a store are lost."""
         twin = type(self).__new__(type(self))
         twin.__setstate__(self.__getstate__())
         return twin

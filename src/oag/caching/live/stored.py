@@ -18,6 +18,8 @@ TABLES = ("free", "chain", "awaited", "ring", "turn", "deadlines", "by_age", "ha
 def save(cache: Configured) -> dict[str, Any]:
     """Settings, counts and items in plain values; beside them, an exact picture of the engine."""
     directory, policy, shield = cache._directory, cache._engine.policy, cache._shield
+    # Idle keys are not stored, so the original lets go of them too, or the two would come to differ.
+    directory.release_idle()
     settings = {
         "maxsize": cache._maxsize,
         "policy": cache._policy.name,
@@ -85,7 +87,7 @@ def _develop(cache: Configured, state: dict[str, Any]) -> bool:
         return False
     for name, table in tables.items():
         setattr(directory, name, table)
-    # A key that was only waiting to be let go is not stored. Something that equals no key keeps its place.
+    # A key whose store is only awaited is not kept. Something that equals no key keeps its place.
     keys = keys | dict.fromkeys(state["unused"], ABSENT)
     directory.keys = [keys[page] if page in keys else object() for page in range(len(directory.awaited))]
     directory.values = [ABSENT] * len(directory.keys)
