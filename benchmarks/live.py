@@ -3,7 +3,7 @@
 import functools
 
 import cachebox
-import cachetools
+import cachetools.func
 import theine
 
 import oag
@@ -53,8 +53,12 @@ def run(data, scratch):
         "GuidedCache(trust=0)": lambda: oag.GuidedCache(SIZE, trust=0),
         "GuidedCache()": lambda: oag.GuidedCache(SIZE, seed=1),
     }
-    seconds = race(7, **{name: mapping(name, make) for name, make in makers.items()})
-    decorators = {"functools.lru_cache": functools.lru_cache, "oag.cached": oag.cached}
+    seconds = race(11, **{name: mapping(name, make) for name, make in makers.items()})
+    decorators = {
+        "functools.lru_cache": functools.lru_cache,
+        "cachetools.func.lru_cache": cachetools.func.lru_cache,
+        "oag.cached": oag.cached,
+    }
     seconds |= race(2, theine=play_theine, **{name: decorated(name, each) for name, each in decorators.items()})
     header("OLTP" if trace else "Zipf, 1 M", "M requests/s", "× cachetools", "× cachebox", "hit ratio")
     for name, time in seconds.items():

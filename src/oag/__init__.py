@@ -32,6 +32,7 @@ _HOMES = {
     "matching": "oag.matching",
     "mts": "oag.mts",
     "plot": "oag.report.plots",
+    "print_results": "oag.report.terminal",
     "write_report": "oag.report.page",
 }
 
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from oag.mts.placer import Placer as Placer
     from oag.report.page import write_report as write_report
     from oag.report.plots import plot as plot
+    from oag.report.terminal import print_results as print_results
 else:
     __all__ = list(_HOMES)
     __getattr__ = on_demand(__name__, _HOMES)

@@ -21,7 +21,7 @@ def test_belady_equals_brute_force_and_so_does_following_the_oracle(trace, size)
 @given(st.lists(st.tuples(st.integers(0, 8), st.integers(0, 12)), min_size=1, max_size=60), st.integers(1, 10))
 def test_lru_and_fifo_in_bytes_equal_an_ordered_dict(requests, capacity):
     keys, sizes = zip(*requests, strict=True)
-    for row in oag.compare_cache(keys, f"{capacity}B", sizes=sizes, policy="lru,fifo"):
+    for row in oag.compare_cache(keys, f"{capacity}B", object_sizes=sizes, policy="lru,fifo"):
         held, missed = OrderedDict(), []
         for key, size in requests:
             if key not in held:
@@ -40,7 +40,7 @@ def test_lru_and_fifo_in_bytes_equal_an_ordered_dict(requests, capacity):
 @pytest.mark.parametrize("name", POLICIES.policies)
 def test_in_bytes_a_policy_runs_without_a_bound_or_says_that_it_cannot(name):
     keys = oag.caching.generators.zipf(60, 600)
-    options = {"sizes": np.random.default_rng(1).integers(0, 40, 600), "guide": "learned,oracle", "beta": 0.3}
+    options = {"object_sizes": np.random.default_rng(1).integers(0, 40, 600), "guide": "learned,oracle", "beta": 0.3}
     if not POLICIES.get(name).sized:
         with pytest.raises(oag.InputError, match=f"{name} cannot run on objects of different sizes"):
             oag.compare_cache(keys, "200B", policy=name, **options)

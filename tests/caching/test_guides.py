@@ -120,4 +120,4 @@ def test_a_bad_guide_is_named(guide, message):
     [(lambda valid: "stranger", "never named a valid"), ({"predictions": [9, -1, 9]}, "lie before")],
 )
 def test_guidance_that_looks_like_a_mistake_is_pointed_out(guide, notice):
-    assert notice in oag.compare_cache([1, 2, 3], 2, policy="lru-dtb", guide=guide, trust=1).notices[0]
+    assert notice in "".join(oag.compare_cache([1, 2, 3], 2, policy="lru-dtb", guide=guide, trust=1).notices)

@@ -41,7 +41,7 @@ def test_the_coin_does_not_draw_from_the_algorithms_stream():
 def test_a_costly_guide_is_asked_only_when_it_would_be_heeded():
     asked = []
     guided = oag.dtb(Dice(), trust=0.2, seed=1)
-    answers = [guided.step(time, guide=lambda request: asked.append(request) or "guided") for time in range(500)]
+    answers = [guided.step(time, ask=lambda request: asked.append(request) or "guided") for time in range(500)]
     assert asked == [time for time, answer in enumerate(answers) if answer == "guided"]
 
 

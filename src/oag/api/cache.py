@@ -1,6 +1,7 @@
 """The library call behind `oag cache`."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
@@ -33,11 +34,11 @@ USUAL = [
 
 
 def compare_cache(
-    trace: Any, size: int | str | Iterable[int | str], *, sizes: Any = None, **options: Unpack[Options]
+    trace: Any, size: int | str | Iterable[int | str], *, object_sizes: Any = None, **options: Unpack[Options]
 ) -> Results:
     """Replay a trace through eviction policies, against Belady's optimum.
 
-    `trace` is a path, an `oag.File`, or a sequence of keys with optional object `sizes`. A list of `Path`s,
+    `trace` is a path, an `oag.File`, or a sequence of keys with optional `object_sizes`. A list of `Path`s,
     `File`s or sequences is several traces. `size` is a count, "10%" of the distinct keys, or "128MiB".
     Beside the usual guides there are "popu", "pleco", "learned", {"predictions": times} and {"predictor": fn}.
 
@@ -46,15 +47,18 @@ def compare_cache(
     [('lru', 9.0, 6.0), ('lru-dtb', 6.0, 6.0)]
     """
     request = Request(options, USUAL)
+    if isinstance(size, str) and re.search(r",0\d\d", size):
+        raise InputError(f"a comma separates sizes, so write {brief(size)} without marks between thousands")
     capacities = list(dict.fromkeys(map(parse_capacity, listed(size, "size") or [size])))
     parts = list(trace) if _is_several(trace) else [trace]
-    if sizes is not None and (len(parts) > 1 or as_file(parts[0])):
-        raise InputError("`sizes` goes with one sequence of keys; a file names its own with size_column")
+    if object_sizes is not None and (len(parts) > 1 or as_file(parts[0])):
+        raise InputError("`object_sizes` goes with one sequence of keys; a file names its own with size_column")
     if len(samples := {part.sample or 1.0 if isinstance(part, File) else 1.0 for part in parts}) > 1:
         raise InputError("traces that share a cache size must have the same sample")
     sized = any(capacity.unit == "bytes" for capacity in capacities)
     guides = Guides(["oracle", "popu", "pleco", "learned"], *parts)
-    traces = [guides.read(part, partial(read_trace, sized=sized), partial(_trace, sizes=sizes)) for part in parts]
+    read, convert = partial(read_trace, sized=sized), partial(_trace, sizes=object_sizes)
+    traces = [guides.read(part, read, convert) for part in parts]
     if isinstance(trace, list) and all(isinstance(key, str) and os.path.isfile(key) for key in trace):
         guides.notices.append("The list was read as keys. To replay the files that it names, pass them as Paths.")
     guides.loaders = _loaders(guides, traces)
@@ -76,7 +80,8 @@ def _trace(part: Any, sizes: Any) -> Trace:
         return Trace.of(part, sizes)
     columns = {plain(name): name for name in getattr(part, "columns", part) if not is_index(name)}
     if len(columns) != 1 and "key" not in columns:
-        raise InputError(f"pass the key column of the data frame, or call it key; it has {brief(list(columns))}")
+        names = brief(list(columns.values()))
+        raise InputError(f"pass the key column of the data frame, or call it key; it has {names}")
     if sizes is None and "size" in columns:
         sizes = part[columns["size"]]
     return Trace.of(part[columns.get("key", next(iter(columns.values())))], sizes)

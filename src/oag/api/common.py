@@ -15,6 +15,7 @@ from oag.core.streams import root_seed
 from oag.evaluate.comparison import Comparison
 from oag.evaluate.results import Results
 from oag.evaluate.workers import Workers
+from oag.io.file import File
 
 STUDIES = ("advice", "report")
 
@@ -28,7 +29,7 @@ class Request:
 
     def __init__(self, options: Options, usual: Sequence[Usual] = ()) -> None:
         if strangers := options.keys() - Options.__annotations__.keys():
-            raise TypeError(f"unexpected option {min(strangers)!r}; known are {', '.join(Options.__annotations__)}")
+            raise TypeError(f"unexpected option {min(strangers)!r}; {_hint(min(strangers))}")
         self.options = options
         self.grid = Grid(options, usual)
         self.seed = root_seed(options.get("seed", 0))
@@ -66,6 +67,14 @@ class Request:
         for line in failure_lines(results):
             warnings.warn(line, FailedPolicyWarning, stacklevel=3)
         return results
+
+
+def _hint(option: str) -> str:
+    if option in ("answers", "predictions", "predictor", "history", "forecast"):
+        return f"pass guide={{{option!r}: ...}}"
+    if option in File.__dataclass_fields__:
+        return f"pass the input as oag.File(path, {option}=...)"
+    return f"known are {', '.join(Options.__annotations__)}"
 
 
 def failure_lines(results: Results) -> list[str]:

@@ -72,6 +72,8 @@ class CacheProblem(Problem):
         notices = []
         if all(_footprint(trace, self.exact) <= self.size for trace in self.traces):
             notices.append(f"At size {self.size:,} every key fits, so nothing is evicted and all policies tie.")
+        elif all(len(trace.keys) == len(trace) for trace in self.traces):
+            notices.append("No key is requested twice, so all policies tie. Is the right column read as the key?")
         elif self.size == 1 and self.exact:
             notices.append("At size 1 there is never a choice of what to evict, so all policies tie.")
         if not self.exact:

@@ -5,6 +5,8 @@ import re
 INDEXES = {"", "Unnamed: 0", "__index_level_0__"}
 TIMES = {"time", "timestamp", "date", "datetime", "step", "index", "idx", "row", "period", "slot", "epoch", "interval"}
 TIMES |= {"year", "quarter", "month", "week", "day", "hour", "minute", "t", "ts", "hr", "id"}
+NOT_NODES = {"time", "timestamp", "ts", "date", "datetime", "weight", "rating", "count"}
+ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:.*)?")
 
 
 def plain(name: object) -> str:
@@ -22,3 +24,8 @@ def is_time(name: object) -> bool:
     first_word = re.split(r"[\W_]+", str(name).casefold())[0]
     is_listed = len(plain(name)) > 2 and plain(name) in TIMES
     return is_listed or first_word in ("time", "timestamp", "date", "datetime", "hour")
+
+
+def holds_no_nodes(name: object, first_cell: object) -> bool:
+    """Whether a column of an edge list is a time or a weight."""
+    return plain(name) in NOT_NODES or ISO_TIME.fullmatch(str(first_cell)) is not None

@@ -26,14 +26,14 @@ class Guided:
     def trust(self, trust: float) -> None:
         self._trust = probability(trust, "trust")
 
-    def step(self, request: Any, guidance: Any = None, *, guide: Callable[[Any], Any] | None = None) -> Any:
+    def step(self, request: Any, guidance: Any = None, *, ask: Callable[[Any], Any] | None = None) -> Any:
         """Answer one request. `guidance` names an answer; None means that there is none.
 
-        Where guidance is costly, pass `guide` instead: `guide(request)` is called only if it would be heeded.
+        Where guidance is costly, pass `ask` instead: `ask(request)` is called only if it would be heeded.
         """
         answer = None
         if self._has_choice(request) and self._coin.chance(self._trust):
-            answer = guidance if guide is None else guide(request)
+            answer = guidance if ask is None else ask(request)
         if answer is None or not self.base.is_valid(request, answer):
             answer = self.base.propose(request)
         self.base.commit(request, answer)

@@ -93,7 +93,7 @@ def two_argument(guide: Callable[..., Any]) -> Callable[[Any, Any], Any]:
 
 def asker(guide: Callable[..., Any]) -> Callable[[Any, Any], Any]:
     """A user's guide, ready for one run."""
-    return partial(call, f"the guide {name_of(guide)}", two_argument(fresh(guide)))
+    return partial(call, f"given the valid answers, the guide {name_of(guide)}", two_argument(fresh(guide)))
 
 
 def user_guide(guide: Callable[..., Any], base: IntAlgorithm, names: Naming, shown: Callable[[int], Any]) -> IntGuide:

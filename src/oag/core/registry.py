@@ -54,7 +54,9 @@ class Registry:
 
     def base(self, name: object) -> Policy:
         """The base algorithm of `name`, which may be given with or without `-dtb`."""
-        policy = self.get(name)
+        if not isinstance(name, str) or name not in self.policies:
+            raise unknown("policy", name, self.bases)
+        policy = self.policies[name]
         if policy.baseline:
             raise InputError(f"{name} is a baseline for comparisons; choose from {', '.join(self.bases)}")
         return self.policies[policy.base_name]

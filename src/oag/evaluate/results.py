@@ -49,7 +49,7 @@ class Results(Sequence[Row]):
         return self.results[index]
 
     def __repr__(self) -> str:
-        return f"<Results of {self.problem}: {len(self)} rows>"
+        return f"<Results of {self.problem}: {len(self)} rows; see oag.print_results>"
 
     def to_frame(self) -> Any:
         """A pandas data frame with a line per row. Intervals become two columns."""

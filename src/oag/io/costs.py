@@ -37,6 +37,9 @@ def costs_of(source: Source) -> Costs:
         states = [column for column in range(table.width) if column not in labels + remarks]
     if not states:
         raise source.error(f"there is no column of costs; {table.listing()}")
+    if len(states) == 1 and table.width > 2 and not file.columns:
+        cause = f"only {table.label(states[0])} holds costs, and each state needs a column of its own"
+        raise source.error(f"{cause}; if there is a row for each time and state, pivot the table")
     if labels:
         source.steps.append(f"rows labelled by {' and '.join(map(table.label, labels))}")
     if not file.columns:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from oag.core.columns import NOT_NODES, holds_no_nodes
 from oag.core.errors import unknown
 from oag.io.file import File
 from oag.io.keys import IdNames, Numbering
@@ -18,7 +19,6 @@ from oag.matching.graph import Graph
 FORMATS = ("edges", "mtx", "parquet")
 ENDS = {"from", "to", "source", "target", "src", "dst", "left", "right", "row", "col", "column", "fromnode", "tonode"}
 PARTIES = {"user", "item", "arrival", "node", "worker", "task", "customer", "product", "online", "offline"}
-NOT_NODES = {"time", "timestamp", "date", "datetime", "weight", "rating", "count"}
 HEADINGS = {name + suffix for name in ENDS | PARTIES for suffix in ("", "id")}
 
 
@@ -82,7 +82,8 @@ def _edge_list(source: Source, top: str) -> Graph:
     if not wanted:
         wanted = table.data_columns[:2] if table.width > 2 else [0, 1]
         _check_that_rows_are_edges(table)
-        if table.width > 2 and (odd := set(wanted) & set(table.named(NOT_NODES))):
+        tops = enumerate(zip(table.names or [""] * table.width, table.sample[0], strict=False))
+        if table.width > 2 and (odd := [column for column, top in tops if column in wanted and holds_no_nodes(*top)]):
             cause = f"{table.label(min(odd))} stands where nodes are expected; {table.listing()}"
             raise source.error(f"{cause}. Name the arriving and the waiting one with --columns")
     if len(wanted) != 2 or table.width < 2:

@@ -19,6 +19,7 @@ from oag.io.source import Source
 from oag.io.text import Block, blocks
 
 TOTAL = re.compile(rb'"?(grand total|totals?|sum)"?[\t ]*[,;|\t ]', re.IGNORECASE)
+JSON = re.compile(rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"\n]*"\s*:')
 
 
 class Batch(NamedTuple):
@@ -188,6 +189,8 @@ def open_table(source: Source, known: Collection[str], comments: str = "#", whol
     file = source.file
     if file.format == "parquet" or (source.head.startswith(b"PAR1") and b"\0" in source.head):
         return ParquetTable(source)
+    if not whole_lines and JSON.match(source.head):
+        raise source.error("this is JSON; convert it to CSV, or to one key per line")
     asked = [file.column, file.size_column, *(file.columns or ())]
     named = {plain(name) for name in asked if isinstance(name, str) and not name.isdecimal()}
     return TextTable(source, {*known, *named}, comments, whole_lines)

@@ -23,9 +23,11 @@ LONGEST_RANGE = 1 << 22
 
 
 def read_table(source: Source, sized: bool) -> Requests:
-    if recorded := re.match(rb"# oag trace (\d{1,9})\r?\n", source.head):
+    if recorded := re.match(rb"# oag trace (\d{1,9})\r?\n(?:# ttl ([\w.+-]{1,20}))?", source.head):
         if int(recorded[1]) != TRACE_FORMAT:
             raise source.error(f"this trace is in oag's format {int(recorded[1])}, which needs a later oag")
+        if recorded[2]:
+            source.notices.append(f"its cache had a ttl of {recorded[2].decode()}, but nothing expires in a replay")
         source.file = replace(source.file, header=True, delimiter=",")
     file = source.file
     table = open_table(source, HEADINGS, whole_lines=file.format == "text")

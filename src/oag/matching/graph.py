@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oag.core.columns import is_index
+from oag.core.columns import holds_no_nodes, is_index
 from oag.core.errors import InputError, brief
 from oag.core.names import Names, is_missing
 
@@ -49,8 +49,7 @@ class Graph:
         if isinstance(graph, Mapping):
             return cls._from_neighbours(graph.values())
         if hasattr(graph, "columns"):
-            columns = [column for column in graph.columns if not is_index(column)]
-            graph = list(zip(*(list(graph[column]) for column in columns), strict=True))
+            graph = _frame_rows(graph)
         elif isinstance(graph, np.ndarray):
             if graph.ndim != 2 or graph.shape[1] != 2:
                 raise InputError("an array must list edges in two columns; pass a matrix as a SciPy sparse one")
@@ -138,6 +137,16 @@ def maximum_matching(matrix: Any) -> NDArray[np.int32]:
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
     return np.asarray(maximum_bipartite_matching(matrix, perm_type="column"), np.int32)
+
+
+def _frame_rows(frame: Any) -> list[tuple[Any, ...]]:
+    columns = [column for column in frame.columns if not is_index(column)]
+    rows = list(zip(*(list(frame[column]) for column in columns), strict=True))
+    for column, cell in zip(columns[:2], rows[0], strict=False) if rows and len(columns) > 2 else ():
+        if holds_no_nodes(column, cell):
+            cause = f"column {brief(column)} stands where nodes are expected"
+            raise InputError(f"{cause}; pass just the arriving and the waiting one of {brief(columns, 200)}")
+    return rows
 
 
 def _arriving_side(graph: Any) -> dict[Any, Any]:

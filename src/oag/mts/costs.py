@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from oag.core.columns import is_index, is_time
+from oag.core.columns import ISO_TIME, is_index, is_time
 from oag.core.errors import InputError, brief
 from oag.core.names import Names
 from oag.mts.arena import LARGEST_COST
@@ -65,6 +66,16 @@ class Costs:
     def minima(self) -> NDArray[np.float64]:
         return np.asarray(self.table.min(axis=1))
 
+    @property
+    def is_newest_first(self) -> bool:
+        """Whether the rows are labelled by ISO times or by counts, and these only ever fall."""
+        times: list[Any] = [str(time) for time in self.times or ()]
+        if all(time.isdecimal() and len(time) < 20 for time in times):
+            times = [int(time) for time in times]
+        elif not all(map(ISO_TIME.fullmatch, times)):
+            return False
+        return len(times) > 2 and times[0] > times[-1] and all(earlier >= later for earlier, later in pairwise(times))
+
     def aligned(self, forecast: "Costs", limited: bool) -> NDArray[np.float64]:
         """A forecast's table with our columns, matched by name, and our rows, matched by time if both have it.
 
@@ -104,7 +115,10 @@ def _rows_at(times: list[Any], offered: list[Any]) -> list[int]:
     try:
         return [rows[label] for label in _labels(times)]
     except KeyError as error:
-        raise InputError(f"the forecast has no row for the time {brief(error.args[0][0])}") from None
+        time = error.args[0][0]
+        if time.endswith("+00:00") != next(iter(rows))[0].endswith("+00:00"):
+            raise InputError("of the costs and the forecast, one has times with a zone and one without") from None
+        raise InputError(f"the forecast has no row for the time {brief(time)}") from None
 
 
 def _labels(times: list[Any]) -> list[tuple[str, int]]:
@@ -112,8 +126,10 @@ def _labels(times: list[Any]) -> list[tuple[str, int]]:
     seen: Counter[str] = Counter()
     labels = []
     for time in map(str, times):
-        with suppress(ValueError):
-            time = str(datetime.fromisoformat(time)) if "-" in time else time
+        with suppress(ValueError, OverflowError):
+            if "-" in time:
+                parsed = datetime.fromisoformat(time)
+                time = str(parsed.astimezone(UTC) if parsed.tzinfo else parsed)
         labels.append((time, seen[time]))
         seen[time] += 1
     return labels

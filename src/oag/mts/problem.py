@@ -102,12 +102,17 @@ class MtsProblem(Problem):
         }
 
     def notices(self) -> list[str]:
-        if not self.has_negatives:
-            return []
-        return [
-            "Some costs are negative, so the algorithms see each row less its minimum (--subtract-min). "
-            "Totals are still in your units."
-        ]
+        notices = []
+        if self.size == 1:
+            notices.append("There is only one state, so there is nothing to decide. Each state needs its own column.")
+        if self.costs.is_newest_first:
+            notices.append("The times run backwards, and the rows are served from the top; sort them oldest first.")
+        if self.has_negatives:
+            notices.append(
+                "Some costs are negative, so the algorithms see each row less its minimum (--subtract-min). "
+                "Totals are still in your units."
+            )
+        return notices
 
     def contents(self) -> list[Any]:
         return [self.costs.table]

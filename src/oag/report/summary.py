@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from oag.evaluate.results import Results, Row, ratio_key
 from oag.evaluate.study import CLAIRVOYANT, focus, is_hostile, same_size
-from oag.report.words import amount, level, printable, setting_name, size_name
+from oag.report.words import amount, level, printable, setting_name, size_name, so_many
 
 # A smaller gain than this share is not worth a predictor.
 WORTHWHILE = 0.002
@@ -32,12 +32,12 @@ class Summary:
 
     def score(self, row: Row) -> str:
         unit, key = self.results.unit, ratio_key(row)
-        value = (
-            f"a {unit} of {amount(row['value'])}" if unit in ("cost", "payoff") else f"{amount(row['value'])} {unit}"
-        )
+        value = f"a {unit} of {amount(row['value'])}" if unit in ("cost", "payoff") else so_many(row["value"], unit)
         against = "Belady's" if key == "belady_ratio" else "the optimum"
         if key == "excess_ratio":
-            value, against = f"{value} and an excess of {amount(row['value'] - self.floor)}", "the optimum's"
+            excess = row["value"] - self.floor
+            is_rounding = abs(excess) <= 1e-12 * abs(self.floor)
+            value, against = f"{value} and an excess of {amount(0 if is_rounding else excess)}", "the optimum's"
         return value if row.get(key) is None else f"{value} ({row[key]:.3f} × {against})"
 
     def change(self, row: Row, other: Row) -> float:

@@ -37,6 +37,7 @@ def print_lines(lines: Iterable[str]) -> None:
 
 
 def print_results(results: Results) -> None:
+    """Print what the command would: the tables, and the recommendation."""
     print_lines([f"{title(results)}: {input_line(results)}", *reading_lines(results)])
     print_lines(f"Note: {notice}" for notice in results.notices)
     if not results:

@@ -21,6 +21,11 @@ def amount(value: float) -> str:
     return f"{value:,.1f}" if abs(value) >= 100 else f"{value:,.2f}"
 
 
+def so_many(count: float, plural: str) -> str:
+    noun = {"misses": "miss", "matches": "match"}.get(plural, plural.removesuffix("s")) if count == 1 else plural
+    return f"{amount(count)} {noun}"
+
+
 def level(value: Any) -> str:
     """A trust or a β, which may be a word."""
     return f"{value:g}" if isinstance(value, int | float) else printable(value or "")
@@ -54,7 +59,7 @@ def input_line(results: Results) -> str:
     facts = results.input
     counted = {"requests": {"match": "arrivals", "mts": "tasks"}.get(results.problem, "requests")}
     counted |= {"distinct": "distinct keys", "nodes": "waiting nodes", "edges": "edges", "states": "states"}
-    parts = [f"{facts[key]:,} {noun}" for key, noun in counted.items() if key in facts]
+    parts = [so_many(facts[key], noun) for key, noun in counted.items() if key in facts]
     if facts.get("traces", 1) > 1:
         parts.append(f"in {facts['traces']} traces")
     if "order" in facts:

@@ -72,7 +72,7 @@ class Candidates(IntGuide):
             self.begin_epoch()
 
     def begin_epoch(self) -> None:
-        """Every page is valid again. Under marking one set is empty by now, so the other only needs putting in order."""
+        """Every page is valid again. Under marking one set is empty by now, so this only orders the other."""
         self.epoch = self.policy.epoch
         if self.waiting.count > self.valid.count:
             self.valid, self.waiting = self.waiting, self.valid

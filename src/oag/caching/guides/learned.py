@@ -121,7 +121,7 @@ class Learned(Candidates):
     """Names a valid page that promises few hits for its space and time.
 
     A hand goes round the pages, which stand in no order, and stops at the first whose worth is under a `bar`.
-    The bar moves so that this takes `LOOKS` steps, which finds worse pages than taking the least of as many would.
+    The bar moves so that this takes `LOOKS` steps on average, which chooses better than the least of as many.
     A shadow's guide shares the history of its `lead`, and leaves the learning to it.
     """
 

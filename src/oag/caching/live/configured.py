@@ -61,6 +61,9 @@ class Configured(Store):
         self._asked = self._followed = 0
         self._reset()
 
+    # This is what Python's own errors call it.
+    __init__.__qualname__ = "GuidedCache.__init__"
+
     def _reset(self) -> None:
         self._install(Directory(), self._maxsize, inherit=False)
         self._provisional = self._measure is not None and isinstance(self._trust, Auto)

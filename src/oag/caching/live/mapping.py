@@ -70,6 +70,14 @@ class GuidedCache(Configured, MutableMapping[K, V]):
         return self._maxsize
 
     @property
+    def policy(self) -> str:
+        return self._policy.name
+
+    @property
+    def ttl(self) -> float | None:
+        return self._ttl or None
+
+    @property
     def currsize(self) -> int:
         """The sum of the sizes of the values."""
         return self._read(lambda: self._engine.policy.used)
@@ -98,13 +106,16 @@ class GuidedCache(Configured, MutableMapping[K, V]):
         return self._read(count)
 
     def record(self, path: str | os.PathLike[str]) -> "Recorder":
-        """Write every request to a trace for `oag cache`, until the recorder that this returns is closed."""
+        """Write every request to a new file for `oag cache`, until the recorder that this returns is closed.
+
+        Expiries and deletions are not requests, so a replay knows nothing of them.
+        """
         from oag.caching.live.recorder import Recorder
 
         with self._lock:
             if self._recorder is not None and not self._recorder.closed:
                 raise InputError("the cache is already being recorded")
-            self._recorder = recorder = Recorder(path, self._measure is not None, self._lock)
+            self._recorder = recorder = Recorder(path, self._measure is not None, self.ttl, self._lock)
             return recorder
 
     def _read(self, action: Callable[[], T]) -> T:

@@ -31,11 +31,14 @@ def spell(key: Any) -> str:
 class Recorder:
     """Writes a line for each request until it is closed. It is also a context manager."""
 
-    def __init__(self, path: str | os.PathLike[str], sized: bool, lock: Any) -> None:
+    def __init__(self, path: str | os.PathLike[str], sized: bool, ttl: float | None, lock: Any) -> None:
         if os.path.isfile(path) and os.path.getsize(path):
             raise InputError(f"{os.fspath(path)} already exists, and a recording would overwrite it")
+        if os.fspath(path).lower().endswith((".gz", ".zst", ".xz", ".bz2")):
+            raise InputError(f"a recording is plain text, so {os.fspath(path)} is the wrong name for it")
         self._file = open(path, "w", encoding="ascii", newline="\n")  # noqa: SIM115
-        self._file.write(f"# oag trace {TRACE_FORMAT}\n{'key,size' if sized else 'key'}\n")
+        self._file.write(f"# oag trace {TRACE_FORMAT}\n" + (f"# ttl {ttl:g}\n" if ttl else ""))
+        self._file.write("key,size\n" if sized else "key\n")
         self._sized = sized
         self._lock = lock
 
