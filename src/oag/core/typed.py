@@ -114,7 +114,7 @@ class IntDtb(Decider):
 
     def decide(self, request: int) -> int:
         answer = -1
-        if self.base.prepare(request) and self.coin.chance(self.trust):
+        if self.base.prepare(request) and (self.trust >= 1.0 or self.coin.chance(self.trust)):
             self.asked += 1
             answer = self.guide.advise(request)
         if answer >= 0 and self.base.is_valid(request, answer):

@@ -176,11 +176,11 @@ class Store:
         if policy.cached[page]:
             if self._timer is not None:
                 self._renew(page)
-            if directory.values[page] is self._absent:
+            if directory.values[page] is not self._absent:
+                self._lock.park(directory.values[page])
+            elif directory.keys[page] is not key:
                 # As in a dict, the key that is kept is the one stored, and not an equal one that was looked up.
                 directory.keys[page] = key
-            else:
-                self._lock.park(directory.values[page])
             directory.values[page] = value
         elif directory.values[page] is not self._absent:
             self._drop(page, False)
