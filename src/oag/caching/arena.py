@@ -8,7 +8,7 @@ from oag.caching.cache import Cache
 from oag.caching.guides.learned import Learned
 from oag.caching.policy import CachePolicy
 from oag.core.arrays import Ints
-from oag.core.problem import Arena, Probing
+from oag.core.problem import Arena, Probing, Setting
 from oag.core.registry import Policy
 from oag.core.streams import Stream
 from oag.core.typed import Decider, IntGuide
@@ -47,6 +47,10 @@ class CacheArena(Arena):
 
     def player(self, base: CachePolicy, decider: Decider, guide: IntGuide | None) -> Cache:
         return (ForeignCache if base.opaque else Cache)(base, decider, guide, self.pages, self.sizes, self.sample)
+
+    def ladder(self, setting: Setting) -> tuple[float, ...]:
+        # The learned guide gains nothing from the steps between, and their shadows would slow it down.
+        return (0.0, 1.0) if setting.guide and setting.guide.kind == "learned" else super().ladder(setting)
 
     def shadow(self) -> Self:
         small = copy.copy(self)

@@ -50,7 +50,7 @@ class Assembly:
 
     def _probe(self, arena: Arena, setting: Setting, auto: Auto) -> None:
         assert self.dtb is not None
-        small, levels = arena.shadow(), auto.levels()
+        small, levels = arena.shadow(), auto.levels(arena.ladder(setting))
         for level in levels:
             fixed = setting._replace(trust=level) if level else Setting(setting.policy)
             # The same seed gives shadows the same coins, so that they differ by trust and less by luck.

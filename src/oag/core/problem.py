@@ -8,7 +8,7 @@ from oag.core.beta import Schedule
 from oag.core.guarantee import Guarantee, Theorem
 from oag.core.registry import Policy, Registry
 from oag.core.streams import Stream
-from oag.core.trust import Auto
+from oag.core.trust import LADDER, Auto
 from oag.core.typed import Decider, IntAlgorithm, IntGuide, Player
 
 
@@ -59,6 +59,10 @@ class Arena(ABC):
     """Where requests are played, be it a replay or a live service: it builds the parts of an `Assembly`."""
 
     maximise = False
+
+    def ladder(self, setting: Setting) -> tuple[float, ...]:
+        """The trusts among which auto trust chooses."""
+        return LADDER
 
     @abstractmethod
     def algorithm(self, policy: Policy, random: Stream) -> IntAlgorithm:

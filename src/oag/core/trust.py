@@ -19,8 +19,8 @@ class Auto(NamedTuple):
     def __str__(self) -> str:
         return "auto" if self == (0, 1) else f"auto:{self.low:g}:{self.high:g}"
 
-    def levels(self) -> list[float]:
-        return sorted({self.low * (1 - step) + self.high * step for step in LADDER})
+    def levels(self, ladder: tuple[float, ...]) -> list[float]:
+        return sorted({self.low * (1 - step) + self.high * step for step in ladder})
 
 
 def parse_trust(trust: object) -> float | Auto:

@@ -84,8 +84,8 @@ class Configured(Store):
     def _install(self, directory: Directory, entries: int, inherit: bool) -> None:
         inherited = self._engine.policy if inherit else None
         arena = LiveArena(directory, self._maxsize, entries, self._measure is not None, self._shield, inherited)
-        guided = self._trust != 0
-        setting = Setting(self._policy, Guide("live", "live"), self._trust) if guided else Setting(self._policy)
+        kind = "learned" if self._shield.predictor is None and self._shield.guide is None else "own"
+        setting = Setting(self._policy, Guide(kind, kind), self._trust) if self._trust != 0 else Setting(self._policy)
         engine = Engine(arena, Assembly(arena, setting, self._seed), Stream(self._seed, "sample"))
         self._asked, self._followed = self._guidance_counts()
         self._adopt(directory, engine)
