@@ -90,10 +90,11 @@ def test_a_recording_of_format_1():
 
 
 @pytest.mark.parametrize("exact", [True, False], ids=["as this version reads it", "as a later one will"])
-def test_a_pickled_cache_of_format_1(exact, monkeypatch):
+@pytest.mark.parametrize("sample", ["cache-1.pickle", "cache-1-layout-3.pickle"])
+def test_a_pickled_cache_of_format_1(sample, exact, monkeypatch):
     if not exact:
         monkeypatch.setattr(snapshot, "LAYOUT", "another")
-    learned, lru = pickle.loads((FIXTURES / "cache-1.pickle").read_bytes())
+    learned, lru = pickle.loads((FIXTURES / sample).read_bytes())
     assert (learned.maxsize, len(learned), learned.stats.hits + learned.stats.misses) == (20, 20, 60)
     assert all(value == f"value {key}" for key, value in learned.items())
     for key in range(100, 400):

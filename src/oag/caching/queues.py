@@ -81,11 +81,12 @@ class Segments(Queues):
         """Move a page to the back of a queue, or with 0 out of them all."""
         size = self.sizes[page] if self.sized else 1
         before = self.segment[page]
+        # Naming the class lets the C compiler fold these two calls in.
         if before:
-            self.remove(page)
+            Queues.remove(self, page)
             self.filled[before] -= size
         if segment:
-            self.push(segment, page)
+            Queues.push(self, segment, page)
             self.filled[segment] += size
         self.segment[page] = segment
 

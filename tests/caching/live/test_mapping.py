@@ -456,3 +456,26 @@ def test_a_thread_that_collects_garbage_as_it_starts_to_wait_is_woken():
     waiter.start()
     waiter.join(10)
     assert not waiter.is_alive()
+
+
+def test_a_store_belongs_to_its_lookup_however_many_nested_calls_come_between(tmp_path):
+    cache = oag.GuidedCache(10, seed=1)
+
+    def compute(key, *inner):
+        cache.get(key)
+        for each in inner:
+            compute(*each)
+        cache[key] = key
+
+    with cache.record(tmp_path / "calls.csv"):
+        compute("outer", *[(f"middle {n}", (f"inner {n}",)) for n in range(1500)])
+    assert oag.compare_cache(tmp_path / "calls.csv", 10, policy="lru").input["requests"] == cache.stats.misses == 3001
+
+
+def test_auto_trust_drops_the_learned_guide_alike_live_and_in_a_replay():
+    trace = oag.caching.generators.mixed(200, 4000).tolist()
+    cache = oag.GuidedCache(10, policy="lru", seed=1)
+    misses = sum(serve(cache, trace))
+    [row] = oag.compare_cache(trace, 10, policy="lru-dtb", guide="learned", trust="auto", runs=1)
+    assert {trust for _, trust in cache.trust_history} == {0, 1}
+    assert misses == row["value"]

@@ -19,7 +19,7 @@ cdef class Directory:
     cdef public signed char[::1] awaited
     cdef public double[::1] deadlines
     cdef public Queues by_age
-    cdef public int turn, hand, reclaimed, retired, retiring
+    cdef public int latest, turn, hand, reclaimed, retired, retiring
 
     cdef inline Py_ssize_t bucket(self, long long code) noexcept
     cdef inline int search(self, key, long long code) except -2
@@ -31,6 +31,8 @@ cdef class Directory:
     cdef inline int add(self, key, long long code) except -1
     cdef int claim(self, key) except -2
     cdef int await_store(self, int page) except -1
+    cdef int keep_waiting(self, int page) except -1
+    cdef bint holds(self, int page, key) except -1
     cdef void end_wait(self, int page) noexcept
     cdef int sweep(self) except -1
     cpdef postpone(self, int page, double deadline)

@@ -34,8 +34,9 @@ class Directory:
         self.chain = ints()
         # Pages are reused within the sample and outside it where possible, which keeps the shadows compact in memory.
         self.free = ints(2, -1)
-        # After a failed lookup, whether the store that belongs to it is awaited, and the latest such pages.
+        # After a failed lookup, whether its store is awaited. The latest such page stands apart from those before.
         self.awaited = flags()
+        self.latest = -1
         self.ring = ints(MOST_AWAITED, -1)
         self.turn = 0
         # With a time to live: when each value expires, and the cached pages in that order.
@@ -62,9 +63,12 @@ class Directory:
 
     def search(self, key: Any, code: int) -> int:
         page = self.buckets[self.bucket(code)]
-        while page >= 0 and not (self.hashes[page] == code and (self.keys[page] is key or self.keys[page] == key)):
+        while page >= 0 and not (self.hashes[page] == code and self.holds(page, key)):
             page = self.chain[page]
         return page
+
+    def holds(self, page: int, key: Any) -> bool:
+        return self.keys[page] is key or bool(self.keys[page] == key)
 
     def link(self, page: int) -> None:
         bucket = self.bucket(self.hashes[page])
@@ -93,25 +97,33 @@ class Directory:
     def await_store(self, page: int) -> None:
         """It may never come, so only the latest few are awaited."""
         if not self.awaited[page]:
-            self.turn = (self.turn + 1) & (len(self.ring) - 1)
-            oldest = self.ring[self.turn]
-            self.ring[self.turn] = page
-            if oldest >= 0 and oldest != page:
-                self.awaited[oldest] = 0
-                self.release(oldest)
             self.awaited[page] = 1
+            earlier, self.latest = self.latest, page
+            if earlier >= 0:
+                self.keep_waiting(earlier)
+
+    def keep_waiting(self, page: int) -> None:
+        self.turn = (self.turn + 1) & (len(self.ring) - 1)
+        oldest = self.ring[self.turn]
+        self.ring[self.turn] = page
+        if oldest >= 0 and oldest != page and oldest != self.latest:
+            self.awaited[oldest] = 0
+            self.release(oldest)
 
     def claim(self, key: Any) -> int:
         """If the latest lookup failed for this very object, as it usually has before a store, end that wait."""
-        page = self.ring[self.turn]
-        if page < 0 or self.keys[page] is not key or not self.awaited[page]:
+        page = self.latest
+        if page < 0 or self.keys[page] is not key:
             return -1
-        self.end_wait(page)
+        self.awaited[page] = 0
+        self.latest = -1
         return page
 
     def end_wait(self, page: int) -> None:
         self.awaited[page] = 0
-        if self.ring[self.turn] == page:
+        if self.latest == page:
+            self.latest = -1
+        elif self.ring[self.turn] == page:
             self.ring[self.turn] = -1
             self.turn = (self.turn - 1) & (len(self.ring) - 1)
 

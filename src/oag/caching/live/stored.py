@@ -12,7 +12,20 @@ from oag.core.trust import Auto
 
 FORMAT = 1
 COUNTS = ("clock", "hits", "misses", "evictions", "expirations")
-TABLES = ("free", "chain", "awaited", "ring", "turn", "deadlines", "by_age", "hand", "reclaimed", "retired", "retiring")
+TABLES = (
+    "free",
+    "chain",
+    "awaited",
+    "ring",
+    "latest",
+    "turn",
+    "deadlines",
+    "by_age",
+    "hand",
+    "reclaimed",
+    "retired",
+    "retiring",
+)
 
 
 def save(cache: Configured) -> dict[str, Any]:
