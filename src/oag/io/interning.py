@@ -8,6 +8,7 @@ from oag.kernel.arrays import Ints, grown, ints, longs
 
 MASK = 0xFFFFFFFFFFFFFFFF
 GOLDEN = 0x9E3779B97F4A7C15
+BLOCK = 256
 
 
 class Interner:
@@ -18,27 +19,48 @@ class Interner:
         self.bits = 10
         self.slots = ints(1 << self.bits, -1)
         self.ids = longs(1 << (self.bits - 1))
+        # For the block in hand: each id's first slot, and the places of the ids that were not found there.
+        self.homes, self.strays = longs(BLOCK), longs(BLOCK)
 
     def number(self, ids: Ints, numbers: Ints) -> None:
-        """Write the number of each of `ids` into `numbers`."""
-        last = len(ids) - 1
-        for index in range(last + 1):
-            # Each id takes two fetches from memory, the second of which depends on the first. Both are begun early.
-            native.prefetch(self.slots[self.home(ids[min(index + 24, last)])])
-            native.prefetch(self.ids[max(self.slots[self.home(ids[min(index + 12, last)])], 0)])
-            key = ids[index]
-            slot = self.home(key)
+        """Write the number of each of `ids` into `numbers`.
+
+        Finding an id takes two fetches from memory, the second of which depends on the first. So a block of ids goes
+        through each step together, and no step before the last has a branch to guess wrong.
+        """
+        homes, strays = self.homes, self.strays
+        start = 0
+        while start < len(ids):
+            if self.count + BLOCK > len(self.ids):
+                self.enlarge()
+            slots, known = self.slots, self.ids
+            length, missed = min(BLOCK, len(ids) - start), 0
+            for place in range(length):
+                homes[place] = self.home(ids[start + place])
+                native.prefetch(slots[homes[place]])
+            for place in range(length):
+                number = numbers[start + place] = slots[homes[place]]
+                native.prefetch(known[max(number, 0)])
+            for place in range(length):
+                number = numbers[start + place]
+                strays[missed] = place
+                missed += (number < 0) | (known[max(number, 0)] != ids[start + place])
+            for stray in range(missed):
+                place = strays[stray]
+                numbers[start + place] = self.probe(ids[start + place], homes[place])
+            start += length
+
+    def probe(self, key: int, slot: int) -> int:
+        """The number of an id, new or not, whose first slot is this."""
+        number = self.slots[slot]
+        while number >= 0 and self.ids[number] != key:
+            slot = (slot + 1) & (len(self.slots) - 1)
             number = self.slots[slot]
-            while number >= 0 and self.ids[number] != key:
-                slot = (slot + 1) & (len(self.slots) - 1)
-                number = self.slots[slot]
-            if number < 0:
-                number = self.slots[slot] = self.count
-                self.ids[number] = key
-                self.count += 1
-                if self.count == len(self.ids):
-                    self.enlarge()
-            numbers[index] = number
+        if number < 0:
+            number = self.slots[slot] = self.count
+            self.ids[number] = key
+            self.count += 1
+        return number
 
     def home(self, key: int) -> int:
         mixed = ((key & MASK) * GOLDEN) & MASK

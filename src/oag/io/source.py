@@ -8,8 +8,10 @@ import re
 import sys
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -61,7 +63,9 @@ class Source:
     def _open(self, stream: IO[bytes]) -> None:
         first = stream.read(CHUNK)
         self.compression = next((name for name, form in COMPRESSIONS.items() if re.match(form, first)), None)
-        self._chunks = self._read(io.BufferedReader(_Rewound(first, stream)) if self.compression else stream)
+        # A pipe cannot seek, so its first bytes are put back in front of it.
+        rewound = chain([first], iter(partial(stream.read, 1 << 16), b""))
+        self._chunks = self._read(_stream_of(rewound) if self.compression else stream)
         self.head = b"" if self.compression else first
         while len(self.head) < CHUNK and (chunk := next(self._chunks, b"")):
             self.head += chunk
@@ -97,13 +101,10 @@ class Source:
         yield from self._chunks
 
     def _read(self, stream: IO[bytes]) -> Iterator[bytes]:
+        openers: dict[str, Any] = {"gzip": gzip.open, "xz": lzma.open, "bzip2": bz2.open, "zstd": _open_zstd}
         try:
-            if self.compression == "zstd":
-                yield from _unzstd(stream)
-            else:
-                openers: dict[str | None, Any] = {"gzip": gzip.open, "xz": lzma.open, "bzip2": bz2.open}
-                plain = openers[self.compression](stream) if self.compression else stream
-                yield from iter(lambda: plain.read(self.stride), b"")
+            plain = openers[self.compression](stream) if self.compression else stream
+            yield from iter(lambda: plain.read(self.stride), b"")
         except EOFError:
             raise self.error(f"the file is cut off: its {self.compression} data ends early") from None
         except (OSError, zlib.error, lzma.LZMAError, zstandard.ZstdError) as error:
@@ -111,41 +112,41 @@ class Source:
             raise self.error(f"{cause} ({error})") from None
 
 
-class _Rewound(io.RawIOBase):
-    """A stream with its first bytes put back, since a pipe cannot seek."""
-
-    def __init__(self, first: bytes, rest: IO[bytes]) -> None:
-        self._first = memoryview(first)
-        self._rest = rest
+class _Pieces(io.RawIOBase):
+    def __init__(self, pieces: Iterable[bytes]) -> None:
+        self._pieces = filter(None, pieces)
+        self._unread = memoryview(b"")
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        data = self._first[: len(buffer)] or self._rest.read(len(buffer))
-        self._first = self._first[len(data) :]
-        buffer[: len(data)] = data
-        return len(data)
+        unread = self._unread or memoryview(next(self._pieces, b""))
+        count = min(len(unread), len(buffer))
+        buffer[:count], self._unread = unread[:count], unread[count:]
+        return count
 
 
-def _unzstd(stream: IO[bytes]) -> Iterator[bytes]:
+def _stream_of(pieces: Iterable[bytes]) -> IO[bytes]:
+    return io.BufferedReader(_Pieces(pieces))
+
+
+def _open_zstd(stream: IO[bytes]) -> IO[bytes]:
     """zstandard's own reader takes a cut-off frame for the end of the file, so frames are followed here."""
-    decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 31)
-    frame = decompressor.decompressobj()
-    pending = bytearray()
-    while data := stream.read(1 << 14):
-        while data:
-            if frame.eof:
-                frame = decompressor.decompressobj()
-            pending += frame.decompress(data)
-            data = frame.unused_data if frame.eof else b""
-        while len(pending) >= CHUNK:
-            yield bytes(pending[:CHUNK])
-            del pending[:CHUNK]
-    if not frame.eof:
-        raise EOFError
-    if pending:
-        yield bytes(pending)
+
+    def pieces() -> Iterator[bytes]:
+        decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 31)
+        frame = decompressor.decompressobj()
+        while data := stream.read(1 << 14):
+            while data:
+                if frame.eof:
+                    frame = decompressor.decompressobj()
+                yield frame.decompress(data)
+                data = frame.unused_data if frame.eof else b""
+        if not frame.eof:
+            raise EOFError
+
+    return _stream_of(pieces())
 
 
 @contextmanager
