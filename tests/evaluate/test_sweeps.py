@@ -11,6 +11,7 @@ from scipy import stats
 
 import oag
 from oag.evaluate.parallel import transport
+from oag.evaluate.runs import whole_run
 from oag.evaluate.statistics import mean_interval, share_interval
 from tests.support import compiled_only
 
@@ -107,6 +108,19 @@ def test_every_kind_of_trace_object_gives_the_same_result_and_it_converts_to_a_f
 def test_bad_traces_are_refused(trace):
     with pytest.raises(oag.InputError):
         oag.compare_cache(trace, 2)
+
+
+def test_a_study_does_not_repeat_the_runs_that_were_asked_for(monkeypatch):
+    played = []
+
+    def listening(problem, setting, seed, *rest):
+        played.append((setting.essence, seed))
+        return whole_run(problem, setting, seed, *rest)
+
+    monkeypatch.setattr("oag.evaluate.job.whole_run", listening)
+    results = oag.compare_cache(TRACE, 10, policy="lru-dtb", guide="popu", trust=0.5, runs=2, study="advice", jobs=1)
+    assert results[0] in results.study
+    assert len(played) == len(set(played)) > 2
 
 
 def test_intervals_agree_with_scipy():

@@ -1,5 +1,6 @@
 """The `oag` command, and how it ends when something goes wrong."""
 
+import gc
 import io
 import os
 import sys
@@ -75,6 +76,8 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     # Nothing here multiplies matrices, and idle BLAS threads take time from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries make many objects as they load, and few of them are garbage.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     sys.exit(run(sys.argv[1:]))

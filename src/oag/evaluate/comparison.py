@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from oag.evaluate.job import Job, RowSpec
+from oag.evaluate.job import Job, RowSpec, Task
 from oag.evaluate.parallel.workers import Workers
 from oag.evaluate.results import Results, Row
+from oag.evaluate.runs import Outcome
 from oag.evaluate.study import advise, focus, study_specs
 from oag.evaluate.sweep import Progress, sweep
 from oag.util.errors import InputError
@@ -53,6 +54,7 @@ class Comparison:
                 self._specs.append(self._reference(index))
         self._referenced = len(self._specs)
         self._rows: dict[int, Row] = {}
+        self._outcomes: dict[Task, Outcome] = {}
         self._fingerprint: str | None = None
 
     def _check(self, length: int) -> None:
@@ -106,7 +108,7 @@ class Comparison:
                 for row in resume.study if index >= self._referenced else earlier:
                     if job.label(spec).items() <= row.items() and ("timeline" in row) == bool(spec.window):
                         self._rows[index] = row
-        sweep(job, self._rows, workers, progress)
+        sweep(job, self._rows, self._outcomes, workers, progress)
 
     def _add_study(self) -> bool:
         subject = focus(self.results(complete=False))

@@ -23,10 +23,9 @@ class RowSpec(NamedTuple):
     interval: tuple[int, int] | None = None
 
     def runs_as(self, other: "RowSpec") -> bool:
-        return (self.problem, *self[2:]) == (
-            other.problem,
-            *other[2:],
-        ) and self.setting.essence == other.setting.essence
+        """Whether each run of one is that run of the other, however many either has."""
+        is_alike = self.problem == other.problem and self.setting.essence == other.setting.essence
+        return is_alike and (self.window, self.judge, self.interval) == (other.window, other.judge, other.interval)
 
 
 class Task(NamedTuple):

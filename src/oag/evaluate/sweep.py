@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import closing
+from itertools import chain
 from typing import Any
 
 from oag.evaluate.job import Job, Task
@@ -14,10 +15,11 @@ from oag.evaluate.runs import Outcome
 Progress = Callable[[float], None]
 
 
-def sweep(job: Job, rows: dict[int, Row], workers: Workers, progress: Progress) -> None:
+def sweep(job: Job, rows: dict[int, Row], outcomes: dict[Task, Outcome], workers: Workers, progress: Progress) -> None:
     """Give `rows` a row for each spec that has none. If it is interrupted, the finished rows are there.
 
-    A spec that fails gets its label and an `error`. `progress` hears what share of the work is done.
+    Tasks that already have their `outcomes` are not run again. A spec that fails gets its label and an `error`.
+    `progress` hears what share of the work is done.
     """
     needs = {index: job.tasks(index) for index in range(len(job.specs)) if index not in rows}
     needed_by: dict[Task, list[int]] = defaultdict(list)
@@ -26,11 +28,12 @@ def sweep(job: Job, rows: dict[int, Row], workers: Workers, progress: Progress) 
             for task in tasks:
                 needed_by[task].append(index)
     missing = {index: sum(map(len, kinds.values())) for index, kinds in needs.items()}
-    outcomes: dict[Task, Outcome] = {}
+    known = [(task, outcomes[task]) for task in needed_by if task in outcomes]
+    due = [task for task in needed_by if task not in outcomes]
     total, done = sum(map(job.seconds, needed_by)), 0.0
-    landing: Any = workers.perform(job, list(needed_by), lambda seconds: progress((done + seconds) / total))
+    landing: Any = workers.perform(job, due, lambda seconds: progress((done + seconds) / total))
     with closing(landing):
-        for task, outcome in landing:
+        for task, outcome in chain(known, landing):
             done += job.seconds(task)
             if not isinstance(outcome, str):
                 outcomes[task] = outcome
