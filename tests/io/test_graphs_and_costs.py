@@ -200,3 +200,31 @@ def test_truth_values_are_costs_and_named_columns_are_states():
     rows = ["2024-01-01,day,1,2", "2024-01-01,night,2,1", "2024-01-02,day,1,2", "2024-01-02,night,3,1"]
     file = oag.File(write("shifts.csv", lines(["date,shift,a,b", *rows])), columns="a,b")
     assert oag.compare_mts(file, 3, policy="greedy")[0]["optimum"] == 7
+
+
+def test_a_node_with_two_capacities_is_an_error_unless_they_agree():
+    def optimum(second):
+        room = write("room.csv", f"driver,seats\nd1,2\nd2,1\nd1,{second}\n")
+        return oag.compare_match([("r1", "d1"), ("r2", "d1")], capacity=room, policy="greedy")[0]["optimum"]
+
+    assert optimum(2) == 2
+    with pytest.raises(oag.InputError, match="line 4: 'd1' has had another capacity"):
+        optimum(1)
+
+
+def test_a_move_with_two_distances_is_an_error_unless_they_agree():
+    def optimum(second):
+        moves = write("moves.csv", f"from,to,cost\na,b,2\nb,a,3\na,b,{second}\n")
+        return oag.compare_mts([{"a": 9, "b": 0}], distances=moves, policy="greedy")[0]["optimum"]
+
+    assert optimum(2) == 2
+    with pytest.raises(oag.InputError, match="line 4: the move from 'a' to 'b' has had another distance"):
+        optimum(5)
+
+
+@pytest.mark.parametrize(
+    ("text", "states"), [("from,to,cost\n1,2,4\n2,1,3\n", ("1", "2")), ("from,TO,NY\nTO,0,4\nNY,3,0\n", ("TO", "NY"))]
+)
+def test_a_list_of_moves_between_numbered_states_is_told_from_a_square(text, states):
+    costs = [dict(zip(states, (9, 0), strict=True))]
+    assert oag.compare_mts(costs, distances=write("moves.csv", text), policy="greedy")[0]["optimum"] == 4

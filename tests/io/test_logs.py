@@ -237,3 +237,9 @@ def test_an_id_gives_way_to_another_key_only_if_it_numbers_the_rows():
 def test_a_time_that_is_no_finite_number_is_an_error(time):
     with pytest.raises(oag.InputError, match="line 2: the time is"):
         replay(f"time,op,key,ttl\n{time},set,a,1\n5,get,a,\n", operations=True)
+
+
+@pytest.mark.parametrize(("status", "misses"), [(204, 2), (303, 2), (403, 1), (500, 1)])
+def test_only_a_change_that_succeeds_drops_its_target(status, misses):
+    log = write("log", lines([access_line("/a"), access_line("/a", "POST", status=status), access_line("/a")]))
+    assert oag.compare_cache(log, 5, policy="lru", operations=True)[0]["value"] == misses

@@ -22,6 +22,7 @@ from oag.util.errors import InputError
 from oag.util.words import so_many
 
 CHUNK = 1 << 22
+UNREADABLE = "unreadable"
 COMPRESSIONS = {
     "gzip": rb"\x1f\x8b\x08",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
@@ -95,6 +96,12 @@ class Source:
 
     def error(self, cause: str, line: int | None = None, unit: str = "line") -> InputError:
         return InputError(f"{self.name}{'' if line is None else f', {unit} {line}'}: {cause}")
+
+    def bad_row(self, cause: str, line: int, unit: str = "line", count: int = 1) -> None:
+        """Stop at a row that cannot be read or, under `skip_bad`, note that `count` such rows are left out."""
+        if not self.file.skip_bad:
+            raise self.error(f"{cause}; --skip-bad leaves such rows out", line, unit) from None
+        self.left_out[UNREADABLE] += count
 
     def chunks(self) -> Iterator[bytes]:
         yield self.head

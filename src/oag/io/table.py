@@ -12,11 +12,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from oag.io.columns import is_index
-from oag.io.source import Source
+from oag.io.source import UNREADABLE, Source
 from oag.util.errors import InputError, brief
 from oag.util.names import plain
-
-BAD_ROWS = "they could not be read"
 
 
 class Batch:
@@ -65,14 +63,14 @@ class Table(ABC):
             return
         if not self.source.file.skip_bad:
             row = int(np.argmax(bad))
-            raise self.error(f"{cause(row)}; --skip-bad leaves such rows out", batch, row)
+            self.source.bad_row(cause(row), batch.lines()[row], self.unit)
         batch.bad = bad if batch.bad is None else batch.bad | bad
 
     def kept(self, batch: Batch) -> Any:
         """Which rows of a batch were not rejected, or None if that is all of them."""
         if batch.bad is None:
             return None
-        self.source.left_out[BAD_ROWS] += int(batch.bad.sum())
+        self.source.left_out[UNREADABLE] += int(batch.bad.sum())
         return ~batch.bad
 
     def label(self, column: int) -> str:

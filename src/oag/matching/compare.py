@@ -16,6 +16,7 @@ from oag.io.file import File, as_file, is_path
 from oag.matching.formats.reader import read_capacities, read_graph
 from oag.matching.generators import skewed
 from oag.matching.graph import Graph
+from oag.matching.nodes import MOST_CAPACITY
 from oag.matching.objects import graph_of
 from oag.matching.problem import MatchingProblem
 from oag.util.errors import InputError, brief, whole
@@ -76,10 +77,12 @@ def _capacities(capacity: Any, graph: Graph, inputs: Inputs) -> Any:
     if isinstance(capacity, str) and re.fullmatch(r"[-+]?\d{1,18}", capacity):
         capacity = int(capacity)
     if not hasattr(capacity, "items") and as_file(capacity) is None:
-        return np.full(len(graph.nodes), whole(capacity, "capacity", 1, 2**31 - 1))
+        return np.full(len(graph.nodes), whole(capacity, "capacity", 1, MOST_CAPACITY))
     named = inputs.read(capacity, read_capacities, lambda given: dict(given.items()))
     capacities, numbers = np.ones(len(graph.nodes) + 1, np.int64), graph.nodes.find_all(named)
-    capacities[numbers] = [whole(each, f"the capacity of {brief(name)}", 1, 2**31 - 1) for name, each in named.items()]
+    capacities[numbers] = [
+        whole(each, f"the capacity of {brief(name)}", 1, MOST_CAPACITY) for name, each in named.items()
+    ]
     if (unnamed := len(graph.nodes) - len(set(numbers) - {-1})) == len(graph.nodes):
         raise InputError(f"the capacities name none of the waiting nodes, such as {brief(graph.nodes.name(0))}")
     if unnamed:

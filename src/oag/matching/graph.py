@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oag.matching.nodes import NodeNames
+from oag.matching.nodes import LARGEST_WEIGHT, NodeNames
 from oag.matching.optimum import Optimum, solve
 from oag.util.errors import InputError
 from oag.util.names import Names
-
-LARGEST_WEIGHT = 1e200
 
 
 class Graph:

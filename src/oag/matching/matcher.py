@@ -14,7 +14,7 @@ from oag.matching.algorithms import POLICIES
 from oag.matching.base import MatchingAlgorithm
 from oag.matching.environment import NO_BUDGET, MatchingEnvironment
 from oag.matching.guides.scores import LowestScore
-from oag.matching.nodes import NodeNames
+from oag.matching.nodes import LARGEST_WEIGHT, MOST_CAPACITY, NodeNames
 from oag.matching.stays import Stays
 from oag.model.algorithm import OnlineAlgorithm
 from oag.model.loss import DEFAULT, MaxLoss
@@ -28,7 +28,6 @@ from oag.wiring.setting import GuideSpec
 from oag.wiring.stepping import Stepping
 from oag.wiring.user_code import service_policy
 
-MOST_CAPACITY = 2**31 - 1
 Arrival = tuple[list[int], list[float] | None]
 
 
@@ -92,7 +91,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         if not given or not any(isinstance(weight, Number) for weight in given.values()):
             return numbers, None
         for name, weight in given.items():
-            if not isinstance(weight, Number) or isinstance(weight, complex) or not abs(weight) <= 1e200:  # type: ignore[arg-type]
+            if not isinstance(weight, Number) or isinstance(weight, complex) or not abs(weight) <= LARGEST_WEIGHT:  # type: ignore[arg-type]
                 raise InputError(f"the weight of {brief(name)} must be a finite number, not {brief(weight)}")
         return numbers, [float(given[self.names.name(number)]) for number in numbers]
 

@@ -6,6 +6,8 @@ from oag.util.names import Names
 
 # Its number as an answer. It differs from -1, which as guidance says nothing at all.
 DECLINE = 2**31 - 2
+MOST_CAPACITY = 2**31 - 1
+LARGEST_WEIGHT = 1e200
 
 
 class Nobody:

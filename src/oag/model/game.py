@@ -1,4 +1,4 @@
-"""Plan-answer games: how a user states an online problem of their own."""
+"""Request-answer games: how a user states an online problem of their own."""
 
 import math
 from abc import ABC, abstractmethod

@@ -14,6 +14,10 @@ from oag.io.source import Reading, opened
 from oag.io.table import Table
 from oag.io.tables import open_table
 from oag.io.tables.frame import FrameTable, with_index
+from oag.util.errors import brief
+from oag.util.names import plain
+
+TARGETS = {"to", "target", "destination"}
 
 
 def read_distances(file: File) -> tuple[Any, Reading]:
@@ -34,17 +38,25 @@ def read_distances(file: File) -> tuple[Any, Reading]:
         else:
             targets = repeat(table.names[labels:] if table.names else origins)
         named: dict[str, dict[str, float]] = {}
-        for origin, names, row in zip(origins, targets, rows, strict=False):
+        for place, (origin, names, row) in enumerate(zip(origins, targets, rows, strict=False)):
             if len(names) != len(row):
                 raise source.error(f"it has {len(rows)} rows and {len(row)} columns of distances, and no header")
             for target, cost in zip(names, row, strict=True):
                 # A blank or a dash on the diagonal is 0.
-                named.setdefault(origin, {})[target] = 0.0 if target == origin and math.isnan(cost) else cost
+                distance = 0.0 if target == origin and math.isnan(cost) else cost
+                known = named.setdefault(origin, {})
+                if target in known and known[target] != distance:
+                    cause = f"the move from {brief(origin)} to {brief(target)} has had another distance already"
+                    raise table.error(cause, batch, place)
+                known[target] = distance
         return named, source.reading
 
 
 def _label_columns(table: Table, rows: int) -> int:
     """How many columns name states: none in a bare square, one before a square, and two in a list of moves."""
+    # States may be numbers, and then only the header shows a list of moves. A state may also be called TO.
+    if table.width == 3 and table.named(TARGETS - set(map(plain, table.cells(0)))) == [1]:
+        return 2
     if rows == table.width and all(is_number(cell) or cell in ("", "-") for cell in table.cells(0)):
         return 0
     return 2 if table.width == 3 and all(table.cells(1)) and not any(map(is_number, table.cells(1))) else 1

@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 from oag.caching import kinds
 from oag.caching.formats.requests import UNKNOWN_SIZE, Rows
 from oag.io.source import Source
-from oag.io.table import BAD_ROWS
 from oag.io.text import Block, blocks, opening
 
 LINE = re.compile(r'[^"\n]*\[(\d\d?/\w{3}/\d{4}:|\d{4}-\d\d-\d\d)[^\]\n]*\] "[^\n]*" \d{3} (\d+|-)')
@@ -53,23 +52,22 @@ def _hosts(beginnings: Any) -> Any:
 def _reject(source: Source, block: Block, lines: Any, is_whole: Any) -> None:
     for place in np.flatnonzero(~is_whole).tolist():
         if (line := lines[place].as_py().strip()) and not line.startswith("#"):
-            if not source.file.skip_bad:
-                cause = "this is not a line of an access log, or it is cut off; --skip-bad leaves such rows out"
-                raise source.error(cause, block.first + place)
-            source.left_out[BAD_ROWS] += 1
+            source.bad_row("this is not a line of an access log, or it is cut off", block.first + place)
 
 
 def _rows(source: Source, requests: Any, outcomes: Any, hosts: Any, sized: bool) -> Rows:
     methods, has_target = pc.list_element(requests, 0), np.asarray(pc.list_value_length(requests)) >= 2
     reads = np.asarray(pc.equal(methods, "GET")) & has_target
     changes = np.asarray(pc.is_in(methods, pa.array(CHANGES))) & has_target
+    if changes.any():
+        changes &= np.asarray(pc.match_substring_regex(pc.list_element(outcomes, 1), "^[23]"))
     used = reads | changes if source.file.operations else reads
     hint = (
         ""
         if source.file.operations or not changes.any()
         else "; with --operations, a PUT, POST or DELETE drops its target"
     )
-    source.left_out["they are not GETs"] += int((~used).sum())
+    source.left_out["not a GET"] += int((~used).sum())
     source.notices += [f"only GETs are replayed{hint}"] if hint else []
     rows = Rows(pc.list_element(requests.filter(used), 1))
     if hosts is not None:

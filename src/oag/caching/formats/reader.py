@@ -78,7 +78,7 @@ def _requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[R
         if source.file.block is not None and not isinstance(read.keys, np.ndarray):
             raise source.error("--block needs keys that are offsets, which this format does not have")
         if read.kinds is not None and (ignored := read.kinds == kinds.IGNORE).any():
-            source.left_out["they neither read nor write"] += int(ignored.sum())
+            source.left_out["neither a read nor a write"] += int(ignored.sum())
             read = read.at(~ignored)
         for copies in repeated(source, read):
             for rows in in_blocks(source, copies):

@@ -12,7 +12,6 @@ import pyarrow as pa
 from oag.caching import kinds
 from oag.caching.formats.requests import UNKNOWN_SIZE, Rows
 from oag.io.source import Source
-from oag.io.table import BAD_ROWS
 from oag.io.text import blocks
 from oag.util.errors import brief
 
@@ -58,10 +57,7 @@ def read_monitor(source: Source, sized: bool) -> Iterator[Rows]:
             try:
                 found += server.hear(line) if line.strip() not in ("", "OK", "+OK") else []
             except (TypeError, ValueError, IndexError):
-                if not source.file.skip_bad:
-                    cause = "this is not a line of MONITOR, or it is cut off; --skip-bad leaves such rows out"
-                    raise source.error(cause, number) from None
-                source.left_out[BAD_ROWS] += 1
+                source.bad_row("this is not a line of MONITOR, or it is cut off", number)
         if found:
             keys, sizes, row_kinds, times, lifetimes = zip(*found, strict=True)
             rows = Rows(

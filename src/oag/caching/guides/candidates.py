@@ -35,7 +35,6 @@ class Candidates(IntGuide):
         self.valid.grow(pages, self.cache.capacity)
         if self.narrow is not None:
             self.waiting.grow(pages, self.cache.capacity)
-
         if self.budget is not None:
             self.spare.grow(pages, self.cache.capacity)
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from oag.io.layout import find_layout
 from oag.io.rows import BrokenQuoteError, Dialect
 from oag.io.source import Source
-from oag.io.table import BAD_ROWS, Batch, Table
+from oag.io.table import Batch, Table
 from oag.io.text import Block, blocks
 from oag.util.words import so_many
 
@@ -111,7 +111,5 @@ class TextTable(Table):
         else:
             self._uneven += is_short or is_long
             return True
-        if not self.source.file.skip_bad:
-            raise self.source.error(f"{cause}; --skip-bad leaves such rows out", line)
-        self.source.left_out[BAD_ROWS] += 1
+        self.source.bad_row(cause, line)
         return False

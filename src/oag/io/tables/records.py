@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.json
 
 from oag.io.source import Source
-from oag.io.table import BAD_ROWS, Batch, TypedTable
+from oag.io.table import Batch, TypedTable
 from oag.io.text import Block, blocks
 
 Record = dict[str, Any]
@@ -52,10 +52,8 @@ class JsonTable(TypedTable):
             try:
                 records += [(number, _flat(DECODER.decode(line)))] if line.strip() else []
             except (ValueError, RecursionError, AttributeError):
-                if not self.source.file.skip_bad:
-                    cause = "this is not a JSON object on one line, or it is cut off; --skip-bad leaves such rows out"
-                    raise self.source.error(cause, number) from None
-                self.source.left_out[BAD_ROWS] += counted
+                cause = "this is not a JSON object on one line, or it is cut off"
+                self.source.bad_row(cause, number, count=counted)
         return records
 
     def _quickly(self, block: Block, names: list[str]) -> list[Any] | None:

@@ -14,9 +14,9 @@ from oag.io.text import opening
 from oag.matching.formats.edges import CAPACITIES, HEADINGS, read_edges
 from oag.matching.formats.matrix_market import looks_like_matrix, read_matrix
 from oag.matching.graph import Graph
-from oag.matching.nodes import NodeNames
+from oag.matching.nodes import MOST_CAPACITY, NodeNames
 from oag.matching.optimum import solve
-from oag.util.errors import unknown
+from oag.util.errors import brief, unknown
 
 FORMATS = ("edges", "mtx", *TABLE_FORMATS)
 
@@ -49,13 +49,10 @@ def read_capacities(file: File) -> tuple[dict[str, int], Reading]:
             raise source.error(f"capacities need two columns, the node and its capacity; {table.listing()}")
         found: dict[str, int] = {}
         for batch in table.batches(columns):
-            found.update(
-                zip(
-                    batch.columns[0].to_pylist(),
-                    counts(table, batch, 1, "the capacity", 2**31 - 1).tolist(),
-                    strict=True,
-                )
-            )
+            capacities = counts(table, batch, 1, "the capacity", MOST_CAPACITY).tolist()
+            for row, (node, capacity) in enumerate(zip(batch.columns[0].to_pylist(), capacities, strict=True)):
+                if found.setdefault(node, capacity) != capacity:
+                    raise table.error(f"{brief(node)} has had another capacity already, {found[node]:,}", batch, row)
         return found, source.reading
 
 
