@@ -223,7 +223,12 @@ def test_a_move_with_two_distances_is_an_error_unless_they_agree():
 
 
 @pytest.mark.parametrize(
-    ("text", "states"), [("from,to,cost\n1,2,4\n2,1,3\n", ("1", "2")), ("from,TO,NY\nTO,0,4\nNY,3,0\n", ("TO", "NY"))]
+    ("text", "states"),
+    [
+        ("from,to,cost\n1,2,4\n2,1,3\n", ("1", "2")),
+        ("cost,to,lanes,from\n4,2,1,1\n3,1,1,2\n", ("1", "2")),
+        ("from,TO,NY\nTO,0,4\nNY,3,0\n", ("TO", "NY")),
+    ],
 )
 def test_a_list_of_moves_between_numbered_states_is_told_from_a_square(text, states):
     costs = [dict(zip(states, (9, 0), strict=True))]

@@ -17,19 +17,22 @@ from oag.io.tables.frame import FrameTable, with_index
 from oag.util.errors import brief
 from oag.util.names import plain
 
+ORIGINS = {"from", "source", "origin"}
 TARGETS = {"to", "target", "destination"}
 
 
 def read_distances(file: File) -> tuple[Any, Reading]:
     """A dict of dicts from state to state or, where nothing names the states, a list of rows."""
     with opened(file) as source:
-        table = open_table(source, {"from", "source", "origin"})
+        table = open_table(source, ORIGINS)
         table = with_index(table) if isinstance(table, FrameTable) else table
         batch = table.whole()
-        labels = _label_columns(table, len(batch))
+        if moves := _named_moves(table):
+            batch.columns = [batch.columns[column] for column in moves]
+        labels = 2 if moves else _label_columns(table, len(batch))
         if table.width <= labels:
             raise source.error(f"there is no column of distances; {table.listing()}")
-        mark = decimal_mark(table, [batch], range(labels, table.width))
+        mark = decimal_mark(table, [batch], range(labels, len(batch.columns)))
         rows = np.column_stack([numbers_or_nan(cells, mark) for cells in batch.columns[labels:]]).tolist()
         if (origins := batch.columns[0].to_pylist() if labels else table.names) is None:
             return rows, source.reading
@@ -52,11 +55,21 @@ def read_distances(file: File) -> tuple[Any, Reading]:
         return named, source.reading
 
 
+def _named_moves(table: Table) -> list[int]:
+    """The columns from, to and cost, if the header names the first two. In a square, TO may be a state."""
+    origins = table.named(ORIGINS)
+    targets = table.named(TARGETS - {plain(name) for column in origins for name in table.cells(column)})
+    if len(origins) != 1 or len(targets) != 1:
+        return []
+    others = [column for column in table.data_columns if column not in origins + targets]
+    if len(costs := others if len(others) == 1 else table.named({"cost", "distance"})) != 1:
+        raise table.source.error(f"a list of moves needs one column called cost or distance; {table.listing()}")
+    table.source.steps.append(f"distances in {table.label(costs[0])}")
+    return origins + targets + costs
+
+
 def _label_columns(table: Table, rows: int) -> int:
     """How many columns name states: none in a bare square, one before a square, and two in a list of moves."""
-    # States may be numbers, and then only the header shows a list of moves. A state may also be called TO.
-    if table.width == 3 and table.named(TARGETS - set(map(plain, table.cells(0)))) == [1]:
-        return 2
     if rows == table.width and all(is_number(cell) or cell in ("", "-") for cell in table.cells(0)):
         return 0
     return 2 if table.width == 3 and all(table.cells(1)) and not any(map(is_number, table.cells(1))) else 1
