@@ -23,8 +23,12 @@ def is_hostile(row: Row) -> bool:
     return bool(row["beta"] == 1 and row["corruption"] == "hostile")
 
 
+def size_and_unit(row: Row) -> tuple[Any, Any]:
+    return row.get("size"), row.get("size_unit")
+
+
 def same_size(row: Row, other: Row) -> bool:
-    return (row.get("size"), row.get("size_unit")) == (other.get("size"), other.get("size_unit"))
+    return size_and_unit(row) == size_and_unit(other)
 
 
 def is_kin(row: Row, other: Row) -> bool:

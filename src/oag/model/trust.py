@@ -23,6 +23,11 @@ class Auto(NamedTuple):
         return sorted({self.low * (1 - step) + self.high * step for step in ladder})
 
 
+def trust_argument(trust: float | Auto | None) -> Trust | None:
+    """What `parse_trust` reads back exactly. `str` would round the limits."""
+    return "auto:{!r}:{!r}".format(*trust) if isinstance(trust, Auto) else trust
+
+
 def parse_trust(trust: object) -> float | Auto:
     """Read a number, "auto", or "auto:LOW:HIGH"."""
     if isinstance(trust, Auto):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from oag.evaluate.results import Results, Row
-from oag.evaluate.study import focus, is_hostile, is_kin, same_size
+from oag.evaluate.study import focus, is_hostile, is_kin, same_size, size_and_unit
 from oag.model.loss import USUAL_MAX_LOSS
 from oag.report.words import base_name, level, percent, setting_phrase, shown_slack, size_name
 from oag.util.words import amount, printable, so_many
@@ -223,6 +223,6 @@ def about_memory(results: Results) -> Answer | None:
 
 
 def summarise(results: Results) -> list[Answer]:
-    firsts = {(row.get("size"), row.get("size_unit")): row for row in results}
+    firsts = {size_and_unit(row): row for row in results}
     answers = [about_memory(results), *(Summary(results, row).answer() for row in firsts.values())]
     return [answer for answer in answers if answer is not None]

@@ -6,7 +6,7 @@ from itertools import repeat
 from typing import Any, NamedTuple
 
 from oag.evaluate.results import Results, Row
-from oag.evaluate.study import is_hostile, is_kin
+from oag.evaluate.study import is_hostile, is_kin, size_and_unit
 from oag.report.words import (
     base_name,
     guide_name,
@@ -138,7 +138,7 @@ def main_tables(results: Results) -> list[PrintedTable]:
     """A table for each size, with the baseline and the optimum at its foot."""
     groups: dict[Any, list[Row]] = {}
     for row in (*results, *results.references):
-        groups.setdefault((row.get("size"), row.get("size_unit")), []).append(row)
+        groups.setdefault(size_and_unit(row), []).append(row)
     numbers = _ratios(results) | {"if hostile": lambda row: row.get("hostile", "")}
     numbers |= {"proved limit": _bound(results), "measured β": _measured_beta}
     has_sizes = description_of(results.problem).size_curve is not None

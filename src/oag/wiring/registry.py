@@ -44,6 +44,11 @@ class PolicySpec(NamedTuple):
         return compiled_part(self.source) if isinstance(self.source, str) else self.source
 
     @property
+    def argument(self) -> str | Callable[..., Any]:
+        """What a user passes as `policy` to select it: a built-in one's name, or their own class."""
+        return self.name if isinstance(self.source, str) else self.source
+
+    @property
     def base_name(self) -> str:
         return self.name.removesuffix(SUFFIX)
 

@@ -10,7 +10,7 @@ from oag.kernel.arrays import ints
 from oag.kernel.lock import SharedLock
 from oag.kernel.streams import root_seed
 from oag.model.loss import DEFAULT, MaxLoss, in_force, parse_allowance, parse_max_loss
-from oag.model.trust import Auto, Trust, parse_trust
+from oag.model.trust import Auto, Trust, parse_trust, trust_argument
 from oag.util.errors import InputError
 from oag.wiring import snapshot
 from oag.wiring.assembly import Assembly
@@ -119,8 +119,8 @@ class Service(ABC):
         def save() -> dict[str, Any]:
             policy, _, trust, _, _, max_loss, allowance = self._setting
             settings = {
-                "policy": policy.name if isinstance(policy.source, str) else policy.source,
-                "trust": "auto:{!r}:{!r}".format(*trust) if isinstance(trust, Auto) else trust,
+                "policy": policy.argument,
+                "trust": trust_argument(trust),
                 "max_loss": max_loss if self._names_budget else DEFAULT,
                 "allowance": allowance,
                 "seed": self._seed,

@@ -59,8 +59,7 @@ def _rows(source: Source, requests: Any, outcomes: Any, hosts: Any, sized: bool)
     methods, has_target = pc.list_element(requests, 0), np.asarray(pc.list_value_length(requests)) >= 2
     reads = np.asarray(pc.equal(methods, "GET")) & has_target
     changes = np.asarray(pc.is_in(methods, pa.array(CHANGES))) & has_target
-    if changes.any():
-        changes &= np.asarray(pc.match_substring_regex(pc.list_element(outcomes, 1), "^[23]"))
+    changes[changes] = np.asarray(pc.match_substring_regex(pc.list_element(outcomes.filter(changes), 1), "^[23]"))
     used = reads | changes if source.file.operations else reads
     hint = (
         ""

@@ -14,7 +14,7 @@ from oag.caching.live.key_table import KeyTable
 from oag.kernel.streams import Stream, root_seed
 from oag.model.algorithm import observes
 from oag.model.loss import in_force, parse_allowance, parse_max_loss
-from oag.model.trust import Auto, parse_trust
+from oag.model.trust import Auto, parse_trust, trust_argument
 from oag.util.errors import InputError, brief, whole
 from oag.wiring.assembly import Assembly
 from oag.wiring.setting import GuideSpec, Setting
@@ -93,8 +93,8 @@ class CacheSettings:
         """What `GuidedCache` takes to make a cache with these settings."""
         return {
             "maxsize": self.maxsize,
-            "policy": self.policy.name if isinstance(self.policy.source, str) else self.policy.source,
-            "trust": "auto:{!r}:{!r}".format(*self.trust) if isinstance(self.trust, Auto) else self.trust,
+            "policy": self.policy.argument,
+            "trust": trust_argument(self.trust),
             "max_loss": self.max_loss,
             "allowance": self.allowance,
             "predictor": self.callbacks.predictor,
