@@ -119,7 +119,7 @@ def test_a_sample_scales_the_size_and_estimates_the_miss_ratio():
     path = write("t.txt", lines(oag.caching.generators.zipf(5000, 30_000, skew=0.3)))
     whole, part = (oag.compare_cache(oag.File(path, sample=share), 1000, policy="lru")[0] for share in (None, 0.25))
     assert part["size"] == 250
-    assert part["miss_ratio"] == part["value"] / (0.25 * 30_000) == pytest.approx(whole["miss_ratio"], abs=0.05)
+    assert part["miss_ratio"] == pytest.approx(whole["miss_ratio"], abs=0.02)
 
 
 def test_a_hot_key_does_not_skew_a_sample_whether_it_is_in_it_or_not():
@@ -129,8 +129,8 @@ def test_a_hot_key_does_not_skew_a_sample_whether_it_is_in_it_or_not():
         path = write("t.txt", lines(key for each in cold for key in (each, hot)))
         ratios.add(oag.compare_cache(oag.File(path, sample=0.25), 800, policy="lru")[0]["miss_ratio"])
     whole = oag.compare_cache(path, 800, policy="lru")[0]["miss_ratio"]
-    assert len(ratios) == 2
-    assert sorted(ratios) == pytest.approx([whole] * 2, abs=0.03)
+    assert len(ratios) > 1
+    assert sorted(ratios) == pytest.approx([whole] * len(ratios), abs=0.02)
 
 
 @pytest.mark.parametrize(

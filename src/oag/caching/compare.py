@@ -64,7 +64,7 @@ def compare_cache(
         raise InputError("the objective bytes needs a size in bytes, such as 128MiB")
     sized = by_bytes or any(each.unit == "bytes" for each in capacities)
     inputs = Inputs(*parts)
-    traces = [_warmed(_read(inputs, part, sized, object_sizes), warmup, sample) for part in parts]
+    traces = [_warmed(_read(inputs, part, sized, object_sizes), warmup) for part in parts]
     if isinstance(trace, list) and all(isinstance(key, str) and os.path.isfile(key) for key in trace):
         inputs.notices.append("The list was read as keys. To replay the files that it names, pass them as Paths.")
     if sample < 1:
@@ -115,12 +115,12 @@ def _read(inputs: Inputs, part: Any, sized: bool, sizes: Any) -> Trace:
     return trace if sizes is None else Trace(trace.pages, trace.keys, sizes)
 
 
-def _warmed(trace: Trace, warmup: int | str | None, sample: float) -> Trace:
+def _warmed(trace: Trace, warmup: int | str | None) -> Trace:
     if warmup is None:
         return trace
     found = re.fullmatch(r"(\d{1,18})|(\d{1,2}(?:\.\d+)?) ?%", str(warmup).strip())
     if found is None:
         raise InputError(f"warmup must be a number of requests or a share under 100%, not {brief(warmup)}")
-    requests = trace.fair_share[0] / sample if trace.fair_share else trace.requests
+    requests = trace.requests if trace.sample is None else trace.sample.all_reads.sum()
     share = int(found[1]) / requests if found[1] else float(found[2]) / 100
     return trace.warmed(share) if share else trace

@@ -42,14 +42,16 @@ def miss_ratio_curve(problem: CacheProblem) -> dict[str, Any]:
     compared = sorted({int(every[np.argmax(gained >= share * gained.max())]) for share in WORTH_COMPARING})
     sizes = np.union1d(ladder, compared).tolist()
 
-    def ratio(value: float) -> float:
-        return float(problem.shares(value, value)["byte_miss_ratio" if problem.by_bytes else "miss_ratio"])
+    def ratio(size: int, value: float) -> float:
+        return float(
+            problem.at_size(size).shares(value, value)["byte_miss_ratio" if problem.by_bytes else "miss_ratio"]
+        )
 
     best = (best_possible(problem.at_size(size), 0).stretches[0].optimum for size in sizes)
     return {
         "sizes": sizes,
-        "baseline": [ratio(value) for value in misses[np.searchsorted(every, sizes)]],
-        "optimum": list(map(ratio, best)) if problem.wants_optimum else None,
+        "baseline": list(map(ratio, sizes, misses[np.searchsorted(every, sizes)])),
+        "optimum": list(map(ratio, sizes, best)) if problem.wants_optimum else None,
         "compared": compared,
         "enough": compared[-1],
     }

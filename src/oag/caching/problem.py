@@ -133,8 +133,7 @@ class CacheProblem(Problem):
         )
 
     def shares(self, misses: float, missed_size: float) -> dict[str, Any]:
-        """A sample's misses are divided by its fair share of all requests, which one hot key in or out cannot skew."""
-        totals = [trace.fair_share or (trace.requests, trace.requested_bytes) for trace in self.traces]
+        totals = [trace.totals(self.size, self.sized) for trace in self.traces]
         requests, size = map(sum, zip(*totals, strict=True))
         by_bytes = min(1.0, missed_size / size) if self.sized else None
         return {"miss_ratio": min(1.0, misses / requests), "byte_miss_ratio": by_bytes}

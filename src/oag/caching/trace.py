@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from oag.caching import kinds
 from oag.caching.guides import predictors
 from oag.caching.optimum import next_reads, next_uses
+from oag.caching.sampling import Sample
 from oag.io.interning import Interner
 from oag.kernel.arrays import view
 from oag.util.errors import InputError, brief
@@ -38,8 +39,9 @@ class Trace:
         self.kinds: Any = None
         self.times: Any = None
         self.lifetimes: Any = None
-        # Of a sample: its share of the keys, times the requests and the bytes of the whole.
-        self.fair_share: tuple[float, float] | None = None
+        self.sample: Sample | None = None
+        # The share of the requests that is not warm-up.
+        self.counted_share = 1.0
         self.errors: dict[str, tuple[float, float]] = {}
         self._predictions: dict[str, NDArray[np.float64]] = {}
 
@@ -56,6 +58,13 @@ class Trace:
     def requested_bytes(self) -> float:
         return 0.0 if self.sizes is None else float(self.sizes[self.counted].sum(dtype=np.float64))
 
+    def totals(self, capacity: int, in_bytes: bool) -> tuple[float, float]:
+        """What its misses and its missed bytes are a share of."""
+        if self.sample is None:
+            return self.requests, self.requested_bytes
+        requests, size = self.sample.stands_for(capacity, in_bytes)
+        return requests * self.counted_share, size * self.counted_share
+
     def warmed(self, share: float) -> "Trace":
         """The same trace, with that share of its requests served but not counted."""
         warm = Trace(self.pages, self.keys, self.sizes)
@@ -65,8 +74,7 @@ class Trace:
         warm.kinds[early] = np.where(warm.kinds[early] == kinds.READ, kinds.WARM, kinds.IGNORE)
         if warm.requests == 0:
             raise InputError(f"the warm-up leaves none of the {self.requests:,} requests to count")
-        if self.fair_share:
-            warm.fair_share = self.fair_share[0] * (1 - share), self.fair_share[1] * (1 - share)
+        warm.sample, warm.counted_share = self.sample, 1 - share
         return warm
 
     def window(self, held: Any, held_sizes: Any, start: int, stop: int) -> "Trace":

@@ -67,21 +67,21 @@ class Numbering:
 
 def with_originals(names: Names, table: Table, column: int) -> Names:
     """Names that were read from a user's data frame, as the objects that it holds."""
-    if not getattr(table, "is_users", False):
+    if not table.is_users:
         return names
     originals = table.originals(column)  # type: ignore[attr-defined]
     return Names([originals.get(name, name) for name in names.all])
 
 
 def as_ids(keys: Any) -> NDArray[np.uint64] | None:
-    """Keys as ids, if each is an id or is spelled exactly as one prints. Neither `keys` nor any key is empty."""
+    """Keys as ids, if each is an id or is spelled exactly as one prints. There is at least one key."""
     if isinstance(keys, np.ndarray):
         return keys
     # Arrow's own string tests would take longer than parsing the file did.
     _, offsets, characters = keys.buffers()
     starts = np.frombuffer(offsets, np.int32)[keys.offset : keys.offset + len(keys) + 1]
     text = np.frombuffer(characters, np.uint8)[: starts[-1]]
-    if text[starts[0] :].min() < ord("0") or text[starts[0] :].max() > ord("9"):
+    if not np.diff(starts).all() or text[starts[0] :].min() < ord("0") or text[starts[0] :].max() > ord("9"):
         return None
     if (np.diff(starts)[text[starts[:-1]] == ord("0")] > 1).any():
         return None
@@ -91,8 +91,8 @@ def as_ids(keys: Any) -> NDArray[np.uint64] | None:
         return None
 
 
-def in_sample(keys: Any, share: float) -> NDArray[np.bool_]:
-    """Which keys hash into the sample: the same ones in every format, batch and process."""
+def hashed(keys: Any) -> NDArray[np.uint64]:
+    """The same for a key in every format, batch and process."""
     ids = as_ids(keys)
     if ids is None:
         coded = pc.dictionary_encode(keys)
@@ -100,7 +100,7 @@ def in_sample(keys: Any, share: float) -> NDArray[np.bool_]:
     mixed = ids + np.uint64(0x9E3779B97F4A7C15)
     for _ in range(2):
         mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
-    return (mixed >> np.uint64(11)) < share * 2**53
+    return mixed
 
 
 def _as_id(key: str) -> int:

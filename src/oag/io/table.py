@@ -36,6 +36,8 @@ class Table(ABC):
     sample: list[list[str]]
     unit = "line"
     ends_in_total = False
+    # Whether it is a data frame that the user holds, and not a file.
+    is_users = False
 
     @abstractmethod
     def batches(self, wanted: list[int], optional: Collection[int] = (), ragged: bool = True) -> Iterator[Batch]:
@@ -131,9 +133,11 @@ class TypedTable(Table):
 
     def batch(self, cells: list[Any], wanted: list[int], optional: Collection[int], places: Sequence[int]) -> Batch:
         batch = Batch(list(map(as_text, cells)), lambda: places)
-        for column, texts in zip(wanted, batch.columns, strict=True):
+        # In a user's data frame "" is a name like any other, since there a missing value has a mark of its own.
+        names_may_be_empty = self.is_users and not self.source.file.skip_bad
+        for column, typed, texts in zip(wanted, cells, batch.columns, strict=True):
             if column not in optional and not is_list(texts):
-                missing = pc.equal(texts, "").to_numpy(zero_copy_only=False)
+                missing = np.asarray(typed.is_null() if names_may_be_empty else pc.equal(texts, ""))
                 self.reject(batch, missing, lambda row: f"the value in {self.label(column)} is missing")  # noqa: B023
         if (kept := self.kept(batch)) is None:
             return batch

@@ -100,7 +100,11 @@ class CostReader:
             return None
         for column in self.columns.words:
             pairs = pc.count_distinct(pc.binary_join_element_wise(keys, self.batch.columns[column], " ")).as_py()
-            if pairs > max(distinct, 0.95 * len(keys)):
+            # Beside several columns of numbers, words are remarks unless the same ones come round at each time.
+            recur = (
+                len(self.values) == 1 or pc.count_distinct(self.batch.columns[column]).as_py() * distinct < 2 * pairs
+            )
+            if recur and pairs > max(distinct, 0.95 * len(keys)):
                 return column
         if self.issued is None and not self.source.file.columns and 2 * distinct <= len(keys):
             self.source.notices.append("its times repeat; if it has a row for each time and state, give --state-column")

@@ -54,7 +54,7 @@ def binary_format(source: Source) -> str | None:
 
 
 def _is_oracle_general(records: Any) -> bool:
-    """Objects have sizes and next requests are places. Either those are right, or time runs roughly forwards."""
+    """Objects have sizes and next requests are places. Those are right or left blank, or time runs forwards."""
     following, keys, times = records["next"], records["key"], records["time"].astype(np.int64)
     never = np.isin(following, (-2, -1, 0, 2**63 - 1))
     are_places = (never | ((following > 0) & (following < 2**40))).all() and np.mean(never | (following < 2**32)) > 0.5
@@ -64,7 +64,12 @@ def _is_oracle_general(records: Any) -> bool:
     jitter = (np.maximum.accumulate(times) - times).max()
     runs_forwards = 10 * np.count_nonzero(np.diff(times) < 0) < len(records) or jitter <= 1 + np.ptp(times) / 20
     has_sizes = ((records["size"] > 0) & (records["size"] < 2**32 - 1)).any()
-    return bool(are_places and has_sizes and (is_linked or runs_forwards))
+    # Without sizes it takes more evidence, since other files have columns of zeros too.
+    is_sizeless = not records["size"].any() and len(np.unique(keys)) > 1
+    is_left_blank = len(records) > 1 and np.isin(following, (-1, 2**63 - 1)).all()
+    return bool(
+        are_places and (is_left_blank or (has_sizes and is_linked) or ((has_sizes or is_sizeless) and runs_forwards))
+    )
 
 
 def _records(source: Source, layout: np.dtype[Any], skip: int = 0, claimed: int | None = None) -> Iterator[Any]:

@@ -13,9 +13,10 @@ from oag.caching.formats.binary import INTEGERS, binary_format, read_integers, r
 from oag.caching.formats.redis import looks_like_monitor, read_monitor
 from oag.caching.formats.requests import UNKNOWN_SIZE, Rows, in_blocks, joined, repeated, with_known_sizes
 from oag.caching.formats.tabular import TableReader
+from oag.caching.sampling import Sample
 from oag.caching.trace import MOST_REQUESTS, Trace
 from oag.io.file import File
-from oag.io.keys import Numbering, in_sample
+from oag.io.keys import Numbering, hashed
 from oag.io.source import Reading, Source, opened
 from oag.io.table import Table
 from oag.io.tables import TABLE_FORMATS, container
@@ -44,16 +45,12 @@ def trace_of(source: Source, sized: bool) -> Trace:
     file, numbering, kept = source.file, Numbering(), []
     reader = READERS[_format(source)](source, sized)
     seen = length = 0
-    all_reads = all_bytes = 0.0
+    sample = None if file.sample is None else Sample(file.sample)
     for rows in _requests(source, reader, sized):
         rows = rows.at(None if file.limit is None else slice(file.limit - seen))
         seen += len(rows.keys)
-        if file.sample is not None:
-            all_reads += len(np.empty(len(rows.keys), bool)[rows.reads])
-            all_bytes += (
-                0.0 if rows.sizes is None else float(np.maximum(rows.sizes[rows.reads], 1).sum(dtype=np.float64))
-            )
-            rows = rows.at(in_sample(rows.keys, file.sample))
+        if sample is not None and len(rows.keys):
+            rows = rows.at(sample.choose(hashed(rows.keys), rows.reads, rows.sizes))
         if (length := length + len(rows.keys)) > MOST_REQUESTS:
             raise source.error(f"more than the limit of {MOST_REQUESTS:,} requests; try --limit or --sample")
         if len(rows.keys):
@@ -69,7 +66,7 @@ def trace_of(source: Source, sized: bool) -> Trace:
         raise source.error(f"{error}{'; take a larger --sample' if seen and not length else ''}") from None
     if file.sample is not None:
         source.steps.append(f"{100 * file.sample:g}% of the keys sampled ({length:,} of {seen:,} requests)")
-        trace.fair_share = file.sample * all_reads, file.sample * all_bytes
+        trace.sample = sample
     return trace
 
 

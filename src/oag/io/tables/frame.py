@@ -2,8 +2,10 @@
 
 import io
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from contextlib import suppress
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -29,40 +31,50 @@ class FrameTable(TypedTable):
             columns = [np.asarray(column, np.int8) for column in columns]
         self.columns = columns
         self.names = None if labels is None else list(map(str, labels))
+        self._objects: dict[object, str] = {}
+        self._namesakes: Counter[str] = Counter()
         self.is_users = not is_path(source.file.path)
         if len({len(column) for column in columns}) > 1:
             raise source.error("its columns differ in length, so it is not a rectangular table")
-        self.take_sample([_as_arrow(_part(column, 0, 100)) for column in columns])
+        self.take_sample([self._as_arrow(_part(column, 0, 100)) for column in columns])
 
     def batches(self, wanted: list[int], optional: Collection[int] = (), ragged: bool = True) -> Iterator[Batch]:
         for start in range(0, len(self.columns[0]), STRIDE):
-            cells = [_as_arrow(_part(self.columns[column], start, start + STRIDE)) for column in wanted]
+            cells = [self._as_arrow(_part(self.columns[column], start, start + STRIDE)) for column in wanted]
             yield self.batch(cells, wanted, optional, range(start + 1, start + 1 + len(cells[0])))
 
     def originals(self, column: int) -> dict[str, Any]:
         """For each text in a column, the object that it stands for."""
-        cells, texts = plain_list(self.columns[column]), as_text(_as_arrow(self.columns[column]))
+        cells, texts = plain_list(self.columns[column]), as_text(self._as_arrow(self.columns[column]))
         if is_list(texts):
             cells, texts = [item for cell in cells if cell is not None for item in plain_list(cell)], texts.flatten()
         return dict(zip(texts.to_pylist(), cells, strict=True))
 
+    def _as_arrow(self, column: Any) -> Any:
+        if isinstance(column, pa.Array | pa.ChunkedArray):
+            return column
+        if hasattr(column, "to_arrow"):
+            return column.to_arrow()
+        is_objects = getattr(column, "dtype", np.dtype(object)) == np.dtype(object)
+        cells = plain_list(column) if is_objects else column
+        # A tuple is one name, though Arrow would take it for a list, and among floats large ids would be rounded.
+        if not is_objects or set(map(type, cells)) - {type(None)} in ({str}, {int}, {float}, {list}, {np.ndarray}):
+            with suppress(pa.ArrowException, OverflowError, TypeError):
+                return pa.array(cells, from_pandas=True)
+        return pa.array([None if _is_missing(cell) else self._spell(cell) for cell in plain_list(cells)], pa.string())
+
+    def _spell(self, cell: object) -> str:
+        """Objects that are equal get one text, and others different ones, however they print."""
+        if isinstance(cell, str | Number) or not isinstance(cell, Hashable):
+            return str(cell)
+        if cell not in self._objects:
+            self._namesakes[text := str(cell)] += 1
+            self._objects[cell] = text if self._namesakes[text] == 1 else f"{text} ({self._namesakes[text]})"
+        return self._objects[cell]
+
 
 def _part(column: Any, start: int, stop: int) -> Any:
     return getattr(column, "iloc", column)[start:stop]
-
-
-def _as_arrow(column: Any) -> Any:
-    if isinstance(column, pa.Array | pa.ChunkedArray):
-        return column
-    if hasattr(column, "to_arrow"):
-        return column.to_arrow()
-    is_objects = getattr(column, "dtype", np.dtype(object)) == np.dtype(object)
-    cells = plain_list(column) if is_objects else column
-    # A tuple is one name, though Arrow would take it for a list, and among floats large ids would be rounded.
-    if not is_objects or set(map(type, cells)) - {type(None)} in ({str}, {int}, {float}, {list}, {np.ndarray}):
-        with suppress(pa.ArrowException, OverflowError, TypeError):
-            return pa.array(cells, from_pandas=True)
-    return pa.array([None if _is_missing(cell) else str(cell) for cell in plain_list(cells)], pa.string())
 
 
 def _is_missing(cell: Any) -> bool:
