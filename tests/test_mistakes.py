@@ -69,8 +69,6 @@ def test_a_replay_says_that_it_ignores_the_ttl():
         (lambda: oag.compare_cache([1], 1, column="key"), "option for reading a file"),
         (lambda: oag.compare_cache([1], "1,000"), "thousands"),
         (lambda: oag.compare_cache({"user_id": [1], "film_id": [2]}, 1), "user_id"),
-        (lambda: oag.Matcher("ann"), "not the text 'ann'"),
-        (lambda: oag.Placer("east", 1), "not the text 'east'"),
         (lambda: oag.GuidedCache(size=1), "^GuidedCache"),
         (lambda: oag.GuidedCache(1, policy="LRU"), "^(?!.*blind).*sieve"),
         (lambda: oag.GuidedCache(1).record("t.csv.gz"), "plain text"),

@@ -83,17 +83,29 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
             raise InputError(f"the {role} {brief(name)} is not one of the nodes")
         return int(number)
 
+    def is_keyed_by_node(self, neighbours: Any) -> bool:
+        """A dict is. A pandas Series is a list of neighbours, unless its labels are nodes and its values are not."""
+        if isinstance(neighbours, Mapping) or not hasattr(neighbours, "items"):
+            return isinstance(neighbours, Mapping)
+        items, names = list(neighbours.items()), self.names
+        # The weight 7.0 is not the node 7.
+        are_nodes = (
+            names.find(value) >= 0 and isinstance(value, float) == isinstance(names.name(names.find(value)), float)
+            for _, value in items
+        )
+        return not all(are_nodes) and all(names.find(label) >= 0 for label, _ in items)
+
     def check(self, neighbours: Any) -> Arrival:
         if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
             raise InputError(f"neighbours must be a collection of nodes, not {brief(neighbours)}")
-        given = dict(neighbours.items()) if hasattr(neighbours, "items") else None
+        given = dict(cast(Mapping[Hashable, object], neighbours).items()) if self.is_keyed_by_node(neighbours) else None
         numbers = sorted({self.number(name, "neighbour") for name in (neighbours if given is None else given)})
         if not given or not any(isinstance(weight, Number) for weight in given.values()):
             return numbers, None
         for name, weight in given.items():
             if not isinstance(weight, Number) or isinstance(weight, complex) or not abs(weight) <= LARGEST_WEIGHT:  # type: ignore[arg-type]
                 raise InputError(f"the weight of {brief(name)} must be a finite number, not {brief(weight)}")
-        return numbers, [float(given[self.names.name(number)]) for number in numbers]
+        return numbers, [float(cast(float, given[self.names.name(number)])) for number in numbers]
 
     def load(self, arrival: Arrival) -> bool:
         numbers, weights = arrival
@@ -159,6 +171,8 @@ class Matcher(Service):
         setting = service_setting(service_policy(POLICIES, policy or "ranking"), trust, loss, allowance, False)
         environment = LiveMatching(nodes, capacity, prices)
         environment.chooses_policy = policy is None
+        # It may be needed later, and a fork during an import hangs the child.
+        _ = POLICIES.get("greedy").build
         super().__init__(environment, setting, seed, True)
 
     def match(self, neighbours: Iterable[Hashable] | Mapping[Any, float], guidance: Hashable = None) -> Any:
@@ -267,4 +281,4 @@ class Matcher(Service):
 
 def algorithm(name: str, nodes: Iterable[Hashable], seed: int | None = None) -> OnlineAlgorithm:
     """The algorithm `name` over `nodes`. It answers a list of neighbours with a free one, or None."""
-    return Stepping(LiveMatching(list(nodes) if isinstance(nodes, str) else nodes, 1), POLICIES.base(name), seed)
+    return Stepping(LiveMatching(nodes, 1), POLICIES.base(name), seed)

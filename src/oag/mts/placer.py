@@ -174,5 +174,4 @@ class Placer(Service):
 
 def algorithm(name: str, states: Iterable[Hashable], switch_cost: float, seed: int | None = None) -> OnlineAlgorithm:
     """The algorithm `name`, starting in the first of `states`. It answers a row of costs with a state."""
-    states = list(states) if isinstance(states, str) else states
     return Stepping(LiveMts(states, switch_cost, None, None), POLICIES.base(name), seed)

@@ -35,8 +35,6 @@ class Names:
     @classmethod
     def checked(cls, values: Iterable[Hashable], kind: str) -> Self:
         """Names that a user listed: hashable, distinct, and not None, which means "no answer"."""
-        if isinstance(values, str | bytes):
-            raise InputError(f"the {kind}s must be a collection of names, not the text {brief(values)}")
         try:
             names = cls(plain_list(values))
             numbers = names.numbers
