@@ -23,7 +23,7 @@ _HOMES = {
     "audit": "oag.evaluate.audit",
     "best_trust": "oag.evaluate.bounds",
     "bounds": "oag.evaluate.bounds",
-    "cached": "oag.caching.live.decorator",
+    "cached": "oag.caching.memoize.decorator",
     "caching": "oag.caching",
     "compare": "oag.games.problem",
     "compare_cache": "oag.caching.compare",
@@ -46,8 +46,8 @@ if TYPE_CHECKING:
     from oag.api.demo import demo as demo
     from oag.api.inspection import inspect as inspect
     from oag.caching.compare import compare_cache as compare_cache
-    from oag.caching.live.decorator import cached as cached
     from oag.caching.live.mapping import GuidedCache as GuidedCache
+    from oag.caching.memoize.decorator import cached as cached
     from oag.evaluate.audit import audit as audit
     from oag.evaluate.bounds import best_trust as best_trust
     from oag.evaluate.bounds import bounds as bounds

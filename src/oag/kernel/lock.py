@@ -13,8 +13,9 @@ LOCKS: set["weakref.ref[SharedLock]"] = set()
 NO_OWNER = 0
 
 
-def holds_any_lock() -> bool:
-    return any(lock.is_mine() for reference in list(LOCKS) if (lock := reference()) is not None)
+def locks_held() -> int:
+    """By this thread."""
+    return sum(lock.is_mine() for reference in list(LOCKS) if (lock := reference()) is not None)
 
 
 def relies_on_the_gil() -> bool:

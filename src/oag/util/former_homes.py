@@ -1,25 +1,44 @@
 """A pickle names a class or a function by its module, so the modules of earlier releases have to stay findable."""
 
 import sys
+from functools import partial
 from types import ModuleType
 
-from oag.util.lazy import on_demand
+from oag.util.lazy import locate
 
-# For each module of 0.1.0 that is gone: where its public names are now.
+# For each released module that is gone: where the names that a pickle may hold are now.
 FORMER_HOMES = {
     "oag.core": {},
-    "oag.core.algorithm": {"OnlineAlgorithm": "oag.model.algorithm"},
-    "oag.core.compiler": {"dtb": "oag.model.compiler"},
-    "oag.core.errors": {"InputError": "oag.util.errors"},
-    "oag.core.game": {"Game": "oag.model.game"},
-    "oag.api.cache": {"compare_cache": "oag.caching.compare"},
-    "oag.api.common": {"compare": "oag.games.problem", "FailedPolicyWarning": "oag.api.plan"},
-    "oag.api.match": {"compare_match": "oag.matching.compare"},
-    "oag.api.mts": {"compare_mts": "oag.mts.compare"},
+    "oag.core.algorithm": {"OnlineAlgorithm": "oag:OnlineAlgorithm"},
+    "oag.core.compiler": {"dtb": "oag:dtb"},
+    "oag.core.errors": {"InputError": "oag:InputError"},
+    "oag.core.game": {"Game": "oag:Game"},
+    "oag.api.cache": {"compare_cache": "oag:compare_cache"},
+    "oag.api.common": {"compare": "oag:compare", "FailedPolicyWarning": "oag.api.plan:FailedPolicyWarning"},
+    "oag.api.match": {"compare_match": "oag:compare_match"},
+    "oag.api.mts": {"compare_mts": "oag:compare_mts"},
+    "oag.caching.live.decorator": {
+        "cached": "oag:cached",
+        "CacheInfo": "oag.caching.memoize.function:CacheInfo",
+        "Elaborate": "oag.caching.memoize.keys:Keywords",
+        "_with_arguments": "oag.caching.memoize.keys:with_arguments",
+    },
+    "oag.caching.live.function": {
+        "CachedFunction": "oag.caching.memoize.function:CachedFunction",
+        "_unmade": "oag.caching.memoize.function:unmade",
+        "_with_arguments": "oag.caching.memoize.keys:with_arguments",
+    },
+    "oag.caching.live.coroutine": {"CachedCoroutineFunction": "oag.caching.memoize.coroutine:CachedCoroutineFunction"},
 }
 
 
 def keep_former_homes() -> None:
-    for name, homes in FORMER_HOMES.items():
+    for name in FORMER_HOMES:
         module = sys.modules[name] = ModuleType(name)
-        vars(module).update(__getattr__=on_demand(name, homes), __path__=[])
+        vars(module).update(__getattr__=partial(_find, name), __path__=[])
+
+
+def _find(module: str, name: str) -> object:
+    if name not in FORMER_HOMES[module]:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    return locate(FORMER_HOMES[module][name])

@@ -267,12 +267,10 @@ def test_results_that_can_be_used_only_once_are_never_stored(caplog):
     async def stream():
         yield 1
 
-    for function in (numbers, stream):
-        with pytest.raises(oag.InputError, match="generator function"):
-            oag.cached(function)
-    hidden, deferred = oag.cached(lambda: numbers()), oag.cached(lambda: asyncio.sleep(0, "value"))
-    assert [(list(hidden()), asyncio.run(deferred())) for _ in range(2)] == [([1], "value")] * 2
-    assert ["can be used only once" in record.message for record in caplog.records] == [True, True]
+    listed, streamed, deferred = map(oag.cached, (numbers, stream, lambda: asyncio.sleep(0, "value")))
+    assert [(list(listed()), asyncio.run(deferred())) for _ in range(2)] == [([1], "value")] * 2
+    assert streamed() is not streamed()
+    assert ["can be used only once" in record.message for record in caplog.records] == [True] * 3
 
 
 def test_a_key_function_serves_arguments_that_are_not_hashable():

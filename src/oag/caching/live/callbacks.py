@@ -1,5 +1,6 @@
 """Calling a service's own functions: its predictor or guide, which must never fail a request, and `getsizeof`."""
 
+import logging
 import math
 from collections.abc import Callable
 from numbers import Real
@@ -13,8 +14,6 @@ UNKNOWN = -math.inf
 
 
 def log_failure(message: str, with_traceback: bool = True) -> None:
-    import logging
-
     logging.getLogger("oag").warning(message, exc_info=with_traceback)
 
 

@@ -35,6 +35,7 @@ cdef class Contents:
     cdef double prediction(self, key) except? -1
     cpdef put(self, key, long long code, value, long long size, double lifetime, bint predicts)
     cpdef take(self, key, long long code)
+    cdef int victim_page(self) except -1
     @cython.locals(page=int)
     cpdef take_victim(self)
     cdef int advance(self, Expiry expiry) except -1
@@ -44,7 +45,7 @@ cdef class Contents:
     cdef int expire(self, Expiry expiry, int page) except -1
     cdef inline int before_change(self, int page) except -1
     cdef int drop_evicted(self) except -1
-    cdef inline int drop(self, int page, bint announce) except -1
+    cdef inline int drop(self, int page, list departed) except -1
     cpdef bint release(self, int page) except -1
     cdef int release_forgotten(self) except -1
     cdef inline int release_ghost(self, Segmented ghosts) except -1

@@ -163,15 +163,23 @@ class Contents:
             self.before_change(page)
             # Even with no value here, the reference or a shadow may hold the key.
             self.engine.delete(page)
-            self.drop(page, False)
+            self.drop(page, None)
             self.in_hand = SOUND
         return value
 
+    def victim_page(self) -> int:
+        self.in_hand = 0
+        page = self.engine.next_victim()
+        self.in_hand = SOUND
+        return page
+
+    def victim(self) -> Any:
+        """The key that the base policy would evict next."""
+        return self.table.keys[self.victim_page()] if self.engine.cache.count > 0 else self.absent
+
     def take_victim(self) -> tuple[Any, Any] | None:
         while self.engine.cache.count > 0:
-            self.in_hand = 0
-            page = self.engine.next_victim()
-            self.in_hand = SOUND
+            page = self.victim_page()
             key = self.table.keys[page]
             value = self.take(key, self.table.index.codes[page])
             if value is not self.absent:
@@ -202,7 +210,6 @@ class Contents:
                 break
 
     def expire_all_due(self) -> None:
-        """Before the contents are dropped, so that every expiry is counted and announced."""
         while self.engine.expiry is not None and self.expire_next(self.engine.expiry, True, False):
             pass
 
@@ -236,7 +243,7 @@ class Contents:
         expiry.expire(page)
         self.engine.delete_from_shadows(page)
         self.tally.expirations += 1
-        self.drop(page, True)
+        self.drop(page, self.tally.expired)
 
     def before_change(self, page: int) -> None:
         if self.walks:
@@ -255,14 +262,14 @@ class Contents:
             if not cache.cached[page] and self.table.values[page] is not self.absent:
                 self.tally.evictions += 1
                 self.before_change(page)
-                self.drop(page, True)
+                self.drop(page, self.tally.evicted)
         self.release_forgotten()
 
-    def drop(self, page: int, announce: bool) -> None:
-        """Let go of the item of a page that has left the engine."""
+    def drop(self, page: int, departed: list[tuple[Any, Any]] | None) -> None:
+        """Let go of the item of a page that has left the engine. `on_evict` will hear of the `departed`."""
         key, value = self.table.keys[page], self.table.values[page]
-        if announce and self.announces:
-            self.tally.departed.append((key, value))
+        if departed is not None and self.announces:
+            departed.append((key, value))
         self.tally.parked.append(value)
         self.table.values[page] = self.absent
         self.release(page)

@@ -7,6 +7,7 @@ from typing import Any, Self
 from oag.caching.budget import CacheBudget
 from oag.caching.environment import CacheEnvironment
 from oag.caching.guides.asking import Asking
+from oag.caching.guides.learned import Learned
 from oag.caching.live.callbacks import UNKNOWN, Callbacks
 from oag.caching.live.engine import Engine
 from oag.caching.live.fallible import Fallible
@@ -56,7 +57,8 @@ class LiveCacheEnvironment(CacheEnvironment):
             return self.inherited_guide
         if self.callbacks.predictor is not None:
             return Fallible(context, self.prediction)
-        return super().guide(context) if self.callbacks.guide is None else Asking(context, self.callbacks.ask)
+        # Not through the registry, which would import it now: a fork during an import hangs the child.
+        return Learned(context) if self.callbacks.guide is None else Asking(context, self.callbacks.ask)
 
     def player(self, base: PageCache, decider: Decider, guide: IntGuide | None) -> CachePlayer:
         if base.user is not None and self.callbacks.predictor is not None:

@@ -1,34 +1,48 @@
 cimport cython
 
 
-cdef long long CHAINS
+cdef class Computation
+
+@cython.final
+@cython.freelist(8)
+cdef class Flight:
+    cdef readonly object key
+    cdef readonly long long code, started, running, stored
+    cdef readonly Computation latest
+    cdef readonly bint is_stale
+    cdef Flight next
 
 @cython.final
 @cython.freelist(8)
 cdef class Computation:
-    cdef public object key, caller, value, error, latch, task
-    cdef public long long code
-    cdef public Computation next, ahead
-    cdef public bint is_listed, is_over, has_value, is_closed
-    cdef public double deadline
-    cdef public int waiters
+    cdef readonly Flight flight
+    cdef readonly long long number
+    cdef readonly bint is_over
+    cdef readonly double deadline
+    cdef readonly object owner, latch
+    cdef public object value, error
+    cdef public bint has_value
+    cdef long long size
 
-    cdef inline int start(self, key, long long code, caller) except -1
-    cpdef finish(self)
+    cdef int wake_waiters(self) except -1
 
 @cython.final
 cdef class Flights:
     cdef readonly double patience
-    cdef bint is_async
-    cdef list chains
+    cdef dict by_code
     cdef public long long joined
     cdef object __weakref__
 
-    @cython.locals(mine=Computation, flight=Computation)
-    cpdef Computation board(self, key, long long code, caller, bint may_wait)
-    cdef bint join(self, Computation flight, Computation mine) except -1
-    @cython.locals(before=Computation)
-    cpdef bint unlist(self, Computation flight) except -1
-    @cython.locals(flight=Computation)
-    cpdef list with_code(self, long long code)
-    cpdef invalidate(self, key, long long code)
+    @cython.locals(flight=Flight)
+    cpdef Flight find(self, key, long long code)
+    @cython.locals(latest=Computation)
+    cdef Computation joinable(self, Flight flight, thread)
+    @cython.locals(computation=Computation)
+    cpdef Computation start(self, Flight flight, key, long long code, owner)
+    @cython.locals(is_fresh=bint)
+    cdef bint end(self, Computation computation) except -1
+    cdef discard(self, Flight flight)
+    @cython.locals(flight=Flight)
+    cpdef discard_all(self)
+
+cdef Flight without(Flight chain, Flight flight)

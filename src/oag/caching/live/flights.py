@@ -1,5 +1,11 @@
-"""The computations of a cached function that are under way. They are guarded by its cache's lock: with two locks, a
-predictor that calls back could deadlock.
+"""The computations of a cached function that are under way, and the rules for them.
+
+1. A call that misses waits for its key's latest computation, unless there is none or it is overdue. Then it starts one.
+2. A computation is overdue once callers have waited `patience` seconds for it. So a stuck one cannot capture its key.
+3. Its value is stored unless, since it began, the key was stored, deleted or cleared, or a later computation ended
+   with a value. So a key never goes back to an older value.
+
+All this is guarded by the cache's lock: with two locks, a predictor that calls back could deadlock.
 """
 
 import threading
@@ -8,112 +14,121 @@ from typing import Any
 
 from oag.util.forking import mend_after_forks
 
-CHAINS = 64
+
+class Flight:
+    """One key's computations. They are numbered from 1, and `stored` is the last one whose value was taken."""
+
+    def __init__(self, key: Any, code: int) -> None:
+        self.key = key
+        # The key's hash is kept, because a call may change its own arguments.
+        self.code = code
+        self.latest: Computation | None = None
+        self.started = self.running = self.stored = 0
+        self.is_stale = False
+        # The next flight whose key has the same hash.
+        self.next: Flight | None = None
 
 
 class Computation:
-    """One call that missed. `caller` is its thread or greenlet, or for a coroutine its event loop.
+    """One run of the function, by the thread or greenlet `owner`."""
 
-    Either it is listed, and computes; or it waits for the one `ahead` of it.
-    """
-
-    def start(self, key: Any, code: int, caller: Any) -> None:
-        self.key = key
-        # Kept, because a call may change its own arguments.
-        self.code = code
-        self.caller = caller
-        self.next: Computation | None = None
-        self.ahead: Computation | None = None
-        self.is_listed = self.is_over = self.has_value = self.is_closed = False
+    def __init__(self, flight: Flight, owner: Any) -> None:
+        self.flight = flight
+        self.owner = owner
+        self.number = flight.started
+        self.has_value = self.is_over = False
         self.value: Any = None
+        self.size = 0
         self.error: BaseException | None = None
-        # These are made for the first that has to wait, since most computations have none.
+        # These are made for the first thread that has to wait, since most computations have none.
         self.latch: Any = None
         self.deadline = 0.0
-        self.task: Any = None
-        self.waiters = 0
 
-    def finish(self) -> None:
-        self.is_over = True
+    def wake_waiters(self) -> None:
         latch, self.latch = self.latch, None
         if latch is not None:
             latch.release()
 
 
 class Flights:
-    """Others wait for a computation for `patience` seconds, counted from when the first of them came."""
-
-    def __init__(self, patience: float, is_async: bool) -> None:
+    def __init__(self, patience: float) -> None:
         self.patience = patience
-        self.is_async = is_async
-        self.chains: list[Any] = [None] * CHAINS
+        self.by_code: dict[int, Flight] = {}
         # Callers that missed, but were served by someone else's computation.
         self.joined = 0
         mend_after_forks(self)
 
-    def board(self, key: Any, code: int, caller: Any, may_wait: bool) -> Computation:
-        mine = Computation.__new__(Computation)
-        mine.start(key, code, caller)
-        flight: Computation | None = self.chains[code & (CHAINS - 1)]
-        while flight is not None and may_wait:
-            if flight.code == code and self.join(flight, mine):
-                return mine
+    def find(self, key: Any, code: int) -> Flight | None:
+        flight = self.by_code.get(code) if self.by_code else None
+        while flight is not None and flight.key is not key and not flight.key == key:  # noqa: SIM201
             flight = flight.next
-        mine.next = self.chains[code & (CHAINS - 1)]
-        mine.is_listed = True
-        self.chains[code & (CHAINS - 1)] = mine
-        return mine
+        return flight
 
-    def join(self, flight: Computation, mine: Computation) -> bool:
-        # A thread would wait for itself for ever, and a coroutine can wait only within its own loop.
-        if flight.is_over or flight.is_closed or (flight.caller == mine.caller) != self.is_async:
-            return False
-        if flight.key is not mine.key and flight.key != mine.key:
-            return False
-        if flight.deadline == 0.0:
+    def joinable(self, flight: Flight | None, thread: Any) -> Computation | None:
+        """The computation that a thread is to wait for, if any. It would wait for one of its own for ever."""
+        latest = None if flight is None else flight.latest
+        if latest is None or latest.owner == thread:
+            return None
+        if latest.deadline == 0.0:
             latch = threading.Lock()
             latch.acquire()
-            flight.latch, flight.deadline = latch, time.monotonic() + self.patience
-        if time.monotonic() >= flight.deadline:
+            latest.latch, latest.deadline = latch, time.monotonic() + self.patience
+        return latest if time.monotonic() < latest.deadline else None
+
+    def start(self, flight: Flight | None, key: Any, code: int, owner: Any) -> Computation:
+        if flight is None:
+            flight = Flight(key, code)
+            flight.next = self.by_code.get(code) if self.by_code else None
+            self.by_code[code] = flight
+        flight.started += 1
+        flight.running += 1
+        computation = flight.latest = Computation(flight, owner)
+        return computation
+
+    def end(self, computation: Computation) -> bool:
+        """Say whether its value is to be stored."""
+        if computation.is_over:
             return False
-        mine.ahead = flight
-        return True
+        flight = computation.flight
+        is_fresh = computation.has_value and not flight.is_stale and computation.number > flight.stored
+        computation.is_over = True
+        if is_fresh:
+            flight.stored = computation.number
+        if flight.latest is computation:
+            flight.latest = None
+        flight.running -= 1
+        if flight.running == 0:
+            self.discard(flight)
+        return is_fresh
 
-    def unlist(self, flight: Computation) -> bool:
-        """Whether it was still listed. If not, it has been invalidated, and its value may be stale."""
-        if not flight.is_listed:
-            return False
-        flight.is_listed = False
-        before: Computation | None = self.chains[flight.code & (CHAINS - 1)]
-        if before is flight:
-            self.chains[flight.code & (CHAINS - 1)] = flight.next
-        while before is not None and before is not flight:
-            if before.next is flight:
-                before.next = flight.next
-            before = before.next
-        return True
+    def discard(self, flight: Flight | None) -> None:
+        """Its computations go on for those who wait, but no one else joins them, and nothing of theirs is stored."""
+        if flight is None or flight.is_stale:
+            return
+        flight.is_stale = True
+        rest = without(self.by_code.pop(flight.code, None), flight)
+        if rest is not None:
+            self.by_code[flight.code] = rest
 
-    def with_code(self, code: int) -> list[Computation]:
-        found = []
-        flight: Computation | None = self.chains[code & (CHAINS - 1)]
-        while flight is not None:
-            if flight.code == code:
-                found.append(flight)
-            flight = flight.next
-        return found
-
-    def invalidate(self, key: Any, code: int) -> None:
-        for flight in self.with_code(code):
-            if flight.key is key or flight.key == key:
-                self.unlist(flight)
-
-    def invalidate_all(self) -> None:
-        for flight in list(self.chains):
+    def discard_all(self) -> None:
+        chains, self.by_code = self.by_code, {}
+        flight: Flight | None
+        for flight in chains.values():
             while flight is not None:
-                flight.is_listed = False
+                flight.is_stale = True
                 flight = flight.next
-        self.chains = [None] * CHAINS
 
     def after_fork(self) -> None:
         """The threads that were computing are not in this process."""
-        self.invalidate_all()
+        self.discard_all()
+
+
+def without(chain: Flight | None, flight: Flight) -> Flight | None:
+    if chain is flight:
+        return flight.next
+    before = chain
+    while before is not None and before.next is not flight:
+        before = before.next
+    if before is not None:
+        before.next = flight.next
+    return chain

@@ -1,14 +1,17 @@
 """`GuidedCache`: the mapping that users hold."""
 
+import copyreg
 import math
 import os
 import reprlib
+import threading
 import time
 from collections.abc import Callable, ItemsView, Iterator, Mapping, MutableMapping, ValuesView
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 from oag.caching.live.key_table import ABSENT
+from oag.caching.live.pickling import FORMAT, load, save
 from oag.caching.live.settings import CacheSettings, checked_maxsize, seconds
 from oag.caching.live.stats import Stats as Stats
 from oag.caching.live.stats import stats_of
@@ -80,6 +83,12 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         values = {"getsizeof": getsizeof, "ttl": ttl, "timer": timer, "on_evict": on_evict}
         super().__init__(Store(CacheSettings(maxsize=maxsize, policy=policy, seed=seed, **guidance, **values)))
 
+    def __init_subclass__(cls, **keywords: object) -> None:
+        super().__init_subclass__(**keywords)
+        # The compiled `in` does not go through `peek`, so it would pass over a subclass's.
+        if cls.peek is not GuidedCache.peek and cls.__contains__ is Subscripts.__contains__:
+            cls.__contains__ = _contains_by_peeking  # type: ignore[method-assign, assignment]
+
     @staticmethod
     def getsizeof(value: Any) -> float:
         """What a value counts towards `maxsize`. A subclass may override it."""
@@ -113,20 +122,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def setdefault(self, key: K, default: V) -> V: ...
     def setdefault(self, key: K, default: Any = None) -> Any:
         """One request, and after a failed lookup part of the same one."""
-        store, code = self._live, hash(key)
-
-        def look_up_or_store(outermost: bool) -> Any:
-            is_new = outermost and not store.tally.awaits(code)
-            if (value := store.contents.get(key, code) if is_new else store.find(key, code)) is not ABSENT:
-                return value
-            write = (key, code, default, store.size_of(default), store.lifetime)
-            if outermost:
-                store.contents.put(*write, True)
-            else:
-                store.deferred.append(write)
-            return default
-
-        return store.act(look_up_or_store)
+        return self._live.setdefault(key, default)
 
     @overload
     def pop(self, key: K) -> V: ...
@@ -141,18 +137,29 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def popitem(self) -> tuple[K, V]:
         """Remove and return the item that the base policy would evict next."""
 
+        def victim(outermost: bool) -> K:
+            return self._live.contents.victim() if outermost else next(iter(self), ABSENT)
+
         def take_victim(outermost: bool) -> tuple[K, V] | None:
             if outermost:
                 return self._live.contents.take_victim()
-            return next(((key, self.pop(key)) for key in self), None)
+            return next(((key, self._live.take(key)) for key in self), None)
 
+        # A subclass's own `pop` hears of it.
+        if type(self).pop is not GuidedCache.pop and (key := self._live.act(victim)) is not ABSENT:  # noqa: SIM102
+            if (value := self.pop(key, self)) is not self:
+                return key, value  # type: ignore[return-value]
         if (item := self._live.act(take_victim)) is None:
             raise KeyError("the cache is empty")
-        return item  # type: ignore[no-any-return]
+        return item
 
     def clear(self) -> None:
         """Forget every item, and all that was learned. The statistics stay."""
         self._with_lock(self._live.clear)
+
+    def expire(self) -> None:
+        """Release every expired value now, and tell `on_evict`. Other operations release only a few at a time."""
+        self._live.act(lambda outermost: self._live.contents.expire_all_due() if outermost else None)
 
     def resize(self, maxsize: int | None) -> None:
         """Change `maxsize`, evicting what no longer fits. All that was learned stays."""
@@ -172,7 +179,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
 
     @property
     def ttl(self) -> float | None:
-        return self._live.settings.ttl  # type: ignore[no-any-return]
+        return self._live.settings.ttl
 
     @property
     def currsize(self) -> int:
@@ -217,7 +224,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         return self._with_lock(begin)
 
     def _with_lock(self, action: Callable[[], T]) -> T:
-        return self._live.act(lambda outermost: action())  # type: ignore[no-any-return]
+        return self._live.act(lambda outermost: action())
 
     def _when_outermost(self, what: str, action: Callable[[], T]) -> T:
         def attempt(outermost: bool) -> T:
@@ -225,7 +232,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
                 raise RuntimeError(f"cannot {what} from within one of the cache's own operations")
             return action()
 
-        return self._live.act(attempt)  # type: ignore[no-any-return]
+        return self._live.act(attempt)
 
     def _assembly(self) -> Assembly:
         self._live.contents.wake()
@@ -251,7 +258,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         def count(outermost: bool) -> int:
             return self._live.contents.engine.cache.count - self._overdue()[0] if outermost else len(self._live.items())
 
-        return self._live.act(count)  # type: ignore[no-any-return]
+        return self._live.act(count)
 
     def __iter__(self) -> Iterator[K]:
         """The keys as they are now, in no particular order."""
@@ -281,13 +288,9 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     __copy__ = copy
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        import copyreg
-
         return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
 
     def __getstate__(self) -> dict[str, Any]:
-        from oag.caching.live.pickling import save
-
         state = self._when_outermost("copy or pickle it", lambda: save(self._live))
         if "getsizeof" not in vars(self):
             state["settings"]["getsizeof"] = None
@@ -295,13 +298,25 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         return state | {"attributes": attributes}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from oag.caching.live.pickling import FORMAT, load
-
         if state.get("format") not in range(1, FORMAT + 1):
             raise InputError(f"this cache was pickled in format {state.get('format')}, which needs a later oag")
         GuidedCache.__init__(self, **state["settings"])
         load(self._live, state)
         vars(self).update(state["attributes"])
+
+
+_peeking = threading.local()
+
+
+def _contains_by_peeking(cache: GuidedCache[object, object], key: object) -> bool:
+    if getattr(_peeking, "cache", None) is cache:
+        # The subclass's `peek` is itself asking.
+        return Subscripts.__contains__(cache, key)
+    try:
+        _peeking.cache = cache
+        return cache.peek(key, ABSENT) is not ABSENT
+    finally:
+        _peeking.cache = None
 
 
 class _Items(ItemsView[Any, Any]):

@@ -72,7 +72,7 @@ class CacheSettings:
             self.entries = self.entries and max(1, entries)
 
     def setting(self) -> Setting:
-        is_bounded, is_auto = self.maxsize is not None, isinstance(self.trust, Auto)
+        is_bounded, is_auto = self.capacity < LARGEST, isinstance(self.trust, Auto)
         max_loss = in_force(self.max_loss, self.allowance, is_auto) if is_bounded else None
         plain = Setting(self.policy, None, 0.0, max_loss=max_loss, allowance=self.allowance)
         feeds_policy = self.callbacks.predictor is not None and observes(self.policy.build)

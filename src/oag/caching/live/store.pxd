@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from oag.caching.live.announcer cimport Announcer
 from oag.caching.live.contents cimport Contents
 from oag.caching.live.flights cimport Flights
 from oag.caching.live.tally cimport Tally
@@ -12,23 +13,17 @@ cdef Py_ssize_t PADDING
 
 cdef class Store
 
-cdef class Operation:
-    cdef apply(self, Store store, key, long long code, value, long long size, double lifetime)
-    cdef nested(self, Store store, key, long long code, value, long long size, double lifetime)
+ctypedef object (*StepFunction)(Store store, object key, long long code, object argument, bint outermost)
 
-cdef class Get(Operation):
-    pass
+@cython.final
+@cython.freelist(8)
+cdef class Write:
+    cdef object key, value
+    cdef long long code, size
+    cdef double lifetime
 
-cdef class Put(Operation):
-    pass
-
-cdef class Take(Operation):
-    pass
-
-cdef class Act(Operation):
-    pass
-
-cdef Operation PEEK, GET, PUT, TAKE, ACT
+@cython.locals(write=Write)
+cdef Write new_write(key, long long code, value, long long size, double lifetime)
 
 @cython.final
 cdef class Store:
@@ -36,24 +31,37 @@ cdef class Store:
     cdef readonly object settings, measure
     cdef readonly double lifetime
     cdef object absent
-    cdef readonly list deferred
+    cdef list deferred
     cdef readonly Tally tally
+    cdef Announcer announcer
     cdef public Contents contents
     cdef public Flights flights
 
-    @cython.locals(departed=list)
-    cpdef run(self, Operation operation, key, long long code, value, long long size, double lifetime)
-    cdef run_with_real_lock(self, Operation operation, key, long long code, value, long long size, double lifetime)
-    cdef inline perform(self, Operation operation, key, long long code, value, long long size, double lifetime)
+    cdef inline run(self, StepFunction step, key, long long code, argument)
+    cdef run_with_real_lock(self, StepFunction step, key, long long code, argument)
+    cdef inline perform(self, StepFunction step, key, long long code, argument)
+    @cython.locals(write=Write)
     cdef int catch_up(self) except -1
-    cdef list collect_departed(self)
-    cdef int announce(self, list departed) except -1
-    cpdef find(self, key, long long code)
-    cdef inline get(self, key)
+    cpdef get(self, key)
     cpdef peek(self, key)
     cpdef take(self, key)
+    @cython.locals(code=cython.longlong, calls_back=bint)
     cpdef put(self, key, value, double lifetime)
     cpdef int64_t size_of(self, value) except -1
+    @cython.locals(write=Write)
+    cpdef find(self, key, long long code)
+    cdef inline int write(self, key, long long code, value, long long size, double lifetime, bint outermost) except -1
+    cdef inline int outdate(self, key, long long code) except -1
+    @cython.locals(write=Write)
+    cpdef list items(self)
+
+cdef look_up(Store store, key, long long code, unused, bint outermost)
+cdef look(Store store, key, long long code, unused, bint outermost)
+@cython.locals(write=Write)
+cdef replace(Store store, key, long long code, argument, bint outermost)
+cdef look_up_or_store(Store store, key, long long code, default, bint outermost)
+cdef remove(Store store, key, long long code, unused, bint outermost)
+cdef call(Store store, key, long long code, action, bint outermost)
 
 cdef class Subscripts:
     cdef readonly Store _live

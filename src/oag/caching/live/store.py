@@ -6,126 +6,95 @@ over; reads see those writes at once.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from oag.caching.live.callbacks import log_failure
+from oag.caching.live.announcer import Announcer
 from oag.caching.live.contents import Contents
 from oag.caching.live.flights import Flights
 from oag.caching.live.key_table import ABSENT
+from oag.caching.live.settings import CacheSettings
 from oag.caching.live.succession import successor
 from oag.caching.live.tally import Tally
 from oag.kernel import native
 from oag.kernel.lock import SharedLock, relies_on_the_gil
 
+T = TypeVar("T")
+# What is done under the lock, given the store, a key, its hash, an argument, and whether the operation is outermost.
+if TYPE_CHECKING:
+    Step = Callable[["Store", Any, int, Any, bool], Any]
 # As a deferred key: everything was cleared.
-EVERYTHING: Any = object()
+EVERYTHING: object = object()
 PADDING = len(Tally().parked)
 
 
-class Operation:
-    """What is done under the lock. `code` is the key's hash, and `ABSENT` stands for no value."""
+class Write:
+    """A value on its way into the cache. `code` is its key's hash, and the value `ABSENT` is a deletion."""
 
-    def apply(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        return store.contents.peek(key, code)
-
-    def nested(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        return store.find(key, code)
-
-
-class Get(Operation):
-    def apply(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        return store.contents.get(key, code)
+    key: object
+    code: int
+    value: object
+    size: int
+    lifetime: float
 
 
-class Put(Operation):
-    def apply(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        return store.contents.put(key, code, value, size, lifetime, True)
-
-    def nested(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        store.deferred.append((key, code, value, size, lifetime))
-
-
-class Take(Operation):
-    def apply(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        if store.flights is not None:
-            store.flights.invalidate(key, code)
-        return store.contents.take(key, code)
-
-    def nested(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        if store.flights is not None:
-            store.flights.invalidate(key, code)
-        found = store.find(key, code)
-        store.deferred.append((key, code, store.absent, 0, 0.0))
-        return found
-
-
-class Act(Operation):
-    """Its `value` is a function, which is told whether the operation is the outermost one."""
-
-    def apply(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        return value(True)
-
-    def nested(self, store: "Store", key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
-        return value(False)
-
-
-PEEK = Operation()
-GET = Get()
-PUT = Put()
-TAKE = Take()
-ACT = Act()
+def new_write(key: object, code: int, value: object, size: int, lifetime: float) -> Write:
+    # Compiled, a constructor's arguments would be Python objects.
+    write = Write.__new__(Write)
+    write.key, write.code, write.value, write.size, write.lifetime = key, code, value, size, lifetime
+    return write
 
 
 class Store:
-    def __init__(self, settings: Any) -> None:
+    def __init__(self, settings: CacheSettings) -> None:
         self.settings = settings
         self.measure = settings.measure
         self.lifetime = settings.lifetime
         self.absent = ABSENT
         self.lock = SharedLock(relies_on_the_gil())
-        self.deferred: list[tuple[Any, int, Any, int, float]] = []
+        self.deferred: list[Write] = []
         self.tally = Tally()
         self.contents = Contents(settings, self.tally, True)
-        # A cached function's computations under way, which a deletion makes stale.
+        self.announcer = None if settings.on_evict is None else Announcer(settings.on_evict)
+        # A cached function's computations under way, which any other change to their key makes stale.
         self.flights: Flights | None = None
 
-    def run(self, operation: Operation, key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
+    def run(self, step: "Step", key: object, code: int, argument: object) -> Any:
+        """Take a step under the lock, and then make the callbacks that are due."""
         if not self.lock.is_counted:
-            return self.run_with_real_lock(operation, key, code, value, size, lifetime)
+            return self.run_with_real_lock(step, key, code, argument)
         if not self.lock.acquire():
             try:
-                return operation.nested(self, key, code, value, size, lifetime)
+                return step(self, key, code, argument, False)
             finally:
                 self.lock.release()
         try:
-            result = self.perform(operation, key, code, value, size, lifetime)
-            departed = self.collect_departed() if self.tally.departed else None
+            result = self.perform(step, key, code, argument)
+            departed = None if self.announcer is None else self.announcer.collect(self.tally)
         finally:
             self.lock.release()
         if len(self.tally.parked) > PADDING:
             self.tally.let_go()
-        if departed is not None:
-            self.announce(departed)
+        if departed is not None and self.announcer is not None:
+            self.announcer.announce(departed, self.tally)
         return result
 
-    def run_with_real_lock(
-        self, operation: Operation, key: Any, code: int, value: Any, size: int, lifetime: float
-    ) -> Any:
+    def run_with_real_lock(self, step: "Step", key: object, code: int, argument: object) -> Any:
         if self.lock.is_mine():
-            return operation.nested(self, key, code, value, size, lifetime)
+            return step(self, key, code, argument, False)
         with self.lock.real():
-            result = self.perform(operation, key, code, value, size, lifetime)
-            departed = self.collect_departed()
+            result = self.perform(step, key, code, argument)
+            departed = None if self.announcer is None else self.announcer.collect(self.tally)
         self.tally.let_go()
-        self.announce(departed)
+        if departed is not None and self.announcer is not None:
+            self.announcer.announce(departed, self.tally)
         return result
 
-    def perform(self, operation: Operation, key: Any, code: int, value: Any, size: int, lifetime: float) -> Any:
+    def perform(self, step: "Step", key: object, code: int, argument: object) -> Any:
         if self.contents.in_hand >= 0 or self.deferred:
             self.catch_up()
         if self.contents.engine.expiry is not None:
             self.contents.advance(self.contents.engine.expiry)
-        result = operation.apply(self, key, code, value, size, lifetime)
+        result = step(self, key, code, argument, True)
         if self.deferred:
             self.catch_up()
         return result
@@ -135,74 +104,116 @@ class Store:
         if self.contents.in_hand >= 0:
             self.contents = successor(self.contents, True)
         while self.deferred:
-            key, code, value, size, lifetime = self.deferred.pop(0)
-            if key is EVERYTHING:
+            write = self.deferred.pop(0)
+            if write.key is EVERYTHING:
                 self.contents.expire_all_due()
                 if self.tally.recorder is not None:
                     self.tally.recorder.cleared(self.contents.table)
                 self.contents = successor(self.contents, False)
-            elif value is self.absent:
-                self.contents.take(key, code)
+            elif write.value is self.absent:
+                self.contents.take(write.key, write.code)
             else:
                 # No predictor is asked, since it may be the one that wrote.
-                self.contents.put(key, code, value, size, lifetime, False)
+                self.contents.put(write.key, write.code, write.value, write.size, write.lifetime, False)
 
-    def collect_departed(self) -> list[tuple[Any, Any]]:
-        departed, self.tally.departed = self.tally.departed, []
-        return departed
+    def get(self, key: object) -> Any:
+        return self.run(look_up, key, hash(key), None)
 
-    def announce(self, departed: list[tuple[Any, Any]]) -> None:
-        for key, value in departed:
-            try:
-                self.settings.on_evict(key, value)
-            except RecursionError:
-                raise
-            except Exception:
-                log_failure("A cache's on_evict failed.")
+    def peek(self, key: object) -> Any:
+        return self.run(look, key, hash(key), None)
 
-    def find(self, key: Any, code: int) -> Any:
-        for written, written_code, value, _, _ in reversed(self.deferred):
-            if written is EVERYTHING or (written_code == code and (written is key or written == key)):
-                return value
-        return self.contents.peek(key, code)
+    def take(self, key: object) -> Any:
+        return self.run(remove, key, hash(key), None)
 
-    def get(self, key: Any) -> Any:
-        return self.run(GET, key, hash(key), None, 0, 0.0)
-
-    def peek(self, key: Any) -> Any:
-        return self.run(PEEK, key, hash(key), None, 0, 0.0)
-
-    def take(self, key: Any) -> Any:
-        return self.run(TAKE, key, hash(key), None, 0, 0.0)
-
-    def put(self, key: Any, value: Any, lifetime: float) -> None:
-        if self.measure is None and self.contents.predict is None and not self.contents.announces:
-            self.run(PUT, key, hash(key), value, 1, lifetime)
-            return
-        if native.stack_is_low():
+    def put(self, key: object, value: object, lifetime: float) -> None:
+        calls_back = self.measure is not None or self.contents.predict is not None or self.announcer is not None
+        if calls_back and native.stack_is_low():
             raise RecursionError("maximum recursion depth exceeded in a cache's callback")
-        self.run(PUT, key, hash(key), value, self.size_of(value), lifetime)
+        code = hash(key)
+        self.run(replace, key, code, new_write(key, code, value, self.size_of(value), lifetime))
 
-    def size_of(self, value: Any) -> int:
+    def setdefault(self, key: object, default: object) -> Any:
+        return self.run(look_up_or_store, key, hash(key), default)
+
+    def act(self, action: Callable[[bool], T]) -> T:
+        """Call `action(outermost)` as one operation."""
+        return self.run(call, None, 0, action)  # type: ignore[no-any-return]
+
+    def size_of(self, value: object) -> int:
         return 1 if self.measure is None else self.measure(value)
 
-    def act(self, action: Callable[[bool], Any]) -> Any:
-        return self.run(ACT, None, 0, action, 0, 0.0)
+    # The rest is for use with the lock held.
+
+    def find(self, key: object, code: int) -> Any:
+        """A key's value, once the deferred writes are made."""
+        for write in reversed(self.deferred):
+            if write.key is EVERYTHING or (write.code == code and (write.key is key or write.key == key)):
+                return write.value
+        return self.contents.peek(key, code)
+
+    def write(self, key: object, code: int, value: object, size: int, lifetime: float, outermost: bool) -> None:
+        if outermost:
+            self.contents.put(key, code, value, size, lifetime, True)
+        else:
+            self.deferred.append(new_write(key, code, value, size, lifetime))
+
+    def outdate(self, key: object, code: int) -> None:
+        if self.flights is not None:
+            self.flights.discard(self.flights.find(key, code))
 
     def clear(self) -> None:
-        """With the lock held."""
         if self.flights is not None:
-            self.flights.invalidate_all()
-        self.deferred.append((EVERYTHING, 0, self.absent, 0, 0.0))
+            self.flights.discard_all()
+        self.deferred.append(new_write(EVERYTHING, 0, self.absent, 0, 0.0))
 
     def items(self) -> list[tuple[Any, Any]]:
         """For a nested operation: what is cached, once the deferred writes are made."""
         table = self.contents.table
         items = [(table.keys[page], table.values[page]) for page in range(len(table)) if self.contents.is_visible(page)]
-        for key, _, value, _, _ in list(self.deferred):
+        for write in list(self.deferred):
+            key = write.key
             items = [item for item in items if key is not EVERYTHING and item[0] is not key and item[0] != key]
-            items += [] if value is ABSENT else [(key, value)]
+            items += [] if write.value is ABSENT else [(key, write.value)]
         return items
+
+
+# The steps that `Store.run` takes. Each gives a value, or `ABSENT` for none.
+
+
+def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+    return store.contents.get(key, code) if outermost else store.find(key, code)
+
+
+def look(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+    return store.find(key, code)
+
+
+def replace(store: Store, key: object, code: int, argument: Write, outermost: bool) -> None:
+    write = argument
+    store.outdate(key, code)
+    store.write(key, code, write.value, write.size, write.lifetime, outermost)
+
+
+def look_up_or_store(store: Store, key: object, code: int, default: object, outermost: bool) -> Any:
+    """One request, and after a failed lookup part of the same one."""
+    value = look_up(store, key, code, None, outermost and not store.tally.awaits(code))
+    if value is not store.absent:
+        return value
+    replace(store, key, code, new_write(key, code, default, store.size_of(default), store.lifetime), outermost)
+    return default
+
+
+def remove(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+    store.outdate(key, code)
+    if outermost:
+        return store.contents.take(key, code)
+    value = store.find(key, code)
+    store.write(key, code, store.absent, 0, 0.0, False)
+    return value
+
+
+def call(store: Store, key: object, code: int, action: Callable[[bool], object], outermost: bool) -> object:
+    return action(outermost)
 
 
 class Subscripts:

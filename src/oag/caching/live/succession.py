@@ -36,7 +36,8 @@ def fill(contents: Contents, items: Iterable[Item], elapsed: float) -> None:
             if (expiry := contents.engine.expiry) is not None:
                 expiry.lifetimes[contents.table.search(key, code)] = lifetime
     tally.parked += contents.tally.parked
-    tally.departed += contents.tally.departed
+    tally.evicted += contents.tally.evicted
+    tally.expired += contents.tally.expired
     tally.expirations += contents.tally.expirations
     contents.tally = tally
 

@@ -8,7 +8,7 @@ cdef class Tally:
     cdef public long long clock, hits, misses, evictions, expirations, asked, followed, latest
     cdef bint is_waiting
     cdef dict earlier
-    cdef public list parked, departed
+    cdef public list parked, evicted, expired
     cdef public object recorder
 
     cdef int await_store(self, long long code) except -1

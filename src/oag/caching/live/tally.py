@@ -20,7 +20,8 @@ class Tally:
         self.earlier: dict[int, None] = {}
         # A key's or a value's `__del__` must not run under the lock, nor must `on_evict`.
         self.parked: list[Any] = [None] * PADDING
-        self.departed: list[tuple[Any, Any]] = []
+        self.evicted: list[tuple[Any, Any]] = []
+        self.expired: list[tuple[Any, Any]] = []
         self.recorder: Any = None
 
     def await_store(self, code: int) -> None:

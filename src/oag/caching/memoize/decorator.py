@@ -7,16 +7,11 @@ from functools import partial
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar, overload
 
-# Pickles written by 0.1.0 look for these three here.
-from oag.caching.live.calling import Elaborate as Elaborate
-from oag.caching.live.function import CachedFunction, CachedMethod
-from oag.caching.live.function import CacheInfo as CacheInfo
-from oag.caching.live.function import _with_arguments as _with_arguments
-from oag.caching.live.signatures import Cached, ClassMethod, Decorator, Method, TakesClass, TakesSelf
+from oag.caching.memoize.function import CachedClassMethod, CachedFunction
+from oag.caching.memoize.signatures import Cached, ClassMethod, Decorator, Method, TakesClass, TakesSelf
 from oag.model.loss import MaxLoss
 from oag.model.trust import Trust
 from oag.util.errors import InputError, brief, whole
-from oag.wiring.user_code import name_of
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -80,22 +75,11 @@ def _wrap(function: Any, options: dict[str, Any]) -> Any:
     if isinstance(function, staticmethod):
         return staticmethod(_wrap(function.__func__, options))
     if isinstance(function, classmethod):
-        return _CachedClassMethod(_wrap(function.__func__, options))
+        return CachedClassMethod(_wrap(function.__func__, options))
     if not callable(function):
         raise InputError(f"cached decorates a function, not {brief(function)}")
-    if inspect.isgeneratorfunction(function) or inspect.isasyncgenfunction(function):
-        raise InputError(
-            f"{name_of(function)} is a generator function, whose result can be used only once; return a list"
-        )
     if inspect.iscoroutinefunction(function) or inspect.iscoroutinefunction(type(function).__call__):
-        from oag.caching.live.coroutine import CachedCoroutineFunction
+        from oag.caching.memoize.coroutine import CachedCoroutineFunction
 
         return CachedCoroutineFunction(function, options)
     return CachedFunction(function, options)
-
-
-class _CachedClassMethod(classmethod):  # type: ignore[type-arg]
-    """Since Python 3.13, `classmethod` no longer asks what it wraps to bind itself."""
-
-    def __get__(self, instance: Any, owner: Any = None) -> Any:
-        return CachedMethod(self.__func__, type(instance) if owner is None else owner)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec, Protocol, Self, TypeVar, overload
 
-from oag.caching.live.function import CacheInfo
 from oag.caching.live.mapping import GuidedCache
+from oag.caching.memoize.function import CacheInfo
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -1,0 +1,1 @@
+"""`@oag.cached`: a live cache in front of a function."""
