@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := $(shell find src -name '*.py' -o -name '*.pxd')
 PYTEST := $(BIN)/python -m pytest -q -n auto
 
-.PHONY: demo test lint test-built test-python build bench clean
+.PHONY: demo test lint test-built test-python releases build bench clean
 
 demo: .venv/installed
 	$(BIN)/oag demo
@@ -23,6 +23,10 @@ test-built: build
 test-python: .venv/dev
 	$(BIN)/python -c "import shutil as s; s.rmtree('build/python', True); s.copytree('src/oag', 'build/python/oag', ignore=s.ignore_patterns('*.so', '*.pyd', '__pycache__'))"
 	OAG_BUILD=python PYTHONPATH=$(CURDIR)/build/python $(PYTEST)
+
+# Each release's own tests and manual, against the present code.
+releases: build
+	$(BIN)/python -m tests.releases
 
 build: .venv/dev
 	$(BIN)/python setup.py --quiet build_ext --inplace
