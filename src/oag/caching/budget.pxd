@@ -33,7 +33,7 @@ cdef class CacheBudget(LossBudget):
     cdef void look_up(self, int page, long long size) noexcept
     cdef void expect(self, int page) noexcept
     cdef int read(self, int page, long long size) except -1
-    cdef int write(self, int page, long long size) except -1
+    cdef int write(self, int page, long long size, bint is_ours_alone) except -1
     cdef int delete(self, int page) except -1
     cdef void fall_behind(self, int page) noexcept
     cdef bint is_short(self) noexcept

@@ -109,10 +109,13 @@ class CacheBudget(LossBudget):
             self.reference.request(page, size, self.reference, 0)
             self.difference.catch_up(page, size <= self.cache.capacity or self.cache.cached[page] != 0)
 
-    def write(self, page: int, size: int) -> None:
+    def write(self, page: int, size: int, is_ours_alone: bool) -> None:
+        """Before we store a page. The caller reviews it afterwards if the reference may not hold it."""
         self.difference.enter(page, ALIKE)
-        self.reference.write(page, size, self.reference, 0)
-        self.difference.catch_up(page, True)
+        self.reference.evictions = 0
+        if not is_ours_alone:
+            self.reference.write(page, size, self.reference, 0)
+            self.difference.catch_up(page, True)
 
     def delete(self, page: int) -> None:
         """The page leaves the reference, but for now not our cache."""

@@ -30,7 +30,7 @@ cdef class Expiry:
     cpdef attach(self, CachePlayer player)
     cdef void forget_evicted(self) noexcept
     cdef bint is_shared(self, int page) noexcept
-    cdef void stored(self, int page, double lifetime, bint renews_theirs) noexcept
+    cdef void stored(self, int page, double lifetime, bint is_ours_alone) noexcept
     cdef void renew(self, int page, double lifetime) noexcept
     cdef double lifetime(self, int page) noexcept
     cdef void reloaded(self, int page, double lifetime) noexcept

@@ -97,14 +97,13 @@ class Expiry:
         """Whether the reference holds a page."""
         return self.theirs is not None and self.theirs.cache.cached[page] != 0
 
-    def stored(self, page: int, lifetime: float, renews_theirs: bool) -> None:
-        """After a store. One that the reference had no need of can shorten its deadline, but not extend it."""
-        deadline = self.now + lifetime
+    def stored(self, page: int, lifetime: float, is_ours_alone: bool) -> None:
+        """After a store. One that the reference had no need of leaves its deadline as it is."""
         self.forget_evicted()
         self.lifetimes[page] = lifetime
-        self.ours.put(page, deadline)
-        if self.theirs is not None:
-            self.theirs.put(page, deadline if renews_theirs else min(deadline, self.theirs.times[page]))
+        self.ours.put(page, self.now + lifetime)
+        if self.theirs is not None and not is_ours_alone:
+            self.theirs.put(page, self.now + lifetime)
 
     def renew(self, page: int, lifetime: float) -> None:
         self.ours.put(page, self.now + lifetime)

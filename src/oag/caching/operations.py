@@ -45,9 +45,9 @@ class OperationsPlayer(CachePlayer):
         if kind == WARM:
             self.warm(request)
         elif kind == WRITE and self.size(request) <= self.cache.capacity:
-            self.write(request)
+            self.write(request, False)
             if self.expiry is not None:
-                self.expiry.stored(page, self.lifetimes[request], True)
+                self.expiry.stored(page, self.lifetimes[request], False)
         elif kind in (WRITE, DELETE):
             self.delete(page)
             if self.expiry is not None:
@@ -70,11 +70,8 @@ class OperationsPlayer(CachePlayer):
         page = self.pages[request]
         is_ours, is_theirs = self.cache.cached[page] != 0, self.expiry.is_shared(page)
         cost = CachePlayer.serve(self, request)
-        if not is_ours and not is_theirs:
-            self.expiry.stored(page, self.lifetimes[request], True)
-        elif not is_ours:
-            self.expiry.ours.forget_evicted()
-            self.expiry.ours.put(page, self.expiry.now + self.lifetimes[request])
+        if not is_ours:
+            self.expiry.stored(page, self.lifetimes[request], is_theirs)
         elif not is_theirs:
             self.expiry.reloaded(page, self.lifetimes[request])
         return cost

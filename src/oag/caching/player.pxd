@@ -18,9 +18,11 @@ cdef class CachePlayer(Player):
     @cython.final
     cdef inline long long size(self, int request) noexcept
     @cython.final
+    cdef inline double serve_alone(self, int request) except? -1
+    @cython.final
     cdef inline double charge(self, long long size) noexcept
     @cython.final
-    cdef int write(self, int request) except -1
+    cdef int write(self, int request, bint is_ours_alone) except -1
     @cython.final
     cdef int drop(self, int page) except -1
     @cython.final

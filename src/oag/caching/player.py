@@ -29,9 +29,13 @@ class CachePlayer(Player):
         return self.sizes[request] if self.cache.sized else 1
 
     def serve(self, request: int) -> float:
-        page, size = self.pages[request], self.size(request)
         if self.budget is not None:
-            self.budget.read(page, size)
+            self.budget.read(self.pages[request], self.size(request))
+        return self.serve_alone(request)
+
+    def serve_alone(self, request: int) -> float:
+        """Without telling the reference."""
+        page, size = self.pages[request], self.size(request)
         missed = self.cache.request(page, size, self.decider, request)
         if self.guide is not None:
             self.guide.served(request)
@@ -42,13 +46,13 @@ class CachePlayer(Player):
         self.missed_size += size
         return size if self.by_bytes else 1
 
-    def write(self, request: int) -> None:
+    def write(self, request: int, is_ours_alone: bool) -> None:
         """Store the page at the request's size, as if it had just been used. It costs nothing."""
         page, size = self.pages[request], self.size(request)
         if self.budget is not None:
-            self.budget.write(page, size)
+            self.budget.write(page, size, is_ours_alone)
         self.cache.write(page, size, self.decider, request)
-        if self.budget is not None and self.cache.sized:
+        if self.budget is not None and (self.cache.sized or is_ours_alone):
             self.budget.difference.review(page, True)
         if self.guide is not None:
             self.guide.served(request)

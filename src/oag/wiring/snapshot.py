@@ -7,12 +7,12 @@ also lists the object's settings and state in a form that every later version re
 import io
 import pickle
 from array import array
-from types import GetSetDescriptorType
+from types import GetSetDescriptorType, MethodType
 from typing import Any
 
 from oag.util.version import VERSION
 
-LAYOUT = f"{VERSION} 6"
+LAYOUT = f"{VERSION} 7"
 
 
 def _fields(cls: type) -> set[str]:
@@ -40,11 +40,16 @@ def _fill(part: Any, state: dict[str, Any]) -> None:
         setattr(part, name, value)
 
 
+def _is_same(thing: object, other: object) -> bool:
+    # A bound method is made anew each time that it is asked for.
+    return thing is other or (type(thing) is type(other) is MethodType and thing == other)
+
+
 class _Pickler(pickle.Pickler):
     outside: dict[str, Any]
 
     def persistent_id(self, obj: Any) -> str | None:
-        return next((name for name, thing in self.outside.items() if type(thing) is type(obj) and thing == obj), None)
+        return next((name for name, thing in self.outside.items() if _is_same(thing, obj)), None)
 
     def reducer_override(self, obj: Any) -> Any:
         cls = type(obj)

@@ -50,25 +50,25 @@ class UserAlgorithm:
         seed = random.bits()
         token = construction_seed.set(seed)
         try:
-            self._algorithm = call(f"constructing {self.name}", factory, *arguments[:count])
+            self.algorithm = call(f"constructing {self.name}", factory, *arguments[:count])
         finally:
             construction_seed.reset(token)
-        if lacking := lacking_methods(self._algorithm):
+        if lacking := lacking_methods(self.algorithm):
             raise InputError(f"{self.name} is not an online algorithm: it lacks {', '.join(lacking)}")
-        seed_if_unseeded(self._algorithm, seed)
+        seed_if_unseeded(self.algorithm, seed)
         # Gives the predictor's number for the request with some index, where the algorithm has a predictor.
         self.prediction: Callable[[int], Any] = _no_prediction
-        self._observes = observes(self._algorithm)
+        self._observes = observes(self.algorithm)
 
     def _call(self, method: str, *arguments: Any) -> Any:
-        return call(f"{self.name}.{method}", getattr(self._algorithm, method), *arguments)
+        return call(f"{self.name}.{method}", getattr(self.algorithm, method), *arguments)
 
     def observe(self, request: Any, index: int) -> None:
         if self._observes:
             self._call("observe", request, self.prediction(index))
 
     def has_choice(self, request: Any) -> bool:
-        return not hasattr(self._algorithm, "has_choice") or bool(self._call("has_choice", request))
+        return not hasattr(self.algorithm, "has_choice") or bool(self._call("has_choice", request))
 
     def propose(self, request: Any) -> Any:
         return self._call("propose", request)
@@ -80,7 +80,7 @@ class UserAlgorithm:
         self._call("commit", request, answer)
 
     def reseed(self, random: Stream) -> None:
-        stream = getattr(self._algorithm, "random", None)
+        stream = getattr(self.algorithm, "random", None)
         if hasattr(stream, "seed"):
             stream.seed(random.bits())  # type: ignore[union-attr]
 

@@ -2,7 +2,7 @@ from oag.caching.policy cimport NarrowPolicy
 
 
 cdef class UserPolicy(NarrowPolicy):
-    cdef readonly object keys, user, incoming
-    cdef readonly dict pages, names, deleted
-    cdef long long requests
-    cdef bint has_evicted
+    cdef public object keys, user, incoming
+    cdef public dict pages, names, deleted
+    cdef public long long requests
+    cdef public bint has_evicted

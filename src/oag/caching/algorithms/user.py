@@ -28,6 +28,11 @@ class UserPolicy(NarrowPolicy):
         self.requests = 0
         self.has_evicted = False
 
+    def state(self) -> list[object]:
+        """What holds the user's objects, between two requests."""
+        self.incoming = None
+        return [self.user.algorithm, self.pages, self.names, self.deleted]
+
     def victim(self, incoming: int) -> int:
         self.incoming = self.keys.name(incoming)
         self.user.observe(self.incoming, self.requests)

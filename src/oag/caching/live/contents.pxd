@@ -2,9 +2,12 @@ cimport cython
 
 from oag.caching.algorithms.segmented cimport Segmented
 from oag.caching.expiry cimport Expiry
+from oag.caching.live cimport write as causes
 from oag.caching.live.engine cimport Engine
+from oag.caching.live.habits cimport Habits
 from oag.caching.live.key_table cimport KeyTable
 from oag.caching.live.tally cimport Tally
+from oag.caching.live.write cimport Write
 
 
 cdef int SOUND, EXPIRY_STEP, GROWTH_STEP
@@ -16,6 +19,7 @@ cdef class Contents:
     cdef object absent
     cdef double unknown
     cdef public Tally tally
+    cdef Habits habits
     cdef public KeyTable table
     cdef public Engine engine
     cdef public int in_hand, hand
@@ -32,8 +36,13 @@ cdef class Contents:
     cpdef peek(self, key, long long code)
     cdef inline int page_of(self, key, long long code) except -1
     cpdef get(self, key, long long code)
+    cpdef int begin_load(self, key, long long code) except -1
+    @cython.locals(reference_loads=bint)
+    cdef test(self, key, long long code)
     cdef double prediction(self, key) except? -1
-    cpdef put(self, key, long long code, value, long long size, double lifetime, bint predicts)
+    @cython.locals(code=cython.longlong, size=cython.longlong, cause=int, is_missing=bint, is_refill=bint)
+    cpdef put(self, Write write, bint predicts)
+    cdef int begin_refill(self, key, long long code, int page) except -1
     cpdef take(self, key, long long code)
     cdef int victim_page(self) except -1
     @cython.locals(page=int)

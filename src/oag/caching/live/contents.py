@@ -9,10 +9,13 @@ from typing import Any
 
 from oag.caching.algorithms.segmented import Segmented
 from oag.caching.expiry import Expiry
+from oag.caching.live import write as causes
 from oag.caching.live.callbacks import UNKNOWN
 from oag.caching.live.engine import Engine
+from oag.caching.live.habits import Habits
 from oag.caching.live.key_table import ABSENT, KeyTable
 from oag.caching.live.tally import Tally
+from oag.caching.live.write import Write
 from oag.model.trust import Auto
 from oag.util.errors import InputError
 
@@ -36,6 +39,7 @@ class Contents:
         # The iterations under way, weakly. They hear of a page before it changes.
         self.walks: list[Any] = []
         self.announces = settings.on_evict is not None
+        self.habits = Habits()
         self.table = KeyTable()
         self.adopt(settings.engine(self.table, None, is_dormant))
 
@@ -61,7 +65,7 @@ class Contents:
         self.adopt(engine)
         engine.introduce(before)
         if engine.budget is not None and before.budget is None:
-            engine.budget.base_value = self.tally.misses
+            engine.budget.base_value, self.tally.base_refills = self.tally.loads, self.tally.refills
         self.in_hand = SOUND
 
     def retire_counts(self) -> None:
@@ -93,7 +97,7 @@ class Contents:
         return page
 
     def get(self, key: Any, code: int) -> Any:
-        """A request. If it misses, the store that may follow is part of the same one."""
+        """A request. After a miss, the caller either calls `begin_load` or waits for a load that is under way."""
         self.wake()
         page = self.page_of(key, code)
         value = self.table.values[page]
@@ -101,50 +105,89 @@ class Contents:
         if value is self.absent:
             if self.tally.recorder is not None:
                 self.tally.recorder.missed(key, code)
-            if self.engine.budget is not None:
-                self.engine.budget.look_up(page, 1)
             self.tally.misses += 1
-            self.tally.await_store(code)
+            self.in_hand = 0
+            self.engine.miss(page)
+            self.in_hand = SOUND
             return value
         self.tally.hits += 1
         if self.tally.recorder is not None:
             self.tally.recorder.hit(key, self.engine.cache.size(page))
         prediction = self.unknown if self.predict is None else self.prediction(key)
         self.in_hand = 0
-        if self.engine.hit(page, prediction):
+        if self.engine.hit(page, prediction, page == self.habits.page and self.habits.looked_up()):
             self.release_forgotten()
         self.in_hand = SOUND
         return value
 
+    def begin_load(self, key: Any, code: int) -> int:
+        """Charge for loading a key that is missing, and give the cause for the `Write` that will store it."""
+        self.tally.loads += 1
+        if self.engine.budget is None:
+            return causes.BOTH_MISSED
+        page = self.table.search(key, code)
+        self.engine.budget.look_up(page, 1)
+        return causes.ONLY_WE_MISSED if self.engine.budget.reference.cached[page] else causes.BOTH_MISSED
+
+    def test(self, key: Any, code: int) -> Any:
+        """`in` or `peek`. It is no request, but a store that follows a failed one is a load."""
+        page = self.table.search(key, code)
+        if not self.is_visible(page):
+            self.habits.stores = False
+            self.tally.failed_tests.add(code, 1)
+            return self.absent
+        self.in_hand = 0
+        reference_loads = self.habits.stores and self.engine.load_into_reference(page)
+        if reference_loads:
+            self.tally.base_refills += 1
+            self.release_forgotten()
+        self.habits.found(page, reference_loads)
+        self.in_hand = SOUND
+        return self.table.values[page]
+
     def prediction(self, key: Any) -> float:
         return self.tally.clock + self.predict(key)  # type: ignore[misc, no-any-return]
 
-    def put(self, key: Any, code: int, value: Any, size: int, lifetime: float, predicts: bool) -> None:
+    def put(self, write: Write, predicts: bool) -> None:
+        key, code, size = write.key, write.code, write.size
         if size > self.engine.cache.capacity:
             raise InputError(f"value too large: its size is {size}, and maxsize is {self.engine.cache.capacity}")
         self.wake()
-        if self.engine.expiry is not None or lifetime < NEVER:
+        if self.engine.expiry is not None or write.lifetime < NEVER:
             self.expire_for(size)
         if not self.knows_entries and self.engine.cache.used + size > self.engine.cache.capacity:
             self.take_measure()
         page = self.page_of(key, code)
-        follows_miss = self.tally.end_wait(code)
-        self.tally.clock += 0 if follows_miss else 1
+        is_missing, cause = self.table.values[page] is self.absent, write.cause or self.tally.failed_lookups.pop(code)
+        is_refill = self.tally.failed_tests.pop(code) != 0 and is_missing and cause == causes.UNSTATED
+        self.tally.clock += cause == causes.UNSTATED
         if self.tally.recorder is not None:
-            self.tally.recorder.stored(key, code, size, follows_miss)
+            self.tally.recorder.stored(key, code, size, cause != causes.UNSTATED)
         prediction = self.prediction(key) if self.predict is not None and predicts else self.unknown
+        cause = self.begin_refill(key, code, page) if is_refill else cause
         self.in_hand = page
         if page == 0:
             page = self.in_hand = self.new_page(code)
         self.before_change(page)
-        if self.table.values[page] is self.absent:
+        if is_missing:
             self.table.keys[page] = key
         else:
             self.tally.parked.append(self.table.values[page])
-        self.engine.store(page, size, prediction, lifetime, follows_miss)
-        self.table.values[page] = value
+        if is_refill:
+            self.habits.stored(page, cause == causes.ONLY_WE_MISSED)
+        self.engine.store(page, size, prediction, write.lifetime, cause == causes.ONLY_WE_MISSED)
+        self.table.values[page] = write.value
         self.drop_evicted()
         self.in_hand = SOUND
+
+    def begin_refill(self, key: Any, code: int, page: int) -> int:
+        cause = self.begin_load(key, code)
+        self.tally.refills += 1
+        self.tally.base_refills += cause == causes.BOTH_MISSED
+        if self.habits.reads:
+            self.in_hand = 0
+            self.engine.miss(page)
+        return cause
 
     def take_measure(self) -> None:
         """A cache with sizes is full for the first time, and so knows about how many entries it holds."""

@@ -33,10 +33,12 @@ cdef class Engine:
     cdef void welcome(self, int page) noexcept
     cdef inline void load(self, int page, long long size, double prediction) noexcept
     @cython.locals(reloads=bint)
-    cdef bint hit(self, int page, double prediction) except -1
-    @cython.locals(renews_theirs=bint)
-    cdef int store(self, int page, long long size, double prediction, double lifetime, bint follows_miss) except -1
-    cdef inline int write(self, int page, long long size, double prediction) except -1
+    cdef bint hit(self, int page, double prediction, bint is_ours_alone) except -1
+    @cython.locals(reloads=bint)
+    cdef inline bint show_reference(self, int page) except -1
+    cdef bint load_into_reference(self, int page) except -1
+    cdef int miss(self, int page) except -1
+    cdef int store(self, int page, long long size, double prediction, double lifetime, bint is_ours_alone) except -1
     @cython.locals(shadow=CachePlayer, page=int)
     cpdef introduce(self, Engine before)
     cdef double prediction_of(self, int page) noexcept

@@ -66,37 +66,49 @@ class Engine:
         if self.cache.sized:
             self.sizes[0] = size
 
-    def hit(self, page: int, prediction: float) -> bool:
+    def hit(self, page: int, prediction: float, is_ours_alone: bool) -> bool:
         """Whether it was a miss for the reference, which may then have evicted something."""
         if self.guide is None and self.budget is None:
             self.cache.policy.hit(page)
             return False
-        reloads = self.budget is not None and not self.budget.reference.cached[page]
         self.load(page, self.cache.size(page), prediction)
-        self.real.serve(0)
-        if reloads and self.expiry is not None:
-            self.expiry.reloaded(page, self.expiry.lifetime(page))
+        reloads = not is_ours_alone and self.show_reference(page)
+        self.real.serve_alone(0)
         if self.auto_trust is not None:
             self.auto_trust.probe(0, self.sampled[page] != 0)
         return reloads
 
-    def store(self, page: int, size: int, prediction: float, lifetime: float, follows_miss: bool) -> None:
-        if lifetime < NEVER or self.expiry is not None:
-            assert self.expiry is not None
-            renews_theirs = not (follows_miss and self.expiry.is_shared(page))
-            self.write(page, size, prediction)
-            self.expiry.stored(page, lifetime, renews_theirs)
-        else:
-            self.write(page, size, prediction)
+    def show_reference(self, page: int) -> bool:
+        """A request for a page that we hold. If the reference misses, it takes our size and lifetime for its own."""
+        if self.budget is None:
+            return False
+        reloads = not self.budget.reference.cached[page]
+        self.budget.read(page, self.cache.size(page))
+        if reloads and self.expiry is not None:
+            self.expiry.reloaded(page, self.expiry.lifetime(page))
+        return reloads
 
-    def write(self, page: int, size: int, prediction: float) -> None:
+    def load_into_reference(self, page: int) -> bool:
+        """Whether the reference lacked a page that we hold."""
+        if self.expiry is not None:
+            self.expiry.check_theirs(page)
+        return self.budget is not None and not self.budget.reference.cached[page] and self.show_reference(page)
+
+    def miss(self, page: int) -> None:
+        """If the reference holds the page, the request is a hit there, now and not when we store the value."""
+        if self.budget is not None and self.budget.reference.cached[page]:
+            self.budget.reference.policy.hit(page)
+
+    def store(self, page: int, size: int, prediction: float, lifetime: float, is_ours_alone: bool) -> None:
         if self.guide is None and self.budget is None:
             self.cache.write(page, size, self.cache, 0)
         else:
             self.load(page, size, prediction)
-            self.real.write(0)
+            self.real.write(0, is_ours_alone)
             if self.auto_trust is not None:
                 self.auto_trust.probe(0, self.sampled[page] != 0)
+        if self.expiry is not None:
+            self.expiry.stored(page, lifetime, is_ours_alone)
 
     def introduce(self, before: "Engine") -> None:
         """Tell the parts that are new since the engine `before` of the pages that the cache holds."""
@@ -105,7 +117,7 @@ class Engine:
         for page in self.cache.policy.order() if has_new_guide or has_new_budget or self.shadows else ():
             self.load(page, self.cache.size(page), -NEVER if has_new_guide else self.prediction_of(page))
             if has_new_budget and self.budget is not None:
-                self.budget.write(page, self.cache.size(page))
+                self.budget.write(page, self.cache.size(page), False)
                 if self.expiry is not None and self.expiry.theirs is not None:
                     self.expiry.theirs.put(page, self.expiry.ours.times[page])
             if has_new_guide and self.guide is not None:

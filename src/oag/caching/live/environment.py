@@ -2,6 +2,7 @@
 
 import copy
 import math
+from functools import partial
 from typing import Any, Self
 
 from oag.caching.budget import CacheBudget
@@ -14,7 +15,7 @@ from oag.caching.live.fallible import Fallible
 from oag.caching.live.key_table import KeyTable
 from oag.caching.page_cache import PageCache
 from oag.caching.player import CachePlayer
-from oag.kernel.arrays import floats, ints, longs
+from oag.kernel.arrays import Floats, floats, ints, longs
 from oag.kernel.protocol import Decider, IntGuide
 from oag.kernel.streams import Stream
 from oag.wiring.environment import GuideContext
@@ -62,10 +63,14 @@ class LiveCacheEnvironment(CacheEnvironment):
 
     def player(self, base: PageCache, decider: Decider, guide: IntGuide | None) -> CachePlayer:
         if base.user is not None and self.callbacks.predictor is not None:
-            base.user.prediction = lambda index: None if self.prediction[0] == UNKNOWN else self.prediction[0]
+            base.user.prediction = partial(_known, self.prediction)
         return super().player(base, decider, guide)
 
     def shadow(self) -> Self:
         small = super().shadow()
         small.inherited = small.inherited_guide = None
         return small
+
+
+def _known(prediction: Floats, request: int) -> float | None:
+    return None if prediction[0] == UNKNOWN else prediction[0]

@@ -23,6 +23,7 @@ cdef class Computation:
     cdef public object value, error
     cdef public bint has_value
     cdef long long size
+    cdef public int cause
 
     cdef int wake_waiters(self) except -1
 

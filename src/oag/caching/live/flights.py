@@ -38,7 +38,8 @@ class Computation:
         self.number = flight.started
         self.has_value = self.is_over = False
         self.value: Any = None
-        self.size = 0
+        # For the `Write` that will store it.
+        self.size = self.cause = 0
         self.error: BaseException | None = None
         # These are made for the first thread that has to wait, since most computations have none.
         self.latch: Any = None

@@ -11,7 +11,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 from oag.caching.live.key_table import ABSENT
-from oag.caching.live.pickling import FORMAT, load, save
+from oag.caching.live.pickling import FORMAT, drop_what_cannot_be_pickled, load, save
 from oag.caching.live.settings import CacheSettings, checked_maxsize, seconds
 from oag.caching.live.stats import Stats as Stats
 from oag.caching.live.stats import stats_of
@@ -288,7 +288,9 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     __copy__ = copy
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
+        if isinstance(state := self.__getstate__(), dict) and "users_state" in state:
+            drop_what_cannot_be_pickled(state)
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __getstate__(self) -> dict[str, Any]:
         state = self._when_outermost("copy or pickle it", lambda: save(self._live))

@@ -7,9 +7,9 @@ from numbers import Integral
 from typing import Any, Self
 from urllib.parse import quote
 
+from oag.caching.live.awaited import MOST_AWAITED
 from oag.caching.live.callbacks import log_failure
 from oag.caching.live.key_table import ABSENT, KeyTable
-from oag.caching.live.tally import MOST_AWAITED
 from oag.util.errors import InputError
 from oag.util.forking import mend_after_forks
 

@@ -5,6 +5,7 @@ from oag.caching.live.announcer cimport Announcer
 from oag.caching.live.contents cimport Contents
 from oag.caching.live.flights cimport Flights
 from oag.caching.live.tally cimport Tally
+from oag.caching.live.write cimport Write
 from oag.kernel cimport native
 from oag.kernel.lock cimport SharedLock
 
@@ -15,14 +16,6 @@ cdef class Store
 
 ctypedef object (*StepFunction)(Store store, object key, long long code, object argument, bint outermost)
 
-@cython.final
-@cython.freelist(8)
-cdef class Write:
-    cdef object key, value
-    cdef long long code, size
-    cdef double lifetime
-
-@cython.locals(write=Write)
 cdef Write new_write(key, long long code, value, long long size, double lifetime)
 
 @cython.final
@@ -42,7 +35,7 @@ cdef class Store:
     cdef inline perform(self, StepFunction step, key, long long code, argument)
     @cython.locals(write=Write)
     cdef int catch_up(self) except -1
-    cpdef get(self, key)
+    cdef inline get(self, key)
     cpdef peek(self, key)
     cpdef take(self, key)
     @cython.locals(code=cython.longlong, calls_back=bint)
@@ -50,15 +43,14 @@ cdef class Store:
     cpdef int64_t size_of(self, value) except -1
     @cython.locals(write=Write)
     cpdef find(self, key, long long code)
-    cdef inline int write(self, key, long long code, value, long long size, double lifetime, bint outermost) except -1
+    cdef inline int write(self, Write write, bint outermost) except -1
     cdef inline int outdate(self, key, long long code) except -1
     @cython.locals(write=Write)
     cpdef list items(self)
 
 cdef look_up(Store store, key, long long code, unused, bint outermost)
-cdef look(Store store, key, long long code, unused, bint outermost)
-@cython.locals(write=Write)
-cdef replace(Store store, key, long long code, argument, bint outermost)
+cdef test(Store store, key, long long code, unused, bint outermost)
+cdef replace(Store store, key, long long code, write, bint outermost)
 cdef look_up_or_store(Store store, key, long long code, default, bint outermost)
 cdef remove(Store store, key, long long code, unused, bint outermost)
 cdef call(Store store, key, long long code, action, bint outermost)

@@ -15,6 +15,7 @@ from oag.caching.live.key_table import ABSENT
 from oag.caching.live.settings import CacheSettings
 from oag.caching.live.succession import successor
 from oag.caching.live.tally import Tally
+from oag.caching.live.write import Write
 from oag.kernel import native
 from oag.kernel.lock import SharedLock, relies_on_the_gil
 
@@ -27,21 +28,8 @@ EVERYTHING: object = object()
 PADDING = len(Tally().parked)
 
 
-class Write:
-    """A value on its way into the cache. `code` is its key's hash, and the value `ABSENT` is a deletion."""
-
-    key: object
-    code: int
-    value: object
-    size: int
-    lifetime: float
-
-
 def new_write(key: object, code: int, value: object, size: int, lifetime: float) -> Write:
-    # Compiled, a constructor's arguments would be Python objects.
-    write = Write.__new__(Write)
-    write.key, write.code, write.value, write.size, write.lifetime = key, code, value, size, lifetime
-    return write
+    return Write.fill(Write.__new__(Write), key, code, value, size, lifetime)
 
 
 class Store:
@@ -114,13 +102,13 @@ class Store:
                 self.contents.take(write.key, write.code)
             else:
                 # No predictor is asked, since it may be the one that wrote.
-                self.contents.put(write.key, write.code, write.value, write.size, write.lifetime, False)
+                self.contents.put(write, False)
 
     def get(self, key: object) -> Any:
         return self.run(look_up, key, hash(key), None)
 
     def peek(self, key: object) -> Any:
-        return self.run(look, key, hash(key), None)
+        return self.run(test, key, hash(key), None)
 
     def take(self, key: object) -> Any:
         return self.run(remove, key, hash(key), None)
@@ -151,11 +139,11 @@ class Store:
                 return write.value
         return self.contents.peek(key, code)
 
-    def write(self, key: object, code: int, value: object, size: int, lifetime: float, outermost: bool) -> None:
+    def write(self, write: Write, outermost: bool) -> None:
         if outermost:
-            self.contents.put(key, code, value, size, lifetime, True)
+            self.contents.put(write, True)
         else:
-            self.deferred.append(new_write(key, code, value, size, lifetime))
+            self.deferred.append(write)
 
     def outdate(self, key: object, code: int) -> None:
         if self.flights is not None:
@@ -181,22 +169,26 @@ class Store:
 
 
 def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
-    return store.contents.get(key, code) if outermost else store.find(key, code)
+    if not outermost:
+        return store.find(key, code)
+    value = store.contents.get(key, code)
+    if value is store.absent:
+        store.tally.failed_lookups.add(code, store.contents.begin_load(key, code))
+    return value
 
 
-def look(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
-    return store.find(key, code)
+def test(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+    return store.contents.test(key, code) if outermost else store.find(key, code)
 
 
-def replace(store: Store, key: object, code: int, argument: Write, outermost: bool) -> None:
-    write = argument
+def replace(store: Store, key: object, code: int, write: Write, outermost: bool) -> None:
     store.outdate(key, code)
-    store.write(key, code, write.value, write.size, write.lifetime, outermost)
+    store.write(write, outermost)
 
 
 def look_up_or_store(store: Store, key: object, code: int, default: object, outermost: bool) -> Any:
     """One request, and after a failed lookup part of the same one."""
-    value = look_up(store, key, code, None, outermost and not store.tally.awaits(code))
+    value = look_up(store, key, code, None, outermost and not store.tally.failed_lookups.has(code))
     if value is not store.absent:
         return value
     replace(store, key, code, new_write(key, code, default, store.size_of(default), store.lifetime), outermost)
@@ -208,7 +200,7 @@ def remove(store: Store, key: object, code: int, unused: object, outermost: bool
     if outermost:
         return store.contents.take(key, code)
     value = store.find(key, code)
-    store.write(key, code, store.absent, 0, 0.0, False)
+    store.deferred.append(new_write(key, code, store.absent, 0, 0.0))
     return value
 
 

@@ -9,8 +9,9 @@ from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import Any
 
 from oag.caching.live.callbacks import log_failure
-from oag.caching.live.flights import Computation, Flights
+from oag.caching.live.flights import Computation, Flight, Flights
 from oag.caching.live.store import Store
+from oag.caching.live.write import Write
 from oag.caching.memoize import keys
 from oag.caching.memoize.keys import LoneArgument
 from oag.kernel import native
@@ -66,14 +67,20 @@ class CachedCall:
             self._store.run(abandon, key, code, self)
             raise
 
-    def _enter(self, key: object, code: int, may_wait: bool) -> Computation | Wait:
+    def _enter(self, key: object, code: int, outermost: bool) -> Computation | Wait:
         """With the lock held, after a miss."""
         # Under gevent this names the greenlet.
         thread, flight = threading.get_ident(), self._flights.find(key, code)
-        theirs = self._flights.joinable(flight, thread) if may_wait else None
+        theirs = self._flights.joinable(flight, thread) if outermost else None
         if theirs is not None and can_wait():
             return Wait(theirs)
-        return self._flights.start(flight, key, code, thread)
+        return CachedCall._start(self, flight, key, code, thread, outermost)
+
+    def _start(self, flight: Flight | None, key: object, code: int, owner: object, outermost: bool) -> Computation:
+        """Only this is a load. The callers that wait for it have missed, and cost nothing more."""
+        mine = self._flights.start(flight, key, code, owner)
+        mine.cause = self._store.contents.begin_load(key, code) if outermost else 0
+        return mine
 
     def _wait(self, found: Any, key: object, code: int) -> Any:
         """Another thread's value, or else a computation of our own."""
@@ -133,6 +140,9 @@ class CachedCall:
         was_cached = self._store.take(LoneArgument(args)) is not self._store.absent
         return self._store.take(args) is not self._store.absent or was_cached
 
+    def _look_up(self, key: object) -> Any:
+        return self._store.run(look_up, key, hash(key), None)
+
     def _count_join(self) -> None:
         self._store.run(count_join, None, 0, self)
 
@@ -157,9 +167,13 @@ class BoundCall:
 # Steps for `Store.run`.
 
 
+def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+    return store.contents.get(key, code) if outermost else store.find(key, code)
+
+
 def request(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> Any:
     """The value, a `Computation` to run, or a `Wait`."""
-    found = store.contents.get(key, code) if outermost else store.find(key, code)
+    found = look_up(store, key, code, None, outermost)
     return found if found is not store.absent else CachedCall._enter(call, key, code, outermost)
 
 
@@ -172,7 +186,9 @@ def retry(store: Store, key: object, code: int, call: CachedCall, outermost: boo
 def end(store: Store, key: object, code: int, computation: Computation, outermost: bool) -> None:
     mine, flights = computation, store.flights
     if flights is not None and flights.end(mine) and 0 < mine.size <= store.contents.engine.cache.capacity:
-        store.write(key, code, mine.value, mine.size, store.lifetime, outermost)
+        write = Write.fill(Write.__new__(Write), key, code, mine.value, mine.size, store.lifetime)
+        write.cause = mine.cause
+        store.write(write, outermost)
 
 
 def abandon(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> None:

@@ -98,7 +98,7 @@ class CachedCoroutineFunction(CachedFunction):
 
     async def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         key = self._key(args, kwargs)
-        if (value := self._store.get(key)) is not ABSENT:
+        if (value := self._look_up(key)) is not ABSENT:
             return value
         code = hash(key)
         # Under trio and the like there is no current task, and nothing is shared.
@@ -122,7 +122,12 @@ class CachedCoroutineFunction(CachedFunction):
                     self._tasks.pop((flight, tasks.loop)).cancel()
 
     def _attend(
-        self, key: object, code: int, caller: "asyncio.Task[object] | None", attended: dict[Flight, Tasks], _: bool
+        self,
+        key: object,
+        code: int,
+        caller: "asyncio.Task[object] | None",
+        attended: dict[Flight, Tasks],
+        outermost: bool,
     ) -> tuple[object, Computation | None, Tasks | None]:
         """With the lock held: a value that has come meanwhile, or a computation to run, or tasks to join."""
         if (value := self._store.find(key, code)) is not ABSENT:
@@ -131,11 +136,11 @@ class CachedCoroutineFunction(CachedFunction):
         tasks = None if caller is None else self._tasks.get((flight, caller.get_loop()))
         # A computation that calls itself with its own key must not wait for itself.
         if caller is None or (tasks is not None and caller in tasks.running):
-            return ABSENT, self._flights.start(flight, key, code, None), None
+            return ABSENT, self._start(flight, key, code, None, outermost), None
         if flight is not None and tasks is not None and tasks.is_joinable(self._flights.patience):
             attended[flight] = tasks
             return ABSENT, None, tasks
-        mine = self._flights.start(flight, key, code, None)
+        mine = self._start(flight, key, code, None, outermost)
         tasks = tasks or Tasks(caller.get_loop(), self._end)
         attended[mine.flight] = self._tasks[mine.flight, tasks.loop] = tasks
         return ABSENT, mine, tasks

@@ -144,7 +144,8 @@ class CachedFunction(CachedCall):
 
         def clear(outermost: bool) -> None:
             self._store.clear()
-            self._flights.joined = self._store.tally.hits = self._store.tally.misses = 0
+            self._store.tally.reset_requests()
+            self._flights.joined = 0
             if (budget := self._store.contents.engine.budget) is not None:
                 budget.base_value, budget.credit = 0.0, budget.allowance
 

@@ -1,0 +1,13 @@
+cimport cython
+
+
+@cython.final
+cdef class Awaited:
+    cdef long long latest
+    cdef int latest_note
+    cdef dict earlier
+
+    cdef int add(self, long long code, int note) except -1
+    cdef bint has(self, long long code) except -1
+    @cython.locals(note=int)
+    cdef int pop(self, long long code) except -1

@@ -1,0 +1,24 @@
+"""A value on its way into a live cache."""
+
+# Why a value is stored: the program has not said, or it loaded the value for a request that the reference would have
+# missed too, or for one that the reference served.
+UNSTATED = 0
+BOTH_MISSED = 1
+ONLY_WE_MISSED = 2
+
+
+class Write:
+    """`code` is the key's hash. The value `ABSENT` is a deletion."""
+
+    key: object
+    code: int
+    value: object
+    size: int
+    lifetime: float
+    cause: int
+
+    def fill(self, key: object, code: int, value: object, size: int, lifetime: float) -> "Write":
+        # Not a constructor, whose arguments would be Python objects even when compiled.
+        self.key, self.code, self.value, self.size, self.lifetime = key, code, value, size, lifetime
+        self.cause = UNSTATED
+        return self
