@@ -14,6 +14,9 @@ from oag.kernel.streams import derive
 from oag.util.errors import InputError, brief
 from oag.wiring.environment import GuideContext
 
+# In lengths of the trace, as Antoniadis et al. have it. Just past the end, noise would confuse "never" with "soon".
+NEVER_AGAIN = 10_000.0
+
 
 def build(context: GuideContext) -> Predicted:
     return Predicted(context, context.environment.predictions(context.spec))
@@ -27,7 +30,9 @@ def load_noisy(data: Any, inputs: Inputs, problem: CacheProblem) -> Any:
         sigma = -1.0
     if not 0 <= sigma < math.inf:
         raise InputError(f"noisy takes a σ of at least 0, as in noisy:2.5, not {brief(data)}")
-    truth = np.concatenate([trace.next_use for trace in problem.traces]) + 1.0
+    truth = np.concatenate(
+        [np.where(each.next_use < len(each), each.next_use + 1.0, NEVER_AGAIN * len(each)) for each in problem.traces]
+    )
     draws = np.random.default_rng(derive(inputs.seed, "noise")).standard_normal(len(truth))
     # At σ = 0 the noise would be 1 throughout, which changes no decision and only blurs the measure of error.
     return truth + np.exp(np.minimum(sigma * draws, 700.0)) if sigma else truth
