@@ -70,7 +70,10 @@ class Grid:
             raise InputError("name at least one policy")
         settings = []
         for usual in problem.usual():
-            policy, guides = problem.description.policies.get(usual.policy), [GuideSpec(g, g) for g in usual.guides]
+            policy, guides = (
+                problem.description.policies.get(usual.policy),
+                [GuideSpec(g, g, learns=problem.description.guides.kinds[g].learns) for g in usual.guides],
+            )
             settings += self._expand(problem, policy, guides, usual.trusts, [Schedule((0.0,)), Schedule((1.0,))])
         # Two usual rows may differ only in what the user has chosen for both.
         return list({(*each[2:], each.policy.name, each.guide and each.guide.name): each for each in settings}.values())

@@ -18,7 +18,8 @@ from oag.wiring.user_code import name_of
 
 
 def guides_with_data() -> set[str]:
-    return {name for each in built_in().values() for name, kind in each.guides.kinds.items() if kind.load}
+    kinds = [kind for each in built_in().values() for kind in each.guides.kinds.values()]
+    return {kind.name for kind in kinds if kind.load or kind.with_data} - {kind.with_data for kind in kinds}
 
 
 class Inputs:
@@ -50,12 +51,13 @@ class Inputs:
             raise InputError(f'a guide is a name, a function or {{"answers": [...]}}, not {brief(wanted)}')
         guides = problem.description.guides
         kind = guides.kinds.get("answers" if word == "file" else word)
-        if kind is None or word in ROLES or ((kind.load is None) != (data is None) and not kind.optional):
+        if kind is not None and kind.with_data and data is not None:
+            kind = guides.kinds[kind.with_data]
+        if kind is None or word in ROLES or (kind.load is None) != (data is None):
             raise unknown("guide", name, guides.forms())
         self.length = len(problem)
-        return GuideSpec(
-            name, kind.name, guides.function(kind.load)(data, self, problem) if kind.load and data is not None else None
-        )
+        loaded = None if kind.load is None else guides.function(kind.load)(data, self, problem)
+        return GuideSpec(name, kind.name, loaded, kind.learns)
 
     def read(self, data: Any, reader: Callable[..., tuple[Any, Reading]], convert: Callable[[Any], Any]) -> Any:
         """`data` read by `reader` if it names a file, or else converted."""

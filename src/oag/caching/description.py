@@ -43,7 +43,7 @@ def _size_curve(facts: dict[str, Any]) -> tuple[str, str, str, str]:
 def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, str]) -> str | None:
     if row["policy"] in POLICIES.policies and POLICIES.get(row["policy"]).baseline:
         return None
-    kind = (row["guide"] or "").partition(":")[0]
+    kind = row["guide_kind"] or ""
     predictors = {"popu": "oag.caching.predictors.Popu", "pleco": "oag.caching.predictors.Pleco"}
     predictor = predictors.get(kind, "your_predictor" if kind in ("predictions", "predictor") else None)
     size = unsampled(row["size"], facts.get("sample", 1))
@@ -70,7 +70,7 @@ def _caveats(row: dict[str, Any], other: dict[str, Any], facts: dict[str, Any]) 
     if facts.get("objective") == "bytes":
         key, what, objective = ("miss_ratio", "misses", "misses")
     caveats = ["POPU keeps a count for every key that it has ever seen, so its memory grows."] * (
-        row["guide"] == "popu"
+        row["guide_kind"] == "popu"
     )
     if other.get(key) and row[key] > 1.02 * other[key]:
         caveats.append(

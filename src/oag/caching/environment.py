@@ -80,7 +80,7 @@ class CacheEnvironment(Environment):
 
     def ladder(self, setting: Setting) -> tuple[float, ...]:
         # The learned guide gains nothing from the steps between, and their shadows would slow it down.
-        return (0.0, 1.0) if setting.guide and setting.guide.kind == "learned" else super().ladder(setting)
+        return (0.0, 1.0) if setting.guide and setting.guide.learns else super().ladder(setting)
 
     def shadow(self) -> Self:
         small = copy.copy(self)

@@ -62,7 +62,7 @@ class CacheProblem(Problem):
             for trace, first in zip(self.traces, firsts, strict=False)
         ]
         for instance in instances:
-            instance.share = 1 / len(instances)
+            instance.share = self.sample / len(instances)
         return instances
 
     def share(self) -> None:

@@ -27,7 +27,7 @@ from oag.report.files import as_json, read_results, write_atomically
 from oag.report.terminal import print_results
 from oag.report.words import setting_and_beta, size_name
 from oag.util.errors import InputError
-from oag.util.words import amount
+from oag.util.words import amount, is_warning
 from oag.wiring.description import description_of
 
 # Options that do not change any number, and so are no part of the command that reproduces a result.
@@ -132,7 +132,7 @@ class Invocation:
             for index, results in enumerate(all_results):
                 if self.as_json or self.outputs.csv == "-":
                     for notice in results.notices:
-                        tell(f"note: {notice}")
+                        tell(notice if is_warning(notice) else f"note: {notice}")
                 else:
                     print("\n\n" if index else "", end="")
                     print_results(results)

@@ -68,7 +68,7 @@ class Job(NamedTuple):
             not is_compiled() or setting.policy.is_plain_python or (guide is not None and guide.kind == "callable")
         )
         weight = (1 if guide is None else 3) * (3 if setting.constant_trust is None else 1)
-        weight *= 10 if guide is not None and guide.kind == "learned" and setting.beta.levels != (1.0,) else 1
+        weight *= 10 if guide is not None and guide.learns and setting.beta.levels != (1.0,) else 1
         return self.problems[spec.problem].effort() * weight * (1e-6 if in_python else 2e-8)
 
     def perform(self, task: Task, tick: Tick = lambda share: None) -> Outcome | str:
@@ -95,6 +95,7 @@ class Job(NamedTuple):
             "size": self.problems[spec.problem].size,
             **self.problems[spec.problem].label(),
             "guide": guide and guide.name,
+            "guide_kind": guide and guide.kind,
             "trust": str(trust) if isinstance(trust, Auto) else trust,
             "max_loss": setting.max_loss,
             "beta": guide and setting.beta.label,

@@ -1,6 +1,7 @@
 """The results of a comparison, and their stored form."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, overload
@@ -11,10 +12,11 @@ from oag.util.version import VERSION
 SCHEMA = 1
 
 Row = dict[str, Any]
-NESTED = ("timeline", "trust_history")
+NESTED = ("timeline", "trust_history", "by_stretch")
 # Programs may count a table's columns, so those that 0.1.0 did not have come after the rest.
 LATER_COLUMNS: tuple[str, ...] = ("max_loss", "allowance", "slack", "base_value", "base_observes", "sample")
 LATER_COLUMNS += ("sigma", "error_l1", "error_inversions", "worst_ratio", "worst_instance")
+LATEST_COLUMNS = ("guide_kind",)
 
 
 @dataclass
@@ -68,7 +70,7 @@ class Results(Sequence[Row]):
         return pandas.DataFrame(rows, columns=column_names(rows))
 
     def to_json(self) -> str:
-        return json.dumps({"schema": SCHEMA} | asdict(self), allow_nan=False, indent=1)
+        return json_text({"schema": SCHEMA} | asdict(self))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Results":
@@ -90,12 +92,29 @@ class Results(Sequence[Row]):
         return results
 
 
+def json_text(document: object) -> str:
+    """Indented, but with each row's stretches on one line."""
+    text = json.dumps(document, allow_nan=False, indent=1)
+    return re.sub(r'(?m)^( *"by_stretch": )(\[[^\]"]*\])', lambda found: found[1] + "".join(found[2].split()), text)
+
+
 def _is_row(row: object) -> bool:
     return isinstance(row, dict) and isinstance(row.get("policy"), str) and isinstance(row.get("value"), int | float)
 
 
+def guide_kind(row: Row) -> str | None:
+    """Results that were saved before rows had their guide's kind have only its name to go by."""
+    if row.get("guide") is None or "guide_kind" in row:
+        return row.get("guide_kind")
+    word, colon, _ = str(row["guide"]).partition(":")
+    return "answers" if word == "file" else "blended" if word == "learned" and colon else word
+
+
 def column_names(rows: Sequence[Row]) -> list[str]:
-    return sorted(dict.fromkeys(key for row in rows for key in row), key=lambda key: key.endswith(LATER_COLUMNS))
+    return sorted(
+        dict.fromkeys(key for row in rows for key in row),
+        key=lambda key: (key in LATEST_COLUMNS, key.endswith(LATER_COLUMNS)),
+    )
 
 
 def flat(row: Row) -> Row:

@@ -32,6 +32,7 @@ def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row
     row |= problem.guide_columns(spec.setting.guide, mean(optima)) if spec.setting.guide else {}
     row |= _worst_instance(problem, runs, outcomes["optimum"][0]) if problem.shows_worst_instance else {}
     row["valid_guidance"] = counts["followed"] / counts["asked"] if counts.get("asked") else None
+    row["by_stretch"] = [float(f"{mean(each):.12g}") for each in zip(*(run.by_stretch for run in runs), strict=True)]
     if isinstance(spec.setting.trust, Auto):
         row["mean_trust"] = mean([total.trust for total in totals]) / len(problem)
         row["trust_history"] = [list(change) for change in runs[0].trust_history]

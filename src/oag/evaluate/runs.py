@@ -2,9 +2,10 @@
 
 import math
 import time
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from oag.kernel.auto_trust import HISTORY
@@ -16,6 +17,8 @@ from oag.wiring.problem import Problem
 from oag.wiring.setting import Setting
 
 Tick = Callable[[float], None]
+# A run notes its value on this many equal stretches of the input, to tell a steady gain from luck.
+STRETCHES = 200
 
 
 class Stretch(NamedTuple):
@@ -42,6 +45,7 @@ class Outcome(NamedTuple):
     trust_history: list[tuple[int, float]]
     # The value of each of the problem's instances.
     parts: Sequence[float] = ()
+    by_stretch: Sequence[float] = ()
 
 
 class Run:
@@ -56,7 +60,10 @@ class Run:
         self._instances = problem.instances(seed)
         self._ends = list(accumulate(map(len, self._instances)))
         self._changes = setting.beta.changes(self._ends[-1])
-        self._beta = 0.0
+        # The value so far at the end of each stretch.
+        self.totals = dict.fromkeys((-(-self._ends[-1] * (n + 1) // STRETCHES) for n in range(STRETCHES)), 0.0)
+        self._pauses = sorted({*self._changes, *self.totals})
+        self._beta = self._total = 0.0
         self._stride = 256
         self._start(0)
 
@@ -101,17 +108,20 @@ class Run:
             assembly.set_beta(self._beta)
             value = assembly.player.play(self.time - first, end - first, value)
             self.time = end
+            if end in self.totals:
+                self.totals[end] = self._total + value
         if not math.isfinite(value):
             raise InputError(f"{self._setting.policy.name} reached a total of {value}")
         self.parts[-1] += value
+        self._total += value
         tallies = (now - then for now, then in zip(assembly.tallies(self.time - first), before, strict=True))
         return Stretch(value, optimum, floor, *tallies)
 
     def _slices(self, stop: int) -> Iterator[int]:
-        """Where to pause: at each change of β, and often enough for progress and Ctrl-C."""
+        """Where to pause: at each change of β and each end of a stretch, and often enough for progress and Ctrl-C."""
         while self.time < stop:
             began = time.monotonic()
-            yield min([stop, self.time + self._stride, *(at for at in self._changes if at > self.time)])
+            yield min([stop, self.time + self._stride, self._pauses[bisect_right(self._pauses, self.time)]])
             if time.monotonic() - began < 0.03:
                 self._stride = min(4 * self._stride, 1 << 22)
             self._tick(self.time / self._ends[-1])
@@ -122,7 +132,8 @@ def whole_run(problem: Problem, setting: Setting, seed: int, window: int | None,
     run, length = Run(problem, setting, seed, judge, tick), len(problem)
     stops = [*range(window, length, window), length] if window else [length]
     stretches = [run.advance(stop, with_optimum=window is not None) for stop in stops]
-    return Outcome(stretches, dict(run.counts), run.trust_history[-HISTORY:], run.parts)
+    by_stretch = [after - before for before, after in pairwise([0.0, *run.totals.values()])]
+    return Outcome(stretches, dict(run.counts), run.trust_history[-HISTORY:], run.parts, by_stretch)
 
 
 def continuation(

@@ -1,7 +1,8 @@
-"""Confidence intervals."""
+"""Confidence intervals, and the test of a gain."""
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import NormalDist, fmean, stdev
 
 Interval = list[float]
@@ -48,3 +49,20 @@ def share_interval(share: float, trials: float) -> Interval:
     centre = (share + weight / 2) / (1 + weight)
     half = math.sqrt(weight * share * (1 - share) + weight * weight / 4) / (1 + weight)
     return [max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half))]
+
+
+def is_steady(gains: Sequence[float], rivals: int, level: float = 0.95) -> bool:
+    """Whether the gains on successive stretches of an input are more than the best of `rivals` would have by luck.
+
+    It is a one-sided t-test with Bonferroni's correction. The noise is taken from the differences between neighbouring
+    stretches (von Neumann, 1941), so a gain that grows or fades with the workload is not mistaken for noise.
+    It tests the gains' signed square roots, so that a few bursts neither make the case nor drown it.
+    """
+    from scipy.special import stdtrit
+
+    if (count := len(gains)) < 2:
+        return False
+    roots = [math.copysign(math.sqrt(abs(gain)), gain) for gain in gains]
+    variance = fmean((after - before) ** 2 for before, after in pairwise(roots)) / 2
+    freedom = 2 * (count - 1) ** 2 / (3 * count - 4)
+    return fmean(roots) > float(stdtrit(freedom, 1 - (1 - level) / max(rivals, 1))) * math.sqrt(variance / count)

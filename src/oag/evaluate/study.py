@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from oag.evaluate.job import RowSpec
-from oag.evaluate.results import Results, Row
+from oag.evaluate.results import Results, Row, guide_kind
 from oag.model.beta import Schedule
 from oag.model.trust import Auto
 from oag.wiring.description import description_of
@@ -46,7 +46,7 @@ def focus(results: Results, like: Row | None = None) -> Row | None:
 
     def rank(row: Row) -> tuple[Any, ...]:
         beta = row["beta"] if isinstance(row["beta"], int | float) else 0.5
-        return row["trust"] == 0, description.is_clairvoyant(row["guide"]), beta, sign * row["value"]
+        return row["trust"] == 0, description.is_clairvoyant(guide_kind(row)), beta, sign * row["value"]
 
     best = min((row for row in guided if same_size(row, guided[0])), key=rank, default=None)
     if best is None:

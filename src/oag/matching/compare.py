@@ -112,6 +112,8 @@ def load_history(data: Any, inputs: Inputs, problem: MatchingProblem) -> Any:
     places = np.array(earlier.nodes.find_all(names))
     if places.max() < 0:
         inputs.notices.append("The history shares no node with the graph, so it says nothing.")
+    elif len(earlier) == len(graph) and np.array_equal(np.append(earlier.degrees(), 0)[places], graph.degrees()):
+        inputs.notices.append("Warning: the history is the graph itself, so it shows what no real history gains.")
     if graph.weights is not None and graph.capacities is not None:
         capacities = np.full(len(earlier.nodes) + 1, np.median(graph.capacities), np.int64)
         capacities[places] = graph.capacities

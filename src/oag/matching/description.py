@@ -1,5 +1,6 @@
 """Matching, as evaluation, reports and the command line see it."""
 
+import re
 from typing import Any
 
 from oag.matching.algorithms import POLICIES
@@ -19,7 +20,7 @@ def _phrases(facts: dict[str, Any]) -> list[str]:
 def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, str]) -> str:
     places, nodes = facts.get("places", facts["nodes"]), facts["nodes"]
     capacity = None if places == nodes else "capacities"
-    kind, _, earlier = (row["guide"] or "").partition(":")
+    kind, earlier = row["guide_kind"] or "", re.sub(r" \(\d+\)$", "", (row["guide"] or "").partition(":")[2])
     column = None if facts.get("weight_column") is None else repr(facts["weight_column"])
     source = repr(earlier) if earlier else "history"
     source = f"oag.File({source}, columns={facts['columns']!r})" if earlier and facts.get("columns") else source

@@ -23,20 +23,22 @@ def _phrases(facts: dict[str, Any]) -> list[str]:
 
 
 def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, str]) -> str:
-    kind = (row["guide"] or "").partition(":")[0]
+    kind = row["guide_kind"]
     call = call_text(
         "oag.Placer",
         repr(facts["state_names"]) if facts["states"] <= 8 else "states",
         switch_cost=f"{facts['switch_cost']:.15g}",
         **shared | {"policy": "" if shared["policy"] == '"work-function"' else shared["policy"]},
-        guide='"learned"' if kind == "learned" else None,
-        horizon=str(facts["horizon"]) if kind in ("learned", "forecast") and facts.get("horizon", 24) != 24 else None,
+        guide='"learned"' if kind in ("learned", "blended") else None,
+        horizon=str(facts["horizon"])
+        if kind in ("learned", "blended", "forecast") and facts.get("horizon", 24) != 24
+        else None,
         distances=None if facts.get("uniform", True) else "distances",
         start=None if facts["start"] == facts["state_names"][0] else repr(facts["start"]),
         subtract_min="True" if facts["subtract_min"] else None,
     )
-    advised = ", forecast=the_rows_to_come" if kind in ("learned", "forecast") else ", guidance=state"
-    advised = "" if row["guide"] in (None, "learned") else advised
+    advised = ", forecast=the_rows_to_come" if kind in ("blended", "forecast") else ", guidance=state"
+    advised = "" if kind in (None, "learned") else advised
     return f"placer = {call}  # then placer.serve(costs{advised})"
 
 
@@ -61,7 +63,11 @@ DESCRIPTION = Description(
     ratios=[Ratio(), Ratio("excess_ratio", "excess ratio", "excess ratio", "the optimum's", footnote=FOOTNOTE)],
     columns=lambda rows: {"switches": ("switches", "")},
     floor=("row_minima", "Any schedule pays the row minima, {}; the excess is the cost above that."),
-    guide_words={"forecast": "your forecast", "learned": "the built-in forecast from past costs"},
+    guide_words={
+        "forecast": "your forecast",
+        "learned": "the built-in forecast from past costs",
+        "blended": "the built-in forecast, blended with yours",
+    },
     deployment=_deployment,
     attack="oag.mts.audit:attack",
     command="oag.mts.command:mts",

@@ -52,6 +52,8 @@ def load_forecast(data: Any, inputs: Inputs, problem: Any) -> Issues:
         )
         used = np.flatnonzero(targets >= 0)
         values, targets = values[used], targets[used]
+        if np.allclose(values, problem.costs.table[targets], rtol=1e-9, atol=0.0):
+            inputs.notices.append(f"Warning: {name} is the same as the costs, so it shows what no real forecast gains.")
         if forecast.issued is not None:
             known, issued = (part[used] for part in _known_from(problem.costs, forecast))
             order = np.argsort(issued, kind="stable")

@@ -137,9 +137,7 @@ class Placer(Service):
             warnings.warn(f"{cause}; the placer counts on you to take it", stacklevel=2)
         environment.subtract_min, environment.learns = subtract_min, guide is not None
         setting = service_setting(service_policy(POLICIES, policy), trust, max_loss, allowance, True)
-        super().__init__(
-            environment, setting, seed, max_loss != DEFAULT or allowance is not None, "learned" if guide else "answers"
-        )
+        super().__init__(environment, setting, seed, max_loss != DEFAULT or allowance is not None, guide is not None)
 
     def serve(self, costs: Row, guidance: Hashable = None, *, forecast: Iterable[Row] | None = None) -> Any:
         """The state in which to serve this task. `inf` forbids a state. Invalid guidance is ignored.

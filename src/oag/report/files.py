@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Sequence
 from pathlib import Path
 
-from oag.evaluate.results import SCHEMA, Results, column_names, flat
+from oag.evaluate.results import SCHEMA, Results, column_names, flat, json_text
 from oag.util.errors import InputError
 
 Target = str | os.PathLike[str]
@@ -56,7 +56,7 @@ def as_json(all_results: Sequence[Results]) -> str:
     if len(all_results) == 1:
         return all_results[0].to_json()
     parts = [json.loads(results.to_json()) for results in all_results]
-    return json.dumps({"schema": SCHEMA, "problem": "demo", "parts": parts}, indent=1)
+    return json_text({"schema": SCHEMA, "problem": "demo", "parts": parts})
 
 
 def read_results(source: Target) -> list[Results]:

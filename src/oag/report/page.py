@@ -13,7 +13,7 @@ from oag.report.plots import PLOTS, figures, render
 from oag.report.summary import summarise
 from oag.report.tables import detail_tables, footnotes, main_tables
 from oag.report.words import input_line, reading_lines
-from oag.util.words import printable
+from oag.util.words import is_warning, printable
 from oag.wiring.description import description_of
 
 
@@ -35,7 +35,9 @@ def _section(results: Results, number: int) -> dict[str, Any]:
         "title": description_of(results.problem).title,
         "input": input_line(results),
         "answers": summarise(results),
-        "warnings": list(map(printable, warnings)) + ["This run was cut short."] * (not results.complete),
+        "warnings": [printable(each) for each in warnings if is_warning(each)],
+        "notes": [printable(each) for each in warnings if not is_warning(each)]
+        + ["This run was cut short."] * (not results.complete),
         "plots": plots,
         "tables": main_tables(results) + detail_tables(results),
         "footnotes": footnotes(results),

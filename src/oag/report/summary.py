@@ -1,12 +1,12 @@
 """The answer for each size: what to use, what it gains, what it can lose at worst, and how to deploy it."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from oag.evaluate.results import Results, Row
+from oag.evaluate.results import Results, Row, guide_kind
 from oag.evaluate.study import focus, is_hostile, is_kin, same_size, size_and_unit
 from oag.model.loss import USUAL_MAX_LOSS
+from oag.report.choice import Contest
 from oag.report.words import base_name, level, percent, setting_phrase, shown_slack, size_name
 from oag.util.words import amount, printable, so_many
 from oag.wiring.description import description_of
@@ -36,6 +36,8 @@ class Summary:
         self.plain = [row for row in self.rows if row.get("guide") is None]
         self.baseline = self.find(policy=results.baseline) or next(iter(self.plain), None)
         self.best_plain = self.best(self.plain)
+        self.contest = Contest(results, self.rows, self.baseline)
+        self.plain_choice = self.contest.plain_choice()
         self.guided = self._guided(like)
         self.where = f" at size {size_name(like)}" if self.description.size_curve else ""
 
@@ -86,20 +88,20 @@ class Summary:
     def objection(self, row: Row) -> str | None:
         """Why a guided row is not to be recommended."""
         plain = self.best_plain
-        if self.description.is_clairvoyant(row["guide"]):
+        if self.description.is_clairvoyant(guide_kind(row)):
             return "That guide knows the future, so it is a ceiling; try your own predictor with --guide."
         if is_hostile(row):
             return "That is with hostile guidance alone."
         if row.get("trust") == 0 or (plain and self.sign * self.change(row, plain) > -WORTHWHILE):
             return "This guide does not pay on this input."
-        if plain and abs(row["value"] - plain["value"]) < math.hypot(_noise(row), _noise(plain)):
-            return "The gain is within the noise of these runs."
+        if self.plain_choice and not self.contest.beats(row, self.plain_choice):
+            return "That is a tie: the gain does not hold across the input, and may be luck."
         return self.description.obstacle(row, self.results.input)
 
     def answer(self) -> Answer:
         guided = self.guided
         objection = None if guided is None else self.objection(guided)
-        row = guided if guided and (objection is None or self.best_plain is None) else self.best_plain or self.rows[0]
+        row = guided if guided and (objection is None or self.best_plain is None) else self.plain_choice or self.rows[0]
         is_choice = len(self.rows) > 1 and not (row is guided and objection)
         phrase = setting_phrase(self.results, row) + ("" if not row["beta"] else f", at β {level(row['beta'])}")
         verdict = f"Recommendation{self.where}: use {phrase}." if is_choice else f"Result{self.where} for {phrase}:"
@@ -109,18 +111,26 @@ class Summary:
                 _sentence(self.score(row) + self.against(row, self.baseline, self.best_plain)),
             )
         ]
+        if row.get("guide") is None and (ties := self.contest.ties(row)):
+            names = " and ".join(printable(other["policy"]) for other in ties)
+            points.append(
+                ("Tie", f"It ties with {names}, whose lead does not hold across the input, and is the simplest.")
+            )
         if row.get("guide") is not None:
             points.append(("Worst case", self.worst_case(row)))
             points += [("Safer", text) for text in self.safer(row)]
         rivals = [other for other in (self.baseline, self.best_plain) if other and other is not row]
-        caveats = (self.description.caveats(row, other, self.results.input) for other in rivals)
+        caveats = (
+            self.description.caveats(row | {"guide_kind": guide_kind(row)}, other, self.results.input)
+            for other in rivals
+        )
         points += [("But", caveat) for caveat in max(caveats, key=len, default=[])]
         if guided and objection:
             tried = f"{setting_phrase(self.results, guided)} has {self.score(guided)}{self.against(guided, row)}"
             points.append(("Guidance", objection if row is guided else f"{tried} {objection}"))
             # A loss budget's limit holds for the real predictor that will take an oracle's place.
             if row is not guided and (
-                guided.get("slack") is not None or not self.description.is_clairvoyant(guided["guide"])
+                guided.get("slack") is not None or not self.description.is_clairvoyant(guide_kind(guided))
             ):
                 points.append(("If used", self.worst_case(guided)))
         elif perfect := self.ceiling(row):
@@ -129,7 +139,7 @@ class Summary:
 
     def ceiling(self, row: Row) -> Row | None:
         """The best row with an oracle. Where that is not the optimum, a real guide may beat it."""
-        oracles = [each for each in self.rows if each.get("guide") == "oracle" and each["beta"] == 0]
+        oracles = [each for each in self.rows if guide_kind(each) == "oracle" and each["beta"] == 0]
         return self.best([each for each in oracles if self.sign * each["value"] <= self.sign * row["value"]])
 
     def hostile_twin(self, row: Row) -> Row | None:
@@ -160,7 +170,8 @@ class Summary:
         return self.guarantee(row) + measured
 
     def guarantee(self, row: Row) -> str:
-        bound, robustness = row.get("bound"), row.get("robustness")
+        # A sample's ratios are those of its smaller cache.
+        bound, robustness = (None, None) if "sample" in row else (row.get("bound"), row.get("robustness"))
         side = "at least" if self.results.maximise else "at most"
         ratio = f"{side} {robustness:.3f} × the optimum" if robustness is not None else ""
         ratio += (
@@ -171,6 +182,8 @@ class Summary:
         if row.get("slack") is not None:
             share = percent(row["max_loss"]) + (" of the excess" if self.description.floor else "")
             slack = self.quantity(shown_slack(self.results, row))
+            # How many objects fill the real cache is known only as well as the sample shows it.
+            slack = f"about {slack}" if "sample" in row and row.get("size_unit") == "bytes" else slack
             limit = f"never more than {share} and {slack} worse than {base_name(row)}"
             if row.get("base_observes"):
                 return f"Proved: {limit} on the same predictions. That is no protection from bad ones."
@@ -190,24 +203,21 @@ class Summary:
             USUAL_MAX_LOSS if self.description.budgets_by_default and isinstance(trust, str) else None
         )
         known = row["policy"] in self.description.policies.policies
+        own = base_name(row).rpartition(":")[2]
         shared = {
-            "policy": f'"{base_name(row)}"' if known else base_name(row).rpartition(":")[2],
+            "policy": f'"{base_name(row)}"' if known else own if own.isidentifier() else "YourPolicy",
             "trust": "" if trust == "auto" else f'"{trust}"' if isinstance(trust, str) else level(trust or 0),
             "max_loss": "" if is_usual else repr(max_loss),
-            "allowance": f"{row['allowance']:.15g}"
+            "allowance": f"{self.results.input['allowance']:.15g}"
             if max_loss is not None and self.results.input.get("allowance") is not None
             else "",
         }
-        code = self.description.deployment(row, self.results.input, shared)
+        code = self.description.deployment(row | {"guide_kind": guide_kind(row)}, self.results.input, shared)
         return code and printable(code)
 
 
 def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def _noise(row: Row) -> float:
-    return 0.0 if row.get("ci95") is None else float(row["ci95"][1] - row["ci95"][0]) / 2
 
 
 def about_memory(results: Results) -> Answer | None:

@@ -69,6 +69,9 @@ def _bound(results: Results) -> Callable[[Row], str]:
         if row.get("slack") is not None:
             sign = "−" if results.maximise else "+"
             return f"{base_name(row)} {sign}{percent(row['max_loss'])} {sign}{amount(shown_slack(results, row))}"
+        # A sample's ratios are those of its smaller cache.
+        if "sample" in row:
+            return ""
         if row.get("bound") is not None:
             return f"{side} {row['bound']:.3f}"
         return "" if row.get("robustness") is None else f"{side} {row['robustness']:.3f}*"

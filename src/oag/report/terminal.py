@@ -14,7 +14,7 @@ from oag.evaluate.results import Results
 from oag.report.summary import Answer, summarise
 from oag.report.tables import PrintedTable, curve_tables, detail_tables, footnotes, main_tables, timeline_tables
 from oag.report.words import input_line, reading_lines
-from oag.util.words import printable
+from oag.util.words import is_warning, printable
 from oag.wiring.description import description_of
 
 # More lines of windows than this are left to --json and --report.
@@ -48,9 +48,11 @@ def print_answer(answer: Answer) -> None:
 def print_results(results: Results) -> None:
     """Print what the command would: the recommendation, and the tables behind it."""
     print_lines([f"{description_of(results.problem).title}: {input_line(results)}"])
+    warnings = [notice for notice in results.notices if is_warning(notice)]
+    print_lines(["", *warnings] if warnings else [])
     for answer in summarise(results):
         print_answer(answer)
-    remarks = [*(f"Note: {notice}" for notice in results.notices), *reading_lines(results)]
+    remarks = [*(f"Note: {notice}" for notice in results.notices if notice not in warnings), *reading_lines(results)]
     print_lines(["", *remarks] if remarks else [])
     if not results:
         return

@@ -4,11 +4,17 @@ import math
 import re
 from typing import Any
 
-from oag.evaluate.results import Results, Row
+from oag.evaluate.results import Results, Row, guide_kind
 from oag.util.units import unsampled
 from oag.util.words import printable
 from oag.wiring.description import Ratio, description_of
 from oag.wiring.registry import SUFFIX
+
+GUIDE_WORDS = {
+    "oracle": "perfect knowledge of the future",
+    "learned": "the built-in learned predictor",
+    "answers": "your guidance",
+}
 
 
 def level(value: Any) -> str:
@@ -49,19 +55,11 @@ def base_name(row: Row) -> str:
 
 
 def guide_phrase(results: Results, row: Row) -> str:
-    kind, _, detail = guide_name(row).partition(":")
-    common = {"oracle": "perfect knowledge of the future", "learned": "the built-in learned predictor"}
-    words = {
-        **common,
-        "file": "your guidance",
-        "answers": "your guidance",
-        **description_of(results.problem).guide_words,
-    }
-    if kind not in words:
+    words = GUIDE_WORDS | dict(description_of(results.problem).guide_words)
+    if (kind := guide_kind(row)) not in words:
         return f"your guide {guide_name(row)}"
-    return words[kind] + (
-        f"{', blended with ' if kind == 'learned' else ' ('}{detail}{')' * (kind != 'learned')}" if detail else ""
-    )
+    detail = guide_name(row).partition(":")[2]
+    return f"{words[kind]} ({detail})" if detail else words[kind]
 
 
 def setting_phrase(results: Results, row: Row) -> str:
@@ -98,6 +96,10 @@ def reading_lines(results: Results) -> list[str]:
 
 
 def shown_slack(results: Results, row: Row) -> float:
-    """Rounded up, so that what is shown is still true."""
+    """At the real size, if the row is a sample's. It is rounded up, so that what is shown is still true."""
     slack = float(row["slack"])
+    if "sample" in row:
+        # An allowance that the user named was scaled by the sample itself, and the rest as the size was.
+        named = results.input.get("allowance") or 0.0
+        slack = named + max(0.0, slack - named * row["sample"]) * real_size(row) / row["size"]
     return slack if results.unit in ("cost", "payoff") and slack < 100 else math.ceil(slack - 1e-9)

@@ -17,3 +17,8 @@ def amount(value: float) -> str:
 def so_many(count: float, plural: str) -> str:
     singular = plural.removesuffix("es" if plural.endswith(("sses", "ches")) else "s")
     return f"{amount(count)} {singular if count == 1 else plural}"
+
+
+def is_warning(notice: str) -> bool:
+    """Whether a notice puts the answer in doubt, and so stands above it."""
+    return notice.startswith("Warning: ")

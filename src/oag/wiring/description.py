@@ -63,6 +63,7 @@ class Description(NamedTuple):
     # What a guide is called in a sentence, by its kind.
     guide_words: Mapping[str, str] = {}
     # The line of Python that embeds a row's setting, given the facts and the arguments that all problems share.
+    # The row has its `guide_kind`.
     deployment: Callable[[dict[str, Any], dict[str, Any], dict[str, str]], str | None] = lambda row, facts, shared: None
     # Why a guided row that measures well cannot be put into a service, if so.
     obstacle: Callable[[dict[str, Any], dict[str, Any]], str | None] = lambda row, facts: None
@@ -82,9 +83,8 @@ class Description(NamedTuple):
     def floor_in(self, facts: dict[str, Any]) -> float:
         return float(facts.get(self.floor[0], 0.0)) if self.floor else 0.0
 
-    def is_clairvoyant(self, guide: str | None) -> bool:
-        kind = self.guides.kinds.get((guide or "").partition(":")[0])
-        return guide == "oracle" or (kind is not None and kind.clairvoyant)
+    def is_clairvoyant(self, kind: str | None) -> bool:
+        return kind == "oracle" or (kind in self.guides.kinds and self.guides.kinds[kind].clairvoyant)
 
 
 def call_text(name: str, *arguments: str, **keywords: str | None) -> str:

@@ -106,9 +106,12 @@ class GuideKind(NamedTuple):
     form: str | None = None
     # Whether it knows the future, and so shows only what a perfect predictor would give.
     clairvoyant: bool = False
-    # Whether it can do without its data, and whether that is a number of which a list may follow: noisy:1,2,5.
-    optional: bool = False
+    # Whether its data is a number, of which a list may follow: noisy:1,2,5.
     numbered: bool = False
+    # Whether it is trained as the requests come. Such a guide needs no auto trust under a loss budget.
+    learns: bool = False
+    # The kind that it becomes when it is given data.
+    with_data: str | None = None
 
 
 # Guides that play a part in a run, and that users do not select by name: the two kinds of corruption, the oracle
@@ -134,5 +137,4 @@ class GuideRegistry:
     def forms(self) -> list[str]:
         """How each guide is written as an option."""
         named = [kind.form or name for name, kind in self.kinds.items() if name not in ROLES]
-        named += [name for name, kind in self.kinds.items() if kind.optional]
         return sorted([*named, "module:name"], key=lambda form: ":" in form)

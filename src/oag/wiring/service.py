@@ -29,13 +29,13 @@ class Service(ABC):
     """
 
     def __init__(
-        self, environment: Any, setting: Setting, seed: int | None, names_budget: bool, guide: str = "answers"
+        self, environment: Any, setting: Setting, seed: int | None, names_budget: bool, learns: bool = False
     ) -> None:
         self._lock = SharedLock(False)
         self._names_budget = names_budget
         self._environment = environment
         self._guidance = ints(1, -1)
-        self._setting = setting._replace(guide=GuideSpec("caller", guide))
+        self._setting = setting._replace(guide=GuideSpec("caller", "answers", learns=learns))
         self._seed = root_seed(seed)
         self._assembly = self._assemble()
         self._is_damaged = False

@@ -13,6 +13,7 @@ class GuideSpec(NamedTuple):
     name: str
     kind: str
     data: Any = None
+    learns: bool = False
 
 
 ORACLE = GuideSpec("oracle", "oracle")
@@ -33,7 +34,7 @@ class Setting(NamedTuple):
     @property
     def is_learned_alone(self) -> bool:
         """A learned guide under a budget needs no auto trust: the budget makes it earn its freedom."""
-        return self.max_loss is not None and self.guide is not None and self.guide.kind == "learned"
+        return self.max_loss is not None and self.guide is not None and self.guide.learns
 
     @property
     def constant_trust(self) -> float | None:
@@ -52,7 +53,7 @@ class Setting(NamedTuple):
         if self.constant_trust == 0:
             return *policy, self.trust
         # Auto trust's steps may depend on the kind of guide.
-        guide = self.guide.kind == "learned" if self.beta.levels == (1.0,) else name
+        guide = self.guide.learns if self.beta.levels == (1.0,) else name
         return (
             *policy,
             guide,

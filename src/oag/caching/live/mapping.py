@@ -36,7 +36,9 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     maxsize: a number of items, or with `getsizeof` the total of their sizes; None is no limit.
     policy: the base policy, such as "s3fifo" or "lru", or an `OnlineAlgorithm` class of your own.
     trust: a number from 0 to 1, "auto" or "auto:LOW:HIGH". At 0 it is the plain base policy.
-    max_loss, allowance: it never has more than (1 + `max_loss`) × the base policy's misses plus `allowance`.
+    max_loss, allowance: it never loads more than (1 + `max_loss`) × the base policy's values plus `allowance`.
+        That is against the same policy with no guidance, serving the same requests one at a time, and loading values
+        of the same size and lifetime.
         Under auto trust the default is 1 %, and `maxsize` misses or a twentieth of that with the learned predictor.
     predictor: `predictor(key)` gives the number of requests until that key's next use.
     guide: `guide(valid_keys)` names the key to evict. With neither, the built-in learned predictor guides.

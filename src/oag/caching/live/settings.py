@@ -78,8 +78,8 @@ class CacheSettings:
         feeds_policy = self.callbacks.predictor is not None and observes(self.policy.build)
         if not is_bounded or (self.trust == 0 and not feeds_policy):
             return plain
-        kind = "learned" if self.callbacks.predictor is None and self.callbacks.guide is None else "callable"
-        return plain._replace(guide=GuideSpec(kind, kind), trust=self.trust)
+        learns = self.callbacks.predictor is None and self.callbacks.guide is None
+        return plain._replace(guide=GuideSpec("", "learned" if learns else "callable", learns=learns), trust=self.trust)
 
     def engine(self, table: KeyTable, before: Engine | None, is_dormant: bool) -> Engine:
         environment = LiveCacheEnvironment(table, self, before)

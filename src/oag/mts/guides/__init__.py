@@ -6,7 +6,8 @@ GUIDES = GuideRegistry(
     __name__,
     *(GuideKind(name, ".planning:foresight") for name in ("oracle", "hostile", "judge")),
     GuideKind("forecast", ".forecast:Forecast", "oag.mts.forecasts:load_forecast", "forecast:FILE"),
+    GuideKind("learned", ".learned:LearnedForecast", learns=True, with_data="blended"),
     GuideKind(
-        "learned", ".learned:LearnedForecast", "oag.mts.forecasts:load_forecast", "learned:FORECAST", optional=True
+        "blended", ".learned:LearnedForecast", "oag.mts.forecasts:load_forecast", "learned:FORECAST", learns=True
     ),
 )

@@ -1,0 +1,43 @@
+"""Which row to recommend: a change is advised only if its gain is more than luck."""
+
+import math
+from collections.abc import Sequence
+
+from oag.evaluate.results import Results, Row, guide_kind
+from oag.evaluate.statistics import is_steady
+from oag.wiring.description import description_of
+
+
+class Contest:
+    """Among the rows of one size. Of those without a guide the baseline is the simplest, and then they go in order."""
+
+    def __init__(self, results: Results, rows: Sequence[Row], baseline: Row | None) -> None:
+        self.sign = -1 if results.maximise else 1
+        self.plain = sorted((row for row in rows if row.get("guide") is None), key=lambda row: row is not baseline)
+        is_clairvoyant = description_of(results.problem).is_clairvoyant
+        guided = (row for row in rows if row.get("guide") is not None and not row["beta"])
+        self.guided_entrants = len({row["value"] for row in guided if not is_clairvoyant(guide_kind(row))})
+
+    def beats(self, row: Row, other: Row) -> bool:
+        """Beyond the noise of the coins, and across the stretches of the input."""
+        if self.sign * (other["value"] - row["value"]) <= math.hypot(_noise(row), _noise(other)):
+            return False
+        if "by_stretch" not in row or "by_stretch" not in other:
+            return True
+        gains = [
+            self.sign * (theirs - ours) for ours, theirs in zip(row["by_stretch"], other["by_stretch"], strict=True)
+        ]
+        return is_steady(gains, len(self.plain) - 1 if row.get("guide") is None else self.guided_entrants)
+
+    def plain_choice(self) -> Row | None:
+        """The baseline, unless others beat it. Then the simplest of those that none of them beats."""
+        field = [row for row in self.plain if self.beats(row, self.plain[0])] or self.plain
+        return next((row for row in field if not any(self.beats(other, row) for other in field)), None)
+
+    def ties(self, row: Row) -> list[Row]:
+        """The rows without a guide that scored better, but perhaps by luck."""
+        return [other for other in self.plain if self.sign * other["value"] < self.sign * row["value"]]
+
+
+def _noise(row: Row) -> float:
+    return 0.0 if row.get("ci95") is None else float(row["ci95"][1] - row["ci95"][0]) / 2
