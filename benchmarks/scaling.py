@@ -6,9 +6,9 @@ import numpy as np
 
 import oag
 from benchmarks.common import header, player, race, row
-from oag.api.inputs import Inputs
 from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace
+from oag.evaluate.inputs import Inputs
 from oag.matching.objects import graph_of
 from oag.matching.problem import MatchingProblem
 from oag.model.trust import Auto

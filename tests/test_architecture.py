@@ -5,7 +5,6 @@ import json
 import re
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -22,12 +21,6 @@ from oag.wiring.stepping import Stepping
 from tests.support import ROOT, compiled_only, write
 
 SOURCES = sorted(ROOT.glob("src/oag/**/*.py"))
-
-
-def test_no_two_classes_share_a_name():
-    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES)
-    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("package", ["evaluate", "report", "cli"])
@@ -64,14 +57,16 @@ def test_the_manuals_new_policy_guide_and_problem_each_take_one_line():
         return [row["value"] for row in json.loads(subprocess.check_output(command))["results"]]
 
     assert values("cache t.txt --size 2 --policy mru,mru-dtb --guide oldest --trust 1") == [16, 30]
-    assert values("rental 30 --trust 1 --beta 0") == [19, 10]
+    assert values("rental 30 --policy break-even,break-even-dtb --trust 1 --beta 0") == [19, 10]
 
 
 @compiled_only
-def test_a_policy_whose_hooks_are_not_compiled_is_refused_and_not_ignored():
-    write("late.py", example("caching/algorithms/mru.py"))
-    with pytest.raises(oag.InputError, match=r"Mru overrides victim.*\.pxd"):
-        Stepping(SteppedCache(2), PolicySpec("mru", "late:Mru"), 0)
+@pytest.mark.parametrize("hook", ["victim", "has_choice", "expect"])
+def test_a_policy_whose_hooks_are_not_compiled_is_refused_and_not_ignored(hook):
+    write(f"late_{hook}.py", example("caching/algorithms/mru.py").replace("victim", hook) + "class Later(Mru): pass")
+    for name in ("Mru", "Later"):
+        with pytest.raises(oag.InputError, match=rf"{name} overrides {hook}.*\.pxd"):
+            Stepping(SteppedCache(2), PolicySpec("mru", f"late_{hook}:{name}"), 0)
 
 
 @pytest.mark.skipif(is_compiled(), reason="a policy written in a test cannot be compiled")

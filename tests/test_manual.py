@@ -2,9 +2,14 @@
 
 import doctest
 import importlib
+import inspect
+import json
+import os
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import click
@@ -97,3 +102,56 @@ def test_the_manual_names_everything_public():
         option.name for option in options if not any(flag in manual for flag in option.opts + option.secondary_opts)
     ] == []
     assert [name for name in oag.__all__ if f"`{name}" not in manual] == []
+
+
+def public_callables(name, thing):
+    if inspect.ismodule(thing):
+        for inner in thing.__all__:
+            yield from public_callables(f"{name}.{inner}", getattr(thing, inner))
+    elif callable(thing):
+        yield pytest.param(thing, id=name)
+
+
+@pytest.mark.parametrize("thing", list(public_callables("oag", oag)))
+def test_help_shows_every_parameter_and_an_example(thing):
+    assert thing.__name__ in inspect.getsource(thing)
+    if not (isinstance(thing, type) and issubclass(thing, BaseException)):
+        parameters, text = inspect.signature(thing).parameters, inspect.getdoc(thing)
+        section = re.search(r"(?s)Parameters\n-+\n(.*?)\n\n", text)
+        described = re.findall(r"\w+", " ".join(re.findall(r"(?m)^\S.*", section[1]))) if section else []
+        assert (sorted(described), "Examples\n---" in text) == (sorted(parameters), True)
+        assert [name for name, each in parameters.items() if each.kind == each.VAR_KEYWORD] == []
+
+
+DOCUMENTED_CALLS = """
+import oag
+oag.compare_match("orders.csv", weight_column="margin", guide=[{"history": "earlier.csv"}, "oracle"])
+oag.compare_cache("t.csv", "10%", column="key", trust=[1, "auto"], beta={0: 0.1, 50: 0.9})[0]["ratio"] < 2
+oag.compare_mts("c.csv", 1.0, value_column="direct")
+class Shop:
+    @oag.cached(on_evict=print)
+    def price(self, count: int, /) -> int: return count
+Shop().price(1) + 1
+"""
+
+
+@compiled_only
+@pytest.mark.parametrize("checker", ["mypy", "pyright"])
+def test_type_checkers_accept_the_manual(checker):
+    programs = {f"page_{page.stem}": "\n".join(blocks(page, "python")) for page in PAGES}
+    programs["sessions"] = "import oag\n" + "".join(
+        example.source
+        for page in PAGES
+        for example in doctest.DocTestParser().get_examples("".join(blocks(page, "pycon")))
+    )
+    files = [str(write(f"{name}.py", text)) for name, text in (programs | {"calls": DOCUMENTED_CALLS}).items()]
+    wrong = write("wrong.py", "import oag\noag.compare_cache([1], 1, polcy='lru')\n")
+    write("pyrightconfig.json", json.dumps({"extraPaths": [str(ROOT / "src")], "reportUnusedExpression": False}))
+    options = {
+        "mypy": ["--ignore-missing-imports", "--follow-imports=silent", "--check-untyped-defs"],
+        "pyright": ["--pythonpath", sys.executable],
+    }
+    command = [sys.executable, "-m", checker, *options[checker], *files, str(wrong)]
+    environment = os.environ | {"MYPYPATH": str(ROOT / "src"), "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1"}
+    report = subprocess.run(command, capture_output=True, text=True, env=environment).stdout
+    assert set(re.findall(r"(\w+\.py):\d+.* error", report)) == {"wrong.py"}, report

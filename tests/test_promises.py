@@ -7,7 +7,6 @@ import pickle
 import pytest
 
 import oag
-from oag.api.options import Options
 from oag.caching.algorithms import POLICIES as CACHING
 from oag.caching.live.stats import Stats
 from oag.cli.main import oag as command
@@ -52,7 +51,9 @@ def keys(name, document):
 
 def surface(cli):
     found = [entry for name in oag.__all__ for entry in public(f"oag.{name}", getattr(oag, name))]
-    found += [f"option {name}" for name in Options.__annotations__] + [f"stats {name}" for name in Stats._fields]
+    found += [f"option {name}" for name in inspect.signature(oag.demo).parameters] + [
+        f"stats {name}" for name in Stats._fields
+    ]
     found += parameters("guided.step", oag.dtb(oag.caching.algorithm("lru", 1), 0).step)
     for problem, registry in (("cache", CACHING), ("match", MATCHING), ("mts", MTS)):
         found += [f"policy {problem} {name}" for name in registry.policies]

@@ -29,9 +29,9 @@ _HOMES = {
     "compare_cache": "oag.caching.compare",
     "compare_match": "oag.matching.compare",
     "compare_mts": "oag.mts.compare",
-    "demo": "oag.api.demo",
+    "demo": "oag.evaluate.demo",
     "dtb": "oag.model.compiler",
-    "inspect": "oag.api.inspection",
+    "inspect": "oag.io.inspection",
     "matching": "oag.matching",
     "mts": "oag.mts",
     "plot": "oag.report.plots",
@@ -43,8 +43,6 @@ if TYPE_CHECKING:
     from oag import caching as caching
     from oag import matching as matching
     from oag import mts as mts
-    from oag.api.demo import demo as demo
-    from oag.api.inspection import inspect as inspect
     from oag.caching.compare import compare_cache as compare_cache
     from oag.caching.live.mapping import GuidedCache as GuidedCache
     from oag.caching.memoize.decorator import cached as cached
@@ -52,9 +50,11 @@ if TYPE_CHECKING:
     from oag.evaluate.bounds import best_trust as best_trust
     from oag.evaluate.bounds import bounds as bounds
     from oag.evaluate.comparison import Interrupted as Interrupted
+    from oag.evaluate.demo import demo as demo
     from oag.evaluate.results import Results as Results
     from oag.games.problem import compare as compare
     from oag.io.file import File as File
+    from oag.io.inspection import inspect as inspect
     from oag.matching.compare import compare_match as compare_match
     from oag.matching.matcher import Matcher as Matcher
     from oag.model.algorithm import OnlineAlgorithm as OnlineAlgorithm

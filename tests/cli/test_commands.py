@@ -73,9 +73,7 @@ def test_the_table_always_shows_lru_and_the_optimum(cli):
     assert "≤ 4.000" in output.out
 
 
-@pytest.mark.parametrize(
-    "command", ["cache t.txt --size 5", "match g.csv", "mts c.csv --switch-cost 2 --start west"]
-)
+@pytest.mark.parametrize("command", ["cache t.txt --size 5", "match g.csv", "mts c.csv --switch-cost 2 --start west"])
 def test_with_no_policy_it_compares_and_recommends(cli, command):
     output = cli(command, "--runs 2")
     assert output.status == 0

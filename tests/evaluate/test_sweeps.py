@@ -114,7 +114,7 @@ def test_a_study_does_not_repeat_the_runs_that_were_asked_for(monkeypatch):
     played = []
 
     def listening(problem, setting, seed, *rest):
-        played.append((setting.essence, seed))
+        played.append((setting.run_key, seed))
         return whole_run(problem, setting, seed, *rest)
 
     monkeypatch.setattr("oag.evaluate.job.whole_run", listening)

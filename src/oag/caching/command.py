@@ -9,7 +9,7 @@ import click
 import oag
 from oag.caching.description import DESCRIPTION
 from oag.cli import options
-from oag.cli.compare import run_comparison
+from oag.cli.compare import invocation
 
 FORMATS = (
     "text, csv, parquet, json, xlsx, npy, access, redis, arc, twitter, oracleGeneral, lcs, vscsi, "
@@ -40,4 +40,4 @@ def cache(traces: tuple[str, ...], size: tuple[str, ...], **values: Any) -> int:
     reading = options.take_reading(values)
     files = [oag.File(path, **reading) for path in traces]
     own = {name: values.pop(name) for name in ("objective", "warmup", "optimum")}
-    return run_comparison(partial(oag.compare_cache, files, ",".join(size) or None, **own), traces, values)
+    return invocation(traces, values).run(partial(oag.compare_cache, files, ",".join(size) or None, **own))

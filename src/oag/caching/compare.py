@@ -2,58 +2,152 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from oag.api.inputs import Inputs
-from oag.api.options import Options, listed
-from oag.api.plan import Plan
 from oag.caching.capacity import Capacity, parse_capacity
 from oag.caching.curve import miss_ratio_curve
 from oag.caching.formats.reader import read_trace
 from oag.caching.generators import mixed
 from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace
+from oag.evaluate.comparison import Comparison
+from oag.evaluate.inputs import Inputs
+from oag.evaluate.options import Betas, Guides, Listener, MaxLosses, Options, Policies, Trusts, checks_keywords, listed
 from oag.evaluate.results import Results
-from oag.io.file import File, is_path
+from oag.io.file import Column, File, is_path
+from oag.model.loss import DEFAULT
+from oag.model.trust import Auto
 from oag.util.errors import InputError, brief, unknown
 from oag.util.units import byte_count
 
 OBJECTIVES = ("misses", "bytes")
 
 
+@checks_keywords
 def compare_cache(
-    trace: Any,
+    trace: object,
     size: int | str | Iterable[int | str] | None = None,
     *,
-    object_sizes: Any = None,
+    object_sizes: object = None,
     objective: str = "misses",
     warmup: int | str | None = None,
     optimum: bool = True,
-    **options: Unpack[Options],
+    policy: Policies = None,
+    guide: Guides = None,
+    trust: Trusts = None,
+    max_loss: MaxLosses = DEFAULT,
+    allowance: float | None = None,
+    beta: Betas = None,
+    corruption: str = "hostile",
+    runs: int | None = None,
+    seed: int | None = 0,
+    window: int | None = None,
+    interval: tuple[int, int] | None = None,
+    measure_beta: bool = False,
+    study: str | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+    resume: Results | None = None,
+    column: Column | Sequence[Column] | None = None,
+    size_column: Column | None = None,
+    sample: float | None = None,
+    operations: bool | None = None,
+    block: int | str | None = None,
+    offset_unit: int | str | None = None,
+    format: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    limit: int | None = None,
+    skip_bad: bool | None = None,
 ) -> Results:
-    """Replay a trace through eviction policies, against Belady's optimum.
+    """Replay a trace through eviction policies, against Belady's optimum. This is `oag cache`.
 
-    `trace` is a path, an `oag.File`, a data frame, or a sequence of keys with optional `object_sizes`. A list of
-    `Path`s, `File`s or sequences is several traces. `size` is a count, "10%" of the distinct keys, or "128MiB"; with
-    none, the results have a miss-ratio `curve`. `objective` is "misses" or "bytes". `warmup` is a number of first
-    requests, or a share such as "10%", that is served and not counted. `optimum=False` skips Belady.
-    Beside the usual guides there are "learned", "popu", "pleco", "noisy:SIGMA", {"predictions": times} and
-    {"predictor": fn}.
+    `size`, `policy`, `guide`, `trust`, `max_loss` and `beta` each take one value, a list, or a text with commas.
 
+    Parameters
+    ----------
+    trace
+        A path, an `oag.File`, a data frame, or a sequence of keys. A list of `Path`s, `File`s or sequences is several
+        traces, each replayed from an empty cache.
+    size
+        A count, "10%" of the distinct keys, or "128MiB". With none, the results have a miss-ratio `curve`.
+    object_sizes
+        For a sequence of keys: the size of each request, in bytes.
+    objective
+        What to minimise: "misses" or "bytes".
+    warmup
+        A number of first requests, or a share such as "10%", that is served and not counted.
+    optimum
+        False skips Belady's rule.
+    policy
+        A name such as "lru" or "lru-dtb", "module:Class", or an `OnlineAlgorithm` class. By default, the usual ones.
+    guide
+        "oracle", "learned", "popu", "pleco" or "noisy:SIGMA"; a function `guide(key, valid_keys)`; or data:
+        {"predictor": function}, {"predictions": times}, {"answers": keys}, {"noisy": [1, 5]}. Data may be a path.
+    trust
+        How often guidance is followed: a number from 0 to 1, "auto" or "auto:LOW:HIGH".
+    max_loss
+        The share that guidance may lose to the unguided policy: 0.01, "1%", or None for no loss budget. By default it
+        is 1 % under auto trust, for caches and task systems.
+    allowance
+        What it may lose beyond that share, in the unit of the results.
+    beta
+        The chance that guidance is corrupted: a number, or a dict from request number to chance.
+    corruption
+        What corrupted guidance names: the worst answer ("hostile"), or a "random" one.
+    runs
+        How often each randomised row is run. By default 10, and fewer on long inputs.
+    seed
+        The same seed gives the same results.
+    window
+        Measure each stretch of this many requests against its own optimum.
+    interval
+        (start, stop): continue one prefix `runs` times over these requests.
+    measure_beta
+        Measure how often the guide is worse than the oracle.
+    study
+        "advice" also tries other trusts for the best guided row, and "report" measures all that the plots need.
+    jobs, executor, scheduler
+        Where to run: this many local processes, any `concurrent.futures` executor, or the address of a Dask cluster.
+        By default every core is used, if the work is worth it.
+    progress
+        `progress(share, so_far)` is called often, where `so_far()` gives the finished rows.
+    resume
+        Earlier results, whose rows are kept.
+    column, size_column, sample, operations, block, offset_unit, format, delimiter, header, encoding, decimal,
+    limit, skip_bad
+        How to read the input, as for `oag.File`.
+
+    Returns
+    -------
+    Results
+        A row for each combination of the options. If some fail there is a warning, and if all do, an `InputError`.
+
+    Examples
+    --------
     >>> results = compare_cache(list("abcabcabc"), 2, policy="lru,lru-dtb", trust=1.0)
     >>> [(row["policy"], row["value"], row["optimum"]) for row in results]
     [('lru', 9.0, 6.0), ('lru-dtb', 6.0, 6.0)]
     """
-    if size is None and not any(options.get(name) is not None for name in ("policy", "guide", "trust", "beta")):
-        options = {**options, "policy": "lru,s3fifo,wtinylfu,s3fifo-dtb", "guide": "learned", "trust": "auto"}
-    plan, capacities = Plan(options), _capacities(size)
+    options, capacities = Options(locals()), _capacities(size)
+    if size is None and not options.policies and not options.is_guided:
+        options.policies, options.guides, options.trusts = (
+            ["lru", "s3fifo", "wtinylfu", "s3fifo-dtb"],
+            ["learned"],
+            [Auto()],
+        )
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
-    parts = [plan.source(part) for part in (trace if _is_several(trace) else [trace])]
+    parts = [options.source(part) for part in _traces_in(trace)]
     if object_sizes is not None and (len(parts) > 1 or is_path(parts[0]) or isinstance(parts[0], File)):
         raise InputError("`object_sizes` goes with one sequence of keys; a file names its own with size_column")
     sample, block = _shared(parts, "sample") or 1.0, _shared(parts, "block")
@@ -80,15 +174,15 @@ def compare_cache(
 
     if size is None:
         curve = miss_ratio_curve(problem(1, sized))
-        return plan.run([problem(each, sized) for each in curve["compared"]], inputs, curve)
+        return Comparison(options, [problem(each, sized) for each in curve["compared"]], inputs, curve).run()
     distinct = round(sum(len(each.keys) for each in traces) / len(traces))
     resolved = dict.fromkeys((each.resolve(distinct, sample), each.unit == "bytes") for each in capacities)
-    return plan.run([problem(*each) for each in resolved], inputs)
+    return Comparison(options, [problem(*each) for each in resolved], inputs).run()
 
 
 def demo(scale: int) -> Callable[..., Results]:
-    options: Options = {"guide": "learned,oracle", "policy": "lru,s3fifo,s3fifo-dtb", "trust": "1,auto"}
-    return partial(compare_cache, mixed(500 * scale, 6000 * scale), 50 * scale, **options)
+    trace, policies = mixed(500 * scale, 6000 * scale), "lru,s3fifo,s3fifo-dtb"
+    return partial(compare_cache, trace, 50 * scale, guide="learned,oracle", policy=policies, trust="1,auto")
 
 
 def _capacities(size: Any) -> list[Capacity]:
@@ -97,10 +191,10 @@ def _capacities(size: Any) -> list[Capacity]:
     return list(dict.fromkeys(map(parse_capacity, listed(size, "size"))))
 
 
-def _is_several(trace: Any) -> bool:
-    return (
-        isinstance(trace, list | tuple) and bool(trace) and isinstance(trace[0], os.PathLike | File | list | np.ndarray)
-    )
+def _traces_in(given: object) -> Sequence[object]:
+    if isinstance(given, list | tuple) and given and isinstance(given[0], os.PathLike | File | list | np.ndarray):
+        return given
+    return [given]
 
 
 def _shared(parts: list[Any], option: str) -> Any:

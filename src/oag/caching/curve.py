@@ -10,6 +10,7 @@ from oag.caching.capacity import LARGEST
 from oag.caching.optimum import lru_hits
 from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace
+from oag.evaluate.results import Curve
 from oag.evaluate.runs import best_possible, whole_run
 from oag.kernel.arrays import view
 from oag.wiring.setting import Setting
@@ -20,7 +21,7 @@ WORTH_COMPARING = (0.5, 0.8, ENOUGH)
 HALVINGS = 5
 
 
-def miss_ratio_curve(problem: CacheProblem) -> dict[str, Any]:
+def miss_ratio_curve(problem: CacheProblem) -> Curve:
     """`compared` are a few sizes at which other policies are worth trying, and `enough` is the last of them."""
     is_plain = not problem.sized and all(trace.kinds is None for trace in problem.traces)
     largest = max(_footprint(trace, problem.sized) for trace in problem.traces)

@@ -66,7 +66,7 @@ class CacheEnvironment(Environment):
     def combined(self, policy: PolicySpec, base: PageCache, experts: Sequence[Any], random: Stream) -> Player:
         from oag.caching.combiner import Combiner
 
-        return Combiner(base, experts, random if policy.name == "combine-weights" else None, self)
+        return Combiner(base, experts, random if policy.weighs_experts else None, self)
 
     def allowance(self, setting: Setting) -> tuple[float, float]:
         """The allowance, and the headroom above it. One cache-fill of each leaves the oracle wholly free."""

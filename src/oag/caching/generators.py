@@ -9,19 +9,79 @@ __all__ = ["cyclic", "mixed", "zipf"]
 
 
 def cyclic(pages: int, length: int) -> NDArray[np.int64]:
-    """Pages 0, 1, ... in a loop. With one page more than the cache holds, it is marking's hardest input."""
+    """Pages 0, 1, ... in a loop. With one page more than the cache holds, it is marking's hardest input.
+
+    Parameters
+    ----------
+    pages
+        The length of the loop.
+    length
+        How many requests.
+
+    Returns
+    -------
+    array
+        A key for each request.
+
+    Examples
+    --------
+    >>> cyclic(3, 5).tolist()
+    [0, 1, 2, 0, 1]
+    """
     return np.arange(whole(length, "length")) % whole(pages, "pages")
 
 
 def zipf(keys: int, length: int, skew: float = 0.9, seed: int = 0) -> NDArray[np.int64]:
-    """Independent requests, the i-th most popular key with a chance proportional to 1 / i**skew."""
+    """Independent requests, the i-th most popular key with a chance proportional to 1 / i**skew.
+
+    Parameters
+    ----------
+    keys
+        How many there are.
+    length
+        How many requests.
+    skew
+        At 0 all are equally popular.
+    seed
+        The same seed gives the same.
+
+    Returns
+    -------
+    array
+        A key for each request.
+
+    Examples
+    --------
+    >>> zipf(100, 1000).shape
+    (1000,)
+    """
     weights = np.cumsum(np.arange(1.0, whole(keys, "keys") + 1) ** -skew)
     draws = np.random.default_rng(seed).random(whole(length, "length")) * weights[-1]
     return np.asarray(np.searchsorted(weights, draws), np.int64)
 
 
 def mixed(keys: int, length: int, seed: int = 0) -> NDArray[np.int64]:
-    """A service's traffic: popular keys, a batch job that loops over a tenth as many, and one-off requests."""
+    """A service's traffic: popular keys, a batch job that loops over a tenth as many, and one-off requests.
+
+    Parameters
+    ----------
+    keys
+        How many popular keys there are.
+    length
+        How many requests.
+    seed
+        The same seed gives the same.
+
+    Returns
+    -------
+    array
+        A key for each request.
+
+    Examples
+    --------
+    >>> mixed(100, 1000).shape
+    (1000,)
+    """
     trace = zipf(keys, length, seed=seed)
     source = np.random.default_rng([seed, 1]).random(length)
     looping, once = source < 0.25, source > 0.85

@@ -14,11 +14,15 @@ __all__ = ["Pleco", "Popu"]
 class Popu:
     """POPU: a key returns at the rate at which it has come so far. It keeps a count for every key that it has seen.
 
+    References
+    ----------
+    Antoniadis, Coester, Eliáš, Polak and Simon, "Online metric algorithms with untrusted predictions", ICML 2020.
+
+    Examples
+    --------
     >>> predict = Popu()
     >>> [predict(key) for key in "aab"]
     [1.0, 1.0, 3.0]
-
-    Antoniadis, Coester, Eliáš, Polak and Simon, "Online metric algorithms with untrusted predictions", ICML 2020.
     """
 
     def __init__(self) -> None:
@@ -34,11 +38,15 @@ class Popu:
 class Pleco:
     """PLECO: each of the last 4096 requests raises its key's chance, by a power law of its age with a cut-off.
 
+    References
+    ----------
+    Anderson, Kumar, Tomkins and Vassilvitskii, "The dynamics of repeat consumption", WWW 2014.
+
+    Examples
+    --------
     >>> predict = Pleco()
     >>> [round(predict(key), 2) for key in "aab"]
     [0.0, 0.0, 1.59]
-
-    Anderson, Kumar, Tomkins and Vassilvitskii, "The dynamics of repeat consumption", WWW 2014.
     """
 
     def __init__(self) -> None:

@@ -17,15 +17,18 @@ from oag.caching.instance import CacheInstance
 from oag.caching.trace import Trace
 from oag.model.algorithm import observes
 from oag.model.guarantee import Guarantee, ratio_of
+from oag.model.trust import Auto
 from oag.util.errors import InputError
 from oag.util.units import unsampled
-from oag.wiring.problem import Problem
+from oag.wiring.problem import Problem, Usual
 from oag.wiring.registry import PolicySpec
+from oag.wiring.row import Facts
 from oag.wiring.setting import GuideSpec, Setting
 
 
 class CacheProblem(Problem):
     description = DESCRIPTION
+    baseline = "lru"
     size: int
     # The share of the keys that the traces hold, by which the size has been scaled.
     sample = 1.0
@@ -42,6 +45,7 @@ class CacheProblem(Problem):
         self.size = size
         self.sized = sized
         self.by_bytes = by_bytes
+        self.unit = "bytes" if by_bytes else "misses"
         self.wants_optimum = optimum
         self._kinds = {int(kind) for trace in traces if trace.kinds is not None for kind in np.unique(trace.kinds)}
         self._expires = any(trace.lifetimes is not None for trace in traces)
@@ -51,9 +55,13 @@ class CacheProblem(Problem):
     def __len__(self) -> int:
         return sum(map(len, self.traces))
 
-    @property
-    def unit(self) -> str:
-        return "bytes" if self.by_bytes else "misses"
+    def usual(self) -> Sequence[Usual]:
+        return [
+            *map(Usual, ("lru", "s3fifo", "sieve", "arc", "marking")),
+            Usual("s3fifo-dtb", [Auto()], ["learned", "oracle"]),
+            Usual("lru-dtb", [Auto()], ["popu", "oracle"]),
+            Usual("marking-dtb", [0.9]),
+        ]
 
     def instances(self, seed: int) -> Sequence[CacheInstance]:
         firsts = accumulate(map(len, self.traces), initial=0)
@@ -69,7 +77,7 @@ class CacheProblem(Problem):
         for trace in self.traces:
             _ = trace.next_use
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Facts:
         requests, distinct = sum(trace.requests for trace in self.traces), sum(len(trace.keys) for trace in self.traces)
         objective = "bytes" if self.by_bytes else "misses"
         return {
@@ -92,7 +100,7 @@ class CacheProblem(Problem):
         parts = (each.names.find_all(names[each.span]) for each in self.instances(0))
         return np.fromiter(chain.from_iterable(parts), np.int32)
 
-    def label(self) -> dict[str, Any]:
+    def label(self) -> Mapping[str, object]:
         return {"size_unit": "bytes" if self.sized else "keys"} | ({"sample": self.sample} if self.sample < 1 else {})
 
     def at_size(self, size: int) -> "CacheProblem":
@@ -125,7 +133,7 @@ class CacheProblem(Problem):
             notices.append(f"Some keys are read at changing sizes, first in row {row:,}; a cached one keeps its size.")
         return notices
 
-    def ratios(self, value: float, optimum: float, floor: float) -> dict[str, Any]:
+    def stretch_fields(self, value: float, optimum: float, floor: float) -> Mapping[str, object]:
         return (
             {}
             if self.exact or not self.wants_optimum
@@ -138,11 +146,11 @@ class CacheProblem(Problem):
         by_bytes = min(1.0, missed_size / size) if self.sized else None
         return {"miss_ratio": min(1.0, misses / requests), "byte_miss_ratio": by_bytes}
 
-    def columns(self, value: float, optimum: float, counts: Mapping[str, float]) -> dict[str, Any]:
+    def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
         misses = counts["misses"] if self.by_bytes else value
-        return self.shares(misses, counts["missed_size"]) | self.ratios(value, optimum, 0.0)
+        return {**self.shares(misses, counts["missed_size"]), **self.stretch_fields(value, optimum, 0.0)}
 
-    def guide_columns(self, guide: GuideSpec, optimum: float) -> dict[str, Any]:
+    def guide_fields(self, guide: GuideSpec, optimum: float) -> Mapping[str, object]:
         sigma = {"sigma": float(guide.name.split(":")[1].split()[0])} if guide.kind == "noisy" else {}
         if guide.kind == "oracle" or not self.wants_optimum or self._kinds:
             return sigma

@@ -44,5 +44,26 @@ class SteppedCache(CacheEnvironment, LiveEnvironment):
 
 
 def algorithm(name: str, size: int, seed: int | None = None) -> OnlineAlgorithm:
-    """The policy `name`, for a cache of `size` keys. It answers a key with the key to evict, or None."""
+    """A built-in policy. It answers a key with the key to evict, or None.
+
+    Parameters
+    ----------
+    name
+        Such as "lru" or "marking".
+    size
+        How many keys the cache holds.
+    seed
+        Fixes every coin. By default they are random.
+
+    Returns
+    -------
+    OnlineAlgorithm
+        To `step` through, or to give to `oag.dtb`.
+
+    Examples
+    --------
+    >>> lru = algorithm("lru", 2)
+    >>> [lru.step(key) for key in "abc"]
+    [None, None, 'a']
+    """
     return Stepping(SteppedCache(whole(size, "size", most=LARGEST)), POLICIES.base(name), seed)

@@ -16,13 +16,12 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from oag.api.plan import FailedPolicyWarning, failure_lines
 from oag.cli.console import tell
 from oag.cli.options import LATEST
 from oag.cli.outputs import Outputs
 from oag.cli.progress import ProgressBar
-from oag.evaluate.comparison import Interrupted
-from oag.evaluate.results import Results
+from oag.evaluate.comparison import FailedPolicyWarning, Interrupted, failure_lines
+from oag.evaluate.results import Results, rows_of
 from oag.report.files import as_json, read_results, write_atomically
 from oag.report.terminal import print_results
 from oag.report.words import setting_and_beta, size_name
@@ -74,7 +73,7 @@ class Invocation:
         for line in failures:
             tell(f"error: {line}")
         if not finished:
-            tell(f"interrupted, with {len(all_results[0])} rows finished" + "; add --resume to go on" * kept)
+            tell(f"interrupted, with {len(all_results[0])} rows finished" + ("; add --resume to go on" if kept else ""))
             return 130
         with suppress(OSError):
             self.checkpoint.unlink()
@@ -104,7 +103,7 @@ class Invocation:
 
     def _tell_finished(self, results: Results) -> None:
         """The recommendation has to wait for every row, so until then the first go to standard error."""
-        for row in results:
+        for row in rows_of(results):
             size = f" at size {size_name(row)}" if description_of(results.problem).size_curve else ""
             line = f"{setting_and_beta(row)}{size}: {amount(row['value'])} {results.unit}"
             if line not in self._told and len(self._told) < MOST_EARLY_ROWS:
@@ -123,7 +122,7 @@ class Invocation:
 
     def _show(self, all_results: Sequence[Results]) -> None:
         for results in all_results:
-            results.command = self.command + " --report report.html" * (self.options.get("study") == "report")
+            results.command = self.command + (" --report report.html" if self.options.get("study") == "report" else "")
         try:
             self.outputs.write(all_results)
         finally:

@@ -56,7 +56,9 @@ def comparing(description: Description) -> Callable[[F], F]:
             help="The most that guidance may lose to the unguided policy: 0.01, 1% or none "
             f"[{'1% under auto trust' if description.budgets_by_default else 'none'}].",
         ),
-        option("--allowance", type=float, metavar="A", help=f"What it may lose beyond that, in {description.unit}."),
+        option(
+            "--allowance", type=float, metavar="A", help="What it may lose beyond that, in the unit of the results."
+        ),
         option(
             "--beta",
             multiple=True,

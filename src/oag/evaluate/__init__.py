@@ -1,1 +1,1 @@
-"""Runs, sweeps, statistics, the anytime audit and advice on trust: one code path for all problems."""
+"""Comparisons, from options to rows of results, and the bounds and the audit."""

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from oag.evaluate.results import Fields
 from oag.util.lazy import locate
 from oag.wiring.description import Description
 
@@ -26,7 +27,7 @@ class Attack(NamedTuple):
         return max(losses), max(loss - least for loss, least in zip(losses, accumulate(losses, min), strict=True))
 
 
-def attack_rows(description: Description, scale: float, seed: int) -> Iterator[dict[str, Any]]:
+def attack_rows(description: Description, scale: float, seed: int) -> Iterator[Fields]:
     assert description.attack is not None
     play, length, sign = locate(description.attack), max(8000, round(16_000 * scale)), -1 if description.maximise else 1
     # An adversary that adapts makes other requests against an algorithm with no budget, so that is a run of its own.

@@ -5,9 +5,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from oag.evaluate.attacks import attack_rows
+from oag.evaluate.results import Fields
 from oag.evaluate.runs import continuation
 from oag.evaluate.statistics import mean, ratio_interval
-from oag.evaluate.sweep import Progress
 from oag.kernel.streams import derive, root_seed
 from oag.model.beta import Schedule
 from oag.util.errors import InputError, probability, unknown
@@ -41,14 +41,33 @@ def audit(
     seed: int = 0,
     scale: float = 1.0,
     loss_budget: bool = False,
-    progress: Progress = lambda share: None,
-) -> list[dict[str, Any]]:
-    """A row for each input, τ and β, with the `measured` ratio and whether each bound `holds` or is `broken`.
+    progress: Callable[[float], object] = lambda share: None,
+) -> list[Fields]:
+    """Play the algorithms on their hardest known inputs, against their bounds. This is `oag audit`.
 
-    A bound is broken if the whole 99.99 % interval lies beyond it, its additive constant included.
-    `problem` is "cache", "match" or "mts"; None audits all three.
-    A `scale` below 1 shrinks the inputs, for a quicker and blunter audit.
-    With `loss_budget`, the rows are those of the attacks on it instead: one for each policy and `max_loss`.
+    Parameters
+    ----------
+    problem
+        "cache", "match" or "mts". None audits all three.
+    seed
+        The same seed gives the same rows.
+    scale
+        Below 1 it shrinks the inputs, for a quicker and blunter audit.
+    loss_budget
+        Attack the loss budget instead, with a row for each policy and `max_loss`.
+    progress
+        Is called with the share of the work that is done.
+
+    Returns
+    -------
+    list of dict
+        A row for each input, τ and β, with the `measured` ratio and whether each bound `holds` or is `broken`. It is
+        broken if the whole 99.99 % interval lies beyond it, its additive constant included.
+
+    Examples
+    --------
+    >>> {row["verdict"] for row in audit("cache", scale=0.01, loss_budget=True)}
+    {'holds'}
     """
     audits = {kind: each.audit for kind, each in built_in().items() if each.audit}
     if problem not in (None, *audits):
@@ -78,7 +97,7 @@ def _samples(hard: HardInput, setting: Setting, seed: int) -> Iterator[tuple[flo
             yield continuation(hard.problem, setting, seeds[0], own, interval, lambda share: None).stretches[0][:2]
 
 
-def _verdict(hard: HardInput, trust: float, beta: float, seed: int) -> dict[str, Any]:
+def _verdict(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:
     description, size = hard.problem.description, hard.problem.size or 0
     theorem = description.theorem
     assert theorem is not None

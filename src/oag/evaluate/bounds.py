@@ -20,11 +20,27 @@ def _theorem(problem: str, size: int | None) -> tuple[Theorem, int]:
 
 
 def bounds(problem: str, *, size: int | None = None, trust: float, beta: float = 0.0) -> dict[str, Any]:
-    """The competitive ratio of the paper's algorithm for "cache", "match" or "mts", under the oracle guide.
+    """The competitive ratio of the paper's algorithm under the oracle guide. This is `oag bounds`.
 
-    `bound` can be relied on, and `published_bound` is the paper's formula as printed. `additive` is in misses
-    or switch costs. `consistency` and `robustness` are the two ends of the `smoothness` curve over β.
+    Parameters
+    ----------
+    problem
+        "cache", "match" or "mts".
+    size
+        The number of pages or of states.
+    trust
+        A number from 0 to 1.
+    beta
+        The chance that guidance is corrupted.
 
+    Returns
+    -------
+    dict
+        `bound` can be relied on, and `published_bound` is the paper's formula as printed. `additive` is in misses or
+        switch costs. `consistency` and `robustness` are the two ends of the `smoothness` curve over β.
+
+    Examples
+    --------
     >>> bounds("cache", size=100, trust=0.5)["bound"]
     4.0
     """
@@ -56,11 +72,27 @@ def bounds(problem: str, *, size: int | None = None, trust: float, beta: float =
 def best_trust(
     problem: str, *, size: int | None = None, beta: float | tuple[float, float] = 0.0, worst_ratio: float | None = None
 ) -> dict[str, Any]:
-    """The `bounds` of the trust with the best guarantee for every β in a range.
+    """The trust with the best guarantee for every β in a range. This is `oag advise`.
 
-    With `worst_ratio`, only trusts that stay within it whatever the guide says are considered.
-    Trusts are tried in steps of 0.0001; of equals, the one better at the range's low end wins, then the lower.
+    Parameters
+    ----------
+    problem
+        "cache", "match" or "mts".
+    size
+        The number of pages or of states.
+    beta
+        The chance that guidance is corrupted, or its lowest and highest.
+    worst_ratio
+        Consider only the trusts that stay within this ratio whatever the guide says.
 
+    Returns
+    -------
+    dict
+        The `bounds` of that trust. Trusts are tried in steps of 0.0001. Of equals, the one that is better at the lowest
+        β wins, and then the lower.
+
+    Examples
+    --------
     >>> best_trust("cache", size=100, worst_ratio=20)["trust"]
     0.4812
     """

@@ -1,126 +1,186 @@
-"""A whole comparison: the rows asked for, their references, a study around the best, and the advice."""
+"""A whole comparison: options give settings, each setting is run, and its runs give a row."""
 
+import warnings
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import chain
+from typing import cast
 
+import numpy as np
+
+from oag.evaluate.inputs import Inputs
 from oag.evaluate.job import Job, RowSpec, Task
-from oag.evaluate.parallel.workers import Workers
-from oag.evaluate.results import Results, Row
+from oag.evaluate.options import Options
+from oag.evaluate.results import Curve, Fields, Results, rows_of
+from oag.evaluate.rows import make_row
 from oag.evaluate.runs import Outcome
+from oag.evaluate.settings import load_guides, settings_of, unused_options
 from oag.evaluate.study import advise, focus, study_specs
-from oag.evaluate.sweep import Progress, sweep
 from oag.util.errors import InputError
 from oag.util.version import VERSION
 from oag.wiring.problem import Problem
+from oag.wiring.row import Row
 from oag.wiring.setting import Setting
 
 MOST_WINDOWS = 10_000
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a comparison. `results` has the finished rows; pass it as `resume` to go on."""
+    """Ctrl-C during a comparison.
+
+    Parameters
+    ----------
+    results
+        The rows that were finished, kept as the attribute `results`. Pass them as `resume` to go on.
+    """
 
     def __init__(self, results: Results) -> None:
         super().__init__(f"interrupted with {len(results)} rows finished")
         self.results = results
 
 
-@dataclass
+class FailedPolicyWarning(UserWarning):
+    """Some rows of a comparison could not be measured; `Results.failures` says why."""
+
+
 class Comparison:
-    """`study` is None, "advice" or "report"; `frame` holds what the results say beside their rows."""
+    """Of one input, as a problem for each size. Its rows are those asked for, then the baseline's, then a study's."""
 
-    problems: Sequence[Problem]
-    settings: Sequence[Sequence[Setting]]
-    frame: Results
-    runs: int
-    window: int | None = None
-    judge: bool = False
-    interval: tuple[int, int] | None = None
-    study: str | None = None
-
-    def __post_init__(self) -> None:
-        self._check(len(self.problems[0]))
-        self._problems = list(self.problems)
+    def __init__(
+        self, options: Options, problems: Sequence[Problem], inputs: Inputs, curve: Curve | None = None
+    ) -> None:
+        first, inputs.seed = problems[0], options.seed
+        self.options = options
+        self.problems = list(problems)
+        self.guides = load_guides(options, inputs, first)
+        self.settings = [settings_of(options, self.guides, problem) for problem in problems]
+        self._check(len(first))
+        # What the results say beside their rows.
+        self.frame = Results(first.description.kind, first.facts(), [], seed=options.seed, curve=curve)
+        self.frame.unit, self.frame.maximise, self.frame.baseline = (
+            first.unit,
+            first.description.maximise,
+            first.baseline,
+        )
+        self.frame.input["files"] = [{"file": reading.file, "read_as": reading.how} for reading in inputs.readings]
+        if options.allowance is not None:
+            self.frame.input["allowance"] = options.allowance
+        notices = [notice for reading in inputs.readings for notice in reading.notices] + inputs.notices
+        notices += [notice for problem in problems for notice in problem.notices()]
+        self.frame.notices = list(dict.fromkeys(notices + unused_options(options, self.settings[0])))
+        self.runs = options.runs or _usual_runs(first.effort(), is_survey=not options.policies)
         self._specs = [
-            RowSpec(index, setting, self.runs, self.window, self.judge, self.interval)
+            RowSpec(index, setting, self.runs, options.window, options.measure_beta, options.interval)
             for index, settings in enumerate(self.settings)
             for setting in settings
         ]
         self._asked = len(self._specs)
-        for index in range(len(self.problems)):
-            if self.frame.baseline and all(s.policy.name != self.frame.baseline for s in self.settings[index]):
+        for index, settings in enumerate(self.settings):
+            if first.baseline and all(setting.policy.name != first.baseline for setting in settings):
                 self._specs.append(self._reference(index))
         self._referenced = len(self._specs)
         self._rows: dict[int, Row] = {}
         self._outcomes: dict[Task, Outcome] = {}
-        self._fingerprint: str | None = None
 
     def _check(self, length: int) -> None:
-        if self.window and length > self.window * MOST_WINDOWS:
-            raise InputError(f"a window of {self.window:,} gives more than the limit of {MOST_WINDOWS:,} windows")
-        if self.interval and not 0 <= self.interval[0] < self.interval[1] <= length:
-            start, stop = self.interval
+        window, interval = self.options.window, self.options.interval
+        if window and length > window * MOST_WINDOWS:
+            raise InputError(f"a window of {window:,} gives more than the limit of {MOST_WINDOWS:,} windows")
+        if interval and not 0 <= interval[0] < interval[1] <= length:
+            start, stop = interval
             raise InputError(f"the interval {start}:{stop} must be a part of the {length:,} requests, not empty")
-        for settings in self.settings:
-            for setting in settings:
-                setting.beta.changes(length)
+        for beta in self.options.betas:
+            beta.changes(length)
 
     def _reference(self, index: int) -> RowSpec:
         return RowSpec(index, Setting(self.problems[0].description.policies.get(self.frame.baseline)), self.runs)
 
-    @property
-    def _job(self) -> Job:
-        return Job(self._problems, self._specs, self.frame.seed)
-
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         """Changes with the input, the guides' data, and every option that shapes a row."""
-        if self._fingerprint is None:
-            guides = {s.guide.name: s.guide.data for settings in self.settings for s in settings if s.guide}
-            allowances = sorted({str(s.allowance) for settings in self.settings for s in settings if s.guide})
-            options = (VERSION, self.frame.seed, self.runs, self.window, self.judge, self.interval, allowances)
-            subject = (self.problems[0].facts(), self.problems[0].contents(), list(guides.values()))
-            self._fingerprint = f"{_checksum((options, subject)):08x}"
-        return self._fingerprint
+        own, guided = self.options, [each for settings in self.settings for each in settings if each.guide]
+        guides = {each.guide.name: each.guide.data for each in guided if each.guide}
+        allowances = sorted({str(each.allowance) for each in guided})
+        options = (VERSION, own.seed, self.runs, own.window, own.measure_beta, own.interval, allowances)
+        checksum = 0
+        for part in _parts((options, self.problems[0].facts(), self.problems[0].contents(), list(guides.values()))):
+            checksum = zlib.crc32(part, checksum)
+        return f"{checksum:08x}"
 
-    def run(self, workers: Workers, progress: Progress, resume: Results | None = None) -> Results:
+    def run(self) -> Results:
+        resume, study = self.options.resume, self.options.study
         if resume is not None and resume.version != VERSION:
             self.frame.notices.append("The rows to resume from are another version's, so all were measured afresh.")
             resume = None
         if resume is not None and resume.fingerprint != self.fingerprint:
             raise InputError("cannot resume: those rows are from another input, seed or set of options")
         try:
-            share = 0.25 if self.study else 1.0
-            self._sweep(workers, lambda done: progress(share * done), resume)
-            if self.study and self._add_study():
-                self._sweep(workers, lambda done: progress(share + (1 - share) * done), resume)
+            self._measure(resume, 0.0, 0.25 if study else 1.0)
+            if study and self._add_study():
+                self._measure(resume, 0.25, 1.0)
         except KeyboardInterrupt:
             raise Interrupted(self.results(complete=False)) from None
-        return self.results(complete=True)
+        results = self.results(complete=True)
+        if results.failures and not results:
+            raise InputError("; ".join(failure_lines(results)))
+        for line in failure_lines(results):
+            warnings.warn(line, FailedPolicyWarning, stacklevel=4)
+        return results
 
-    def _sweep(self, workers: Workers, progress: Callable[[float], None], resume: Results | None) -> None:
-        job = self._job
+    def _measure(self, resume: Results | None, start: float, stop: float) -> None:
+        """Make each missing row as its last task ends. Progress goes from the share `start` to `stop`."""
+        job = Job(self.problems, self._specs, self.options.seed)
+        if resume is not None:
+            self._take_over(job, resume)
+        needs = {index: job.tasks(index) for index in range(len(job.specs)) if index not in self._rows}
+        needed_by: dict[Task, list[int]] = defaultdict(list)
+        for index, kinds in needs.items():
+            for task in chain.from_iterable(kinds.values()):
+                needed_by[task].append(index)
+        missing = {index: sum(map(len, kinds.values())) for index, kinds in needs.items()}
+        known = [(task, self._outcomes[task]) for task in needed_by if task in self._outcomes]
+        due = [task for task in needed_by if task not in self._outcomes]
+        total, done = sum(map(job.seconds, needed_by)), 0.0
+
+        def report(seconds: float) -> None:
+            self.options.progress(start + (stop - start) * ((done + seconds) / total), partial(self.results, False))
+
+        with closing(self.options.workers.perform(job, due, report)) as arriving:
+            for task, outcome in chain(known, arriving):
+                done += job.seconds(task)
+                if not isinstance(outcome, str):
+                    self._outcomes[task] = outcome
+                for index in needed_by[task]:
+                    missing[index] -= 1
+                    if isinstance(outcome, str):
+                        self._rows.setdefault(index, job.label(job.specs[index]) | {"error": outcome})
+                    elif missing[index] == 0 and index not in self._rows:
+                        outcomes = {kind: [self._outcomes[t] for t in tasks] for kind, tasks in needs[index].items()}
+                        self._rows[index] = make_row(job, job.specs[index], outcomes)
+                report(0.0)
+
+    def _take_over(self, job: Job, resume: Results) -> None:
         for index, spec in enumerate(self._specs):
-            if resume is not None and index not in self._rows:
-                earlier = resume.results if index < self._asked else resume.references
-                for row in resume.study if index >= self._referenced else earlier:
-                    if job.label(spec).items() <= row.items() and ("timeline" in row) == bool(spec.window):
-                        self._rows[index] = row
-        sweep(job, self._rows, self._outcomes, workers, progress)
+            earlier = rows_of(resume) if index < self._asked else resume.references
+            for row in resume.study if index >= self._referenced else earlier:
+                if job.label(spec).items() <= row.items() and ("timeline" in row) == bool(spec.window):
+                    self._rows.setdefault(index, row)
 
     def _add_study(self) -> bool:
         subject = focus(self.results(complete=False))
         if subject is None:
             return False
         spec = next(self._specs[index] for index, row in self._rows.items() if row is subject)
-        problem = self._problems[spec.problem]
-        if self.study == "report" and len(self.problems) == 1:
-            self._problems += problem.resized()
-        others = range(len(self.problems), len(self._problems))
+        problem = self.problems[spec.problem]
+        if self.options.study == "report" and len(self.settings) == 1:
+            self.problems += problem.resized()
+        others = range(len(self.settings), len(self.problems))
         betas = [setting.beta for setting in self.settings[spec.problem]]
-        self._specs += study_specs(spec, problem, others, betas, self.study == "report")
+        self._specs += study_specs(spec, problem, others, betas, self.options.study == "report")
         self._specs += map(self._reference, others)
         return True
 
@@ -135,7 +195,7 @@ class Comparison:
         results = replace(
             self.frame,
             notices=self.frame.notices + notices,
-            results=rows,
+            results=[cast(Fields, row) for row in rows],
             references=self._finished(self._asked, self._referenced),
             study=study,
             failures=[row for _, row in sorted(self._rows.items()) if "error" in row],
@@ -146,19 +206,23 @@ class Comparison:
         return results
 
 
-def _checksum(thing: Any) -> int:
-    checksum = 0
-    for part in _parts(thing):
-        checksum = zlib.crc32(part, checksum)
-    return checksum
+def failure_lines(results: Results) -> list[str]:
+    return list(dict.fromkeys(f"{failure['policy']} failed: {failure['error']}" for failure in results.failures))
 
 
-def _parts(thing: Any) -> Iterator[Any]:
+def _usual_runs(effort: int, is_survey: bool) -> int:
+    """Long inputs average out their own luck, and the survey of the usual policies has many rows."""
+    if is_survey:
+        return 10 if effort <= 50_000 else 3 if effort <= 500_000 else 2
+    return 10 if effort <= 500_000 else 5 if effort <= 5_000_000 else 3
+
+
+def _parts(thing: object) -> Iterator[bytes | memoryview]:
     if isinstance(thing, list | tuple):
         for item in thing:
             yield from _parts(item)
-    elif hasattr(thing, "__array_interface__") and not thing.dtype.hasobject:
-        yield thing.tobytes() if not thing.flags.c_contiguous else thing
+    elif isinstance(thing, np.ndarray) and not thing.dtype.hasobject:
+        yield np.ascontiguousarray(thing).data
     else:
         # An object's default repr holds its address, which differs from one process to the next.
         yield repr(thing).partition(" at 0x")[0].encode(errors="replace")

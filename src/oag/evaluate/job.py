@@ -1,7 +1,7 @@
 """A sweep as independent tasks, whose outcomes do not depend on where or in what order they run."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from oag.evaluate.runs import Outcome, Tick, best_possible, continuation, whole_run
 from oag.kernel.streams import derive
@@ -9,6 +9,7 @@ from oag.model.trust import Auto
 from oag.util.errors import describe
 from oag.util.version import is_compiled
 from oag.wiring.problem import Problem
+from oag.wiring.row import Row, with_fields
 from oag.wiring.setting import Setting
 
 
@@ -24,7 +25,7 @@ class RowSpec(NamedTuple):
 
     def runs_as(self, other: "RowSpec") -> bool:
         """Whether each run of one is that run of the other, however many either has."""
-        is_alike = self.problem == other.problem and self.setting.essence == other.setting.essence
+        is_alike = self.problem == other.problem and self.setting.run_key == other.setting.run_key
         return is_alike and (self.window, self.judge, self.interval) == (other.window, other.judge, other.interval)
 
 
@@ -86,18 +87,15 @@ class Job(NamedTuple):
         except Exception as error:
             return describe(error)
 
-    def label(self, spec: RowSpec) -> dict[str, Any]:
+    def label(self, spec: RowSpec) -> Row:
         """The fields that say which row a spec is."""
-        setting = spec.setting
+        problem, setting = self.problems[spec.problem], spec.setting
         guide, trust = setting.guide, setting.trust
-        return {
-            "policy": setting.policy.name,
-            "size": self.problems[spec.problem].size,
-            **self.problems[spec.problem].label(),
-            "guide": guide and guide.name,
-            "guide_kind": guide and guide.kind,
+        return with_fields({"policy": setting.policy.name}, {"size": problem.size, **problem.label()}) | {
+            "guide": None if guide is None else guide.name,
+            "guide_kind": None if guide is None else guide.kind,
             "trust": str(trust) if isinstance(trust, Auto) else trust,
             "max_loss": setting.max_loss,
-            "beta": guide and setting.beta.label,
+            "beta": None if guide is None else setting.beta.label,
             "corruption": setting.corruption if guide and any(setting.beta.levels) else None,
         }

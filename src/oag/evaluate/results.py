@@ -4,14 +4,16 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, overload
+from typing import Any, TypedDict, cast, overload
 
 from oag.util.errors import InputError
 from oag.util.version import VERSION
+from oag.wiring.row import Facts, Row
 
 SCHEMA = 1
 
-Row = dict[str, Any]
+# A row as users have it, which may hold any JSON.
+Fields = dict[str, Any]
 NESTED = ("timeline", "trust_history", "by_stretch")
 # Programs may count a table's columns, so those that 0.1.0 did not have come after the rest.
 LATER_COLUMNS: tuple[str, ...] = ("max_loss", "allowance", "slack", "base_value", "base_observes", "sample")
@@ -19,21 +21,55 @@ LATER_COLUMNS += ("sigma", "error_l1", "error_inversions", "worst_ratio", "worst
 LATEST_COLUMNS = ("guide_kind",)
 
 
-@dataclass
-class Results(Sequence[Row]):
-    """A sequence of rows, one dict per setting, with the same keys as `--json` gives."""
+class Curve(TypedDict):
+    """The result at many `sizes`, where none was named. `compared` are those at which the rows were measured."""
 
-    __module__ = "oag"
+    sizes: list[int]
+    baseline: list[float]
+    optimum: list[float] | None
+    compared: list[int]
+    enough: int
+
+
+@dataclass
+class Results(Sequence[Fields]):
+    """What a comparison returns: a sequence of rows, one dict per setting, with the same keys as `--json` gives.
+
+    Parameters
+    ----------
+    problem, unit, maximise, baseline
+        "cache", "match", "mts" or a game's name, and how to read its values.
+    input, notices
+        `requests` and other counts, how each of `files` was read, and what to check.
+    results
+        The rows that were asked for.
+    references, study
+        The baseline's rows if they were not asked for, and those measured for advice and plots.
+    advice
+        For the best guided row's policy and guide: the `best_trust`, the `trust` to use, and all `options`.
+    curve
+        With no size: the miss ratios of the `baseline` and the `optimum` at many `sizes`.
+    failures
+        The settings that could not run, each with its `error`.
+    complete, fingerprint
+        False after Ctrl-C; what `resume` checks.
+    seed, version, command
+        How to reproduce it.
+
+    Examples
+    --------
+    >>> import oag
+    >>> results = oag.compare_cache([1, 2, 1], 2, policy="lru")
+    >>> results[0]["value"], Results.from_json(results.to_json()) == results
+    (2.0, True)
+    """
 
     problem: str
-    input: dict[str, Any]
-    results: list[Row]
-    #: The problem's usual baseline, where it was not asked for.
+    input: Facts
+    results: list[Fields]
     references: list[Row] = field(default_factory=list)
-    #: The further rows behind `advice` and the report's plots.
     study: list[Row] = field(default_factory=list)
-    advice: dict[str, Any] | None = None
-    #: The settings that could not run, each with its `error`.
+    advice: Fields | None = None
     failures: list[Row] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     unit: str = "cost"
@@ -44,17 +80,16 @@ class Results(Sequence[Row]):
     version: str = VERSION
     command: str | None = None
     fingerprint: str | None = None
-    #: Where no size was named: the result at many `sizes`, for the `baseline` and the `optimum`.
-    curve: dict[str, Any] | None = None
+    curve: Curve | None = None
 
     def __len__(self) -> int:
         return len(self.results)
 
     @overload
-    def __getitem__(self, index: int) -> Row: ...
+    def __getitem__(self, index: int) -> Fields: ...
     @overload
-    def __getitem__(self, index: slice) -> list[Row]: ...
-    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+    def __getitem__(self, index: slice) -> list[Fields]: ...
+    def __getitem__(self, index: int | slice) -> Fields | list[Fields]:
         return self.results[index]
 
     def __repr__(self) -> str:
@@ -92,6 +127,11 @@ class Results(Sequence[Row]):
         return results
 
 
+def rows_of(results: Results) -> list[Row]:
+    """The rows that were asked for, with their keys known to the type checker."""
+    return cast(list[Row], results.results)
+
+
 def json_text(document: object) -> str:
     """Indented, but with each row's stretches on one line."""
     text = json.dumps(document, allow_nan=False, indent=1)
@@ -102,24 +142,16 @@ def _is_row(row: object) -> bool:
     return isinstance(row, dict) and isinstance(row.get("policy"), str) and isinstance(row.get("value"), int | float)
 
 
-def guide_kind(row: Row) -> str | None:
-    """Results that were saved before rows had their guide's kind have only its name to go by."""
-    if row.get("guide") is None or "guide_kind" in row:
-        return row.get("guide_kind")
-    word, colon, _ = str(row["guide"]).partition(":")
-    return "answers" if word == "file" else "blended" if word == "learned" and colon else word
-
-
-def column_names(rows: Sequence[Row]) -> list[str]:
+def column_names(rows: Sequence[Fields]) -> list[str]:
     return sorted(
         dict.fromkeys(key for row in rows for key in row),
         key=lambda key: (key in LATEST_COLUMNS, key.endswith(LATER_COLUMNS)),
     )
 
 
-def flat(row: Row) -> Row:
+def flat(row: Fields) -> Fields:
     """A row with one plain value under each key, and without its series."""
-    cells: Row = {}
+    cells: Fields = {}
     for key, value in row.items():
         if key.endswith("ci95"):
             cells[f"{key}_low"], cells[f"{key}_high"] = value or (None, None)

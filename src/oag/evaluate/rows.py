@@ -3,16 +3,15 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
 from oag.evaluate.job import Job, RowSpec
-from oag.evaluate.results import Row
 from oag.evaluate.runs import Outcome, Stretch
 from oag.evaluate.statistics import mean, mean_interval, ratio_interval, share_interval
 from oag.model.algorithm import observes
 from oag.model.guarantee import ratio_of
 from oag.model.trust import Auto
 from oag.wiring.problem import Problem
+from oag.wiring.row import Row, figure_in, with_fields
 
 
 def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row:
@@ -27,9 +26,9 @@ def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row
     row |= _budget(problem, counts, totals)
     # The reference of an algorithm that observes a predictor's numbers hears them too.
     row |= {"base_observes": True} if row["slack"] is not None and observes(spec.setting.policy.build) else {}
-    row |= problem.guarantee(spec.setting, row["slack"] or 0.0)._asdict()
-    row |= problem.columns(row["value"], mean(optima), counts)
-    row |= problem.guide_columns(spec.setting.guide, mean(optima)) if spec.setting.guide else {}
+    row = with_fields(row, problem.guarantee(spec.setting, row["slack"] or 0.0)._asdict())
+    row = with_fields(row, problem.row_fields(row["value"], mean(optima), counts))
+    row = with_fields(row, problem.guide_fields(spec.setting.guide, mean(optima)) if spec.setting.guide else {})
     row |= _worst_instance(problem, runs, outcomes["optimum"][0]) if problem.shows_worst_instance else {}
     row["valid_guidance"] = counts["followed"] / counts["asked"] if counts.get("asked") else None
     row["by_stretch"] = [float(f"{mean(each):.12g}") for each in zip(*(run.by_stretch for run in runs), strict=True)]
@@ -47,7 +46,7 @@ def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row
     return row
 
 
-def _worst_instance(problem: Problem, runs: list[Outcome], best: Outcome) -> dict[str, Any]:
+def _worst_instance(problem: Problem, runs: list[Outcome], best: Outcome) -> Row:
     """Each instance's mean over its own optimum. Where that is 0 and the mean is not, the ratio has no finite value."""
     values = (mean(each) for each in zip(*(run.parts for run in runs), strict=True))
     ratios = [ratio_of(value, optimum) for value, optimum in zip(values, best.parts, strict=True)]
@@ -56,15 +55,15 @@ def _worst_instance(problem: Problem, runs: list[Outcome], best: Outcome) -> dic
     return {"worst_ratio": ratios[worst], "worst_instance": worst}
 
 
-def _budget(problem: Problem, counts: dict[str, float], samples: Sequence[Stretch]) -> dict[str, Any]:
+def _budget(problem: Problem, counts: dict[str, float], samples: Sequence[Stretch]) -> Row:
     """`slack` is the constant in the budget's guarantee. What follows a warm-up is an interval, which needs the cap."""
     if "allowance" not in counts:
-        return dict.fromkeys(("allowance", "slack", "base_value"))
+        return {"allowance": None, "slack": None, "base_value": None}
     slack = counts["cap" if problem.has_warmup else "allowance"] if problem.keeps_budget() else None
     return {"allowance": counts["allowance"], "slack": slack, "base_value": mean([s.base_value for s in samples])}
 
 
-def _measures(problem: Problem, samples: Sequence[Stretch], certain: bool) -> dict[str, Any]:
+def _measures(problem: Problem, samples: Sequence[Stretch], certain: bool) -> Row:
     values, optima = [sample.value for sample in samples], [sample.optimum for sample in samples]
     exact = problem.exact and problem.wants_optimum
     return {
@@ -76,16 +75,14 @@ def _measures(problem: Problem, samples: Sequence[Stretch], certain: bool) -> di
     }
 
 
-def _stretch(
-    problem: Problem, start: int, stop: int, samples: Sequence[Stretch], certain: bool, budgeted: bool
-) -> dict[str, Any]:
-    measures = {"start": start, "stop": stop} | _measures(problem, samples, certain)
+def _stretch(problem: Problem, start: int, stop: int, samples: Sequence[Stretch], certain: bool, budgeted: bool) -> Row:
+    measures = Row(start=start, stop=stop) | _measures(problem, samples, certain)
     optimum = mean([sample.optimum for sample in samples])
     measures["base_value"] = mean([sample.base_value for sample in samples]) if budgeted else None
-    return measures | problem.ratios(measures["value"], optimum, samples[0].floor)
+    return with_fields(measures, problem.stretch_fields(measures["value"], optimum, samples[0].floor))
 
 
-def _measured_beta(samples: Sequence[Stretch]) -> dict[str, Any]:
+def _measured_beta(samples: Sequence[Stretch]) -> Row:
     judged = sum(sample.judged for sample in samples)
     if not judged:
         return {"measured_beta": None, "measured_beta_ci95": None}
@@ -94,7 +91,7 @@ def _measured_beta(samples: Sequence[Stretch]) -> dict[str, Any]:
     return {"measured_beta": share, "measured_beta_ci95": share_interval(share, judged / len(samples))}
 
 
-def _timeline(problem: Problem, spec: RowSpec, runs: list[Outcome], certain: bool) -> list[dict[str, Any]]:
+def _timeline(problem: Problem, spec: RowSpec, runs: list[Outcome], certain: bool) -> list[Row]:
     assert spec.window
     timeline = []
     for index, samples in enumerate(zip(*(run.stretches for run in runs), strict=True)):
@@ -109,9 +106,9 @@ def _timeline(problem: Problem, spec: RowSpec, runs: list[Outcome], certain: boo
     return timeline
 
 
-def _badness(problem: Problem, window: dict[str, Any]) -> tuple[bool, float]:
+def _badness(problem: Problem, window: Row) -> tuple[bool, float]:
     """A window with no ratio is one in which the optimum paid nothing and the algorithm did."""
-    ratio, maximise = window[problem.description.ratio_in(window).key], problem.description.maximise
+    ratio, maximise = figure_in(window, problem.description.ratio_in(window).key), problem.description.maximise
     if ratio is None:
         return not maximise, window["value"]
     return False, -ratio if maximise else ratio

@@ -17,6 +17,10 @@ def half_width(samples: Sequence[float], level: float = 0.95) -> float:
     return float(stdtrit(len(samples) - 1, (1 + level) / 2)) * stdev(samples) / math.sqrt(len(samples))
 
 
+def margin(interval: Interval | None) -> float:
+    return 0.0 if interval is None else (interval[1] - interval[0]) / 2
+
+
 def mean(samples: Sequence[float]) -> float:
     """The mean, which for equal samples is exactly their value."""
     return float(samples[0]) if min(samples) == max(samples) else fmean(samples)

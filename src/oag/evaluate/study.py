@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from oag.evaluate.job import RowSpec
-from oag.evaluate.results import Results, Row, guide_kind
+from oag.evaluate.results import Fields, Results, rows_of
 from oag.model.beta import Schedule
 from oag.model.trust import Auto
 from oag.wiring.description import description_of
 from oag.wiring.problem import Problem
+from oag.wiring.row import Row, guide_kind
 
 TRUSTS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0, Auto())
 # A report follows these trusts over these β. The others are measured at the two ends only.
@@ -31,8 +32,8 @@ def same_size(row: Row, other: Row) -> bool:
     return size_and_unit(row) == size_and_unit(other)
 
 
-def is_kin(row: Row, other: Row) -> bool:
-    """Whether two rows differ at most in their trust and their corruption."""
+def same_policy_and_guide(row: Row, other: Row) -> bool:
+    """And at one size, under one budget: the two rows differ at most in their trust and their corruption."""
     return same_size(row, other) and all(row.get(key) == other.get(key) for key in ("policy", "guide", "max_loss"))
 
 
@@ -41,7 +42,7 @@ def focus(results: Results, like: Row | None = None) -> Row | None:
 
     It is at the first size, or that of the row `like`.
     """
-    guided = [row for row in results if row.get("trust") is not None and same_size(row, like or row)]
+    guided = [row for row in rows_of(results) if row.get("trust") is not None and same_size(row, like or row)]
     description, sign = description_of(results.problem), -1 if results.maximise else 1
 
     def rank(row: Row) -> tuple[Any, ...]:
@@ -82,16 +83,24 @@ def study_specs(
     return specs
 
 
-def advise(results: Results) -> dict[str, Any] | None:
+def advise(results: Results) -> Fields | None:
     """Every trust at which the policy and guide in focus were measured uncorrupted, and the one to use."""
     if (subject := focus(results)) is None:
         return None
-    rows, floor = [*results, *results.study], description_of(results.problem).floor_in(results.input)
-    alike = [row for row in rows if is_kin(row, subject)]
+    rows, floor = [*rows_of(results), *results.study], description_of(results.problem).floor_in(results.input)
+    alike = [row for row in rows if same_policy_and_guide(row, subject)]
     hostile = {row["trust"]: row["value"] for row in reversed(alike) if is_hostile(row)}
     clean = {row["trust"]: row for row in reversed(alike) if row["beta"] == 0}
     if not clean:
         return None
+    trusts, sign = sorted(clean, key=str), -1 if results.maximise else 1
+    best = min(trusts, key=lambda trust: sign * clean[trust]["value"])
+    margin = NEAR * abs(clean[best]["value"] - floor)
+    near = [each for each in trusts if abs(clean[each]["value"] - clean[best]["value"]) <= margin and each in hostile]
+    least = min((sign * hostile[trust] for trust in near), default=0)
+    # Under a loss budget every trust is safe enough. Of equals, auto is the default in a service.
+    safe = [trust for trust in near if subject.get("slack") is not None or sign * hostile[trust] <= least + margin]
+    safest = min(safe, key=lambda trust: (sign * clean[trust]["value"], trust != "auto"), default=best)
     options = [
         {
             "trust": trust,
@@ -99,15 +108,7 @@ def advise(results: Results) -> dict[str, Any] | None:
             "hostile_value": hostile.get(trust),
             "robustness": row.get("robustness"),
         }
-        for trust, row in sorted(clean.items(), key=lambda item: str(item[0]))
+        for trust, row in zip(trusts, map(clean.__getitem__, trusts), strict=True)
     ]
-    sign = -1 if results.maximise else 1
-    best = min(options, key=lambda option: sign * option["value"])
-    margin = NEAR * abs(best["value"] - floor)
-    near = [o for o in options if abs(o["value"] - best["value"]) <= margin and o["hostile_value"] is not None]
-    least = min((sign * option["hostile_value"] for option in near), default=0)
-    # Under a loss budget every trust is safe enough. Of equals, auto is the default in a service.
-    safe = [o for o in near if subject.get("slack") is not None or sign * o["hostile_value"] <= least + margin]
-    safest = min(safe, key=lambda option: (sign * option["value"], option["trust"] != "auto"), default=best)
     chosen = {key: subject.get(key) for key in ("policy", "guide", "size", "max_loss")}
-    return chosen | {"best_trust": best["trust"], "trust": safest["trust"], "options": options}
+    return chosen | {"best_trust": best, "trust": safest, "options": options}

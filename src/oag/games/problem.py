@@ -3,12 +3,13 @@
 import copy
 import math
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from itertools import accumulate
-from typing import Any, Unpack
+from typing import Any
 
-from oag.api.inputs import Inputs
-from oag.api.options import Options
-from oag.api.plan import Plan
+from oag.evaluate.comparison import Comparison
+from oag.evaluate.inputs import Inputs
+from oag.evaluate.options import Betas, Guides, Listener, MaxLosses, Options, Policies, Trusts, checks_keywords
 from oag.evaluate.results import Results
 from oag.games.parts import GameAlgorithm, GameBudget, GamePlayer
 from oag.io.guidance import read_predictions
@@ -16,12 +17,14 @@ from oag.kernel.auto_trust import TrustScales
 from oag.kernel.protocol import Decider, IntGuide, Player
 from oag.kernel.streams import Stream
 from oag.model.game import Game
+from oag.model.loss import DEFAULT
 from oag.util.errors import InputError, brief
 from oag.util.names import plain_list
 from oag.wiring.description import Description
 from oag.wiring.environment import Instance
 from oag.wiring.problem import Problem
 from oag.wiring.registry import GuideKind, GuideRegistry, PolicyRegistry, PolicySpec
+from oag.wiring.row import Facts
 from oag.wiring.setting import GuideSpec, Setting
 
 GUIDES = GuideRegistry(
@@ -107,9 +110,8 @@ class GameProblem(Problem):
         ]
         self.shows_worst_instance = len(games) > 1
         name, maximise = type(games[0]).__name__, games[0].maximise
-        self.description = Description(
-            name, name, "payoff" if maximise else "cost", PolicyRegistry(""), GUIDES, maximise
-        )
+        self.unit = "payoff" if maximise else "cost"
+        self.description = Description(name, name, PolicyRegistry(""), GUIDES, maximise)
 
     def __len__(self) -> int:
         return sum(map(len, self._instances))
@@ -117,7 +119,7 @@ class GameProblem(Problem):
     def instances(self, seed: int) -> Sequence[Instance]:
         return self._instances
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Facts:
         return {"requests": len(self), "instances": len(self._instances)}
 
     def contents(self) -> list[Any]:
@@ -131,11 +133,62 @@ def load_predictions(data: Any, inputs: Inputs, problem: GameProblem) -> Any:
     return plain_list(inputs.per_request(inputs.read(data, read_predictions, plain_list), "predictions", data))
 
 
-def compare(game: Game | Iterable[Game], **options: Unpack[Options]) -> Results:
-    """Measure each `policy` on a game of your own, plain and under the DTB compiler.
+@checks_keywords
+def compare(
+    game: Game | Iterable[Game],
+    *,
+    policy: Policies = None,
+    guide: Guides = None,
+    trust: Trusts = None,
+    max_loss: MaxLosses = DEFAULT,
+    allowance: float | None = None,
+    beta: Betas = None,
+    corruption: str = "hostile",
+    runs: int | None = None,
+    seed: int | None = 0,
+    window: int | None = None,
+    interval: tuple[int, int] | None = None,
+    measure_beta: bool = False,
+    study: str | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+    resume: Results | None = None,
+) -> Results:
+    """Measure algorithms on a game of your own, plain and under the DTB compiler.
 
-    A policy is an `OnlineAlgorithm` class; it is built with the game's start state, if it takes an argument.
-    Several instances of a game are played one after another. A row then has their total and their `worst_ratio`.
+    Parameters
+    ----------
+    game
+        An `oag.Game`. Several are played one after another, and a row then has their total and their `worst_ratio`.
+    policy
+        An `OnlineAlgorithm` class, or a list of them. One that takes an argument is given the start state.
+    guide
+        "oracle"; a function `guide(request, valid_answers)`; {"answers": [...]} or {"predictions": [...]}; or a list.
+    trust, max_loss, allowance, beta, corruption, runs, seed, window, interval, measure_beta, study
+        What to measure, as for `oag.compare_cache`.
+    jobs, executor, scheduler, progress, resume
+        How to run it, as for `oag.compare_cache`.
+
+    Returns
+    -------
+    Results
+        A row for each combination of the options. If some fail there is a warning, and if all do, an `InputError`.
+
+    Examples
+    --------
+    >>> import oag
+    >>> class Guess(oag.Game):
+    ...     def answers(self, state, coin): return ["heads", "tails"]
+    ...     def play(self, state, coin, answer): return 1 + (answer != coin), state
+    >>> class Heads(oag.OnlineAlgorithm):
+    ...     def propose(self, coin): return "heads"
+    ...     def is_valid(self, coin, answer): return True
+    ...     def commit(self, coin, answer): pass
+    >>> [row["ratio"] for row in compare(Guess(["heads", "tails"]), policy=Heads, trust=1.0)]
+    [1.5, 1.0]
     """
+    options = Options(locals())
     games = [game] if isinstance(game, Game | str) or not isinstance(game, Iterable) else game
-    return Plan(options).run([GameProblem(*games)], Inputs())
+    return Comparison(options, [GameProblem(*games)], Inputs()).run()

@@ -9,25 +9,54 @@ from typing import Any
 from oag.util.errors import InputError, brief, probability, unknown, whole
 from oag.util.units import byte_count
 
+# A column goes by its name, or by its number from 1.
+Column = str | int
 GAPS = ("drop", "fill", "forbid")
 DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 
 
 @dataclass(frozen=True)
 class File:
-    """A path ("-" is standard input) or a data frame, and how to read it. What is left as None is worked out.
+    """A file or a data frame, and how to read it. What is left as None is worked out.
 
-    Columns go by name or by number, from 1. `limit` keeps the first so many requests, and `skip_bad` drops and counts
-    the rows that cannot be read.
+    Parameters
+    ----------
+    path
+        A path, "-" for standard input, or a data frame.
+    format
+        Such as "csv", "json" or "oracleGeneral".
+    column
+        Of a trace: the key's column, or several. Columns go by name or by number, from 1.
+    size_column
+        Of a trace: the objects' sizes.
+    columns
+        A graph's arriving and waiting nodes, or a cost table's states.
+    delimiter, header, encoding, decimal
+        Of delimited text: one character, whether the first row names the columns, the encoding, and "." or ",".
+    limit
+        Keep the first so many requests.
+    sample
+        Keep this share of a trace's keys.
+    skip_bad
+        Drop and count the rows that cannot be read.
+    operations
+        Tell a trace's reads from its writes and deletions, and heed lifetimes.
+    block, offset_unit
+        The key is an offset, in units of so many bytes, and a request covers blocks of this size.
+    weight_column
+        Of a graph: the edges' payoffs.
+    state_column, value_column
+        Of a cost table with a row for each time and state.
+    gaps
+        For a missing cost: "drop" the row, "fill" in the last, or "forbid" the state.
+    issued_every
+        A forecast became known this many rows at a time.
 
-    A trace has its key in `column`, which may be several. `sample` keeps that share of the keys. With `operations`,
-    reads, writes, deletions and lifetimes are told apart. With `block`, the key is an offset in `offset_unit` bytes.
-    A graph has its arriving and waiting nodes in `columns`, and payoffs in `weight_column`.
-    A cost table has its states in `columns`, or a row for each time and state with `state_column` and `value_column`.
-    `gaps` is "drop", "fill" or "forbid". A forecast was `issued_every` so many rows.
+    Examples
+    --------
+    >>> File("requests.csv", column="url", limit=1000).column
+    'url'
     """
-
-    __module__ = "oag"
 
     path: Any
     _: KW_ONLY

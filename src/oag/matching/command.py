@@ -7,7 +7,7 @@ import click
 
 import oag
 from oag.cli import options
-from oag.cli.compare import run_comparison
+from oag.cli.compare import invocation
 from oag.matching.description import DESCRIPTION
 
 
@@ -27,6 +27,6 @@ def match(graph: str, order: str, capacity: str | None, **values: Any) -> int:
     In an edge list, column 1 arrives and column 2 waits.
     """
     file = oag.File(graph, **options.take_reading(values))
-    return run_comparison(
-        partial(oag.compare_match, file, order=order, capacity=capacity), (graph, capacity or ""), values
+    return invocation((graph, capacity or ""), values).run(
+        partial(oag.compare_match, file, order=order, capacity=capacity)
     )

@@ -1,56 +1,124 @@
 """The library call behind `oag match`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from oag.api.inputs import Inputs
-from oag.api.options import Options
-from oag.api.plan import Plan
+from oag.evaluate.comparison import Comparison
+from oag.evaluate.inputs import Inputs
+from oag.evaluate.options import Betas, Guides, Listener, MaxLosses, Options, Policies, Trusts, checks_keywords
 from oag.evaluate.results import Results
-from oag.io.file import File, as_file, is_path
+from oag.io.file import Column, File, as_file, is_path
 from oag.matching.formats.reader import read_capacities, read_graph
 from oag.matching.generators import skewed
 from oag.matching.graph import Graph
 from oag.matching.nodes import MOST_CAPACITY
 from oag.matching.objects import graph_of
 from oag.matching.problem import MatchingProblem
+from oag.model.loss import DEFAULT
 from oag.util.errors import InputError, brief, whole
 from oag.util.words import so_many
 
 
-def compare_match(graph: Any, *, order: str = "given", capacity: Any = None, **options: Unpack[Options]) -> Results:
-    """Play online bipartite matching on a graph, against its best matching.
+@checks_keywords
+def compare_match(
+    graph: object,
+    *,
+    order: str = "given",
+    capacity: object = None,
+    policy: Policies = None,
+    guide: Guides = None,
+    trust: Trusts = None,
+    max_loss: MaxLosses = DEFAULT,
+    allowance: float | None = None,
+    beta: Betas = None,
+    corruption: str = "hostile",
+    runs: int | None = None,
+    seed: int | None = 0,
+    window: int | None = None,
+    interval: tuple[int, int] | None = None,
+    measure_beta: bool = False,
+    study: str | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+    resume: Results | None = None,
+    columns: Sequence[Column] | None = None,
+    weight_column: Column | None = None,
+    format: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    limit: int | None = None,
+    skip_bad: bool | None = None,
+) -> Results:
+    """Play online bipartite matching on a graph, against its best matching. This is `oag match`.
 
-    `graph` is a path, an `oag.File`, (arrival, node) pairs or a data frame of them, a dict from arrival to
-    neighbours, a SciPy sparse matrix whose rows arrive, or a NetworkX graph. `order` is "given", "random" or
-    "iid". `weight_column` names the edges' payoffs. `capacity` is how many arrivals a node takes: a number, a dict or
-    a file. Beside the usual guides there are "replan" and {"history": an earlier graph}.
+    Parameters
+    ----------
+    graph
+        A path, an `oag.File`, (arrival, node) pairs or a data frame of them, a dict from arrival to neighbours, a SciPy
+        sparse matrix whose rows arrive, or a NetworkX graph. With `weight_column`, the weights of such an object are a
+        pair's third item, a dict's values, a matrix's values, or the edge attribute of that name.
+    order
+        Of the arrivals: "given", "random", or "iid" to draw as many with replacement.
+    capacity
+        How many arrivals a node takes: a number, a dict or a file.
+    policy
+        A name such as "ranking" or "greedy-dtb", "module:Class", or an `OnlineAlgorithm` class; or a list of them.
+    guide
+        "oracle" or "replan"; a function `guide(neighbours, valid_nodes)`; {"history": an earlier graph} or
+        {"answers": nodes}; or a list of them.
+    trust, max_loss, allowance, beta, corruption, runs, seed, window, interval, measure_beta, study
+        What to measure, as for `oag.compare_cache`.
+    jobs, executor, scheduler, progress, resume
+        How to run it, as for `oag.compare_cache`.
+    columns, weight_column, format, delimiter, header, encoding, decimal, limit, skip_bad
+        How to read the input, as for `oag.File`.
 
+    Returns
+    -------
+    Results
+        A row for each combination of the options. If some fail there is a warning, and if all do, an `InputError`.
+
+    Examples
+    --------
     >>> results = compare_match({"u": ["x", "y"], "v": ["x"]}, policy="greedy,greedy-dtb", trust=1.0)
     >>> [row["ratio"] for row in results]
     [0.5, 1.0]
     """
-    plan = Plan(options)
-    weight = None if as_file(graph) else plan.reading.pop("weight_column", None)
-    inputs = Inputs(source := plan.source(graph))
+    options = Options(locals())
+    weight = None if as_file(graph) else options.reading.pop("weight_column", None)
+    inputs = Inputs(source := options.source(graph))
     found = _read(source, inputs, weight)
     problem = MatchingProblem(found.with_capacities(_capacities(capacity, found, inputs)), order)
     problem.weight_column = inputs.file.weight_column if inputs.file else weight
     problem.ends = list(inputs.file.columns) if inputs.file and inputs.file.columns else None
-    return plan.run([problem], inputs)
+    return Comparison(options, [problem], inputs).run()
 
 
 def prices(graph: Any, *, weight_column: str | int | None = None, capacity: Any = None) -> dict[Any, float]:
     """What the `history` guide learns from an earlier graph, for `Matcher(prices=...)`: a price for each waiting node.
 
-    It is the node's degree or, with weights, what the best matching would gain from one more place there.
-    `graph`, `weight_column` and `capacity` are as for `compare_match`.
+    Parameters
+    ----------
+    graph, weight_column, capacity
+        As for `oag.compare_match`.
 
+    Returns
+    -------
+    dict
+        Each node's degree or, with weights, what the best matching would gain from one more place there.
+
+    Examples
+    --------
     >>> prices([("u", "x", 9.0), ("v", "x", 4.0), ("v", "y", 1.0)], weight_column=3)
     {'x': 3.0, 'y': 0.0}
     """

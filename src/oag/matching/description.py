@@ -1,26 +1,28 @@
 """Matching, as evaluation, reports and the command line see it."""
 
 import re
-from typing import Any
 
 from oag.matching.algorithms import POLICIES
 from oag.matching.bounds import THEOREM
 from oag.matching.guides import GUIDES
 from oag.util.words import so_many
-from oag.wiring.description import USUAL_TRUSTS, Description, Usual, call_text
+from oag.wiring.description import Description, call_text
+from oag.wiring.row import Facts, Row, guide_kind
 
 
-def _phrases(facts: dict[str, Any]) -> list[str]:
+def _phrases(facts: Facts) -> list[str]:
     nouns = {"requests": "arrivals", "nodes": "waiting nodes", "edges": "edges"}
-    phrases = [so_many(facts[key], noun) for key, noun in nouns.items()] + ["weighted"] * facts.get("weighted", False)
+    phrases = [so_many(facts[key], noun) for key, noun in nouns.items()] + (
+        ["weighted"] if facts.get("weighted", False) else []
+    )
     has_capacities = facts.get("places", facts["nodes"]) != facts["nodes"]
     return [*phrases, *([f"room for {facts['places']:,}"] if has_capacities else []), f"order {facts['order']}"]
 
 
-def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, str]) -> str:
+def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
     places, nodes = facts.get("places", facts["nodes"]), facts["nodes"]
     capacity = None if places == nodes else "capacities"
-    kind, earlier = row["guide_kind"] or "", re.sub(r" \(\d+\)$", "", (row["guide"] or "").partition(":")[2])
+    kind, earlier = guide_kind(row) or "", re.sub(r" \(\d+\)$", "", (row["guide"] or "").partition(":")[2])
     column = None if facts.get("weight_column") is None else repr(facts["weight_column"])
     source = repr(earlier) if earlier else "history"
     source = f"oag.File({source}, columns={facts['columns']!r})" if earlier and facts.get("columns") else source
@@ -33,12 +35,9 @@ def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, st
 DESCRIPTION = Description(
     "match",
     "Bipartite matching",
-    "matches",
     POLICIES,
     GUIDES,
     maximise=True,
-    baseline="ranking",
-    usual=[*map(Usual, ("ranking", "greedy", "random")), Usual("ranking-dtb", USUAL_TRUSTS)],
     theorem=THEOREM,
     phrases=_phrases,
     guide_words={"history": "the earlier graph", "replan": "a best matching of what remains"},

@@ -15,7 +15,7 @@ from oag.matching.base import MatchingAlgorithm
 from oag.matching.environment import NO_BUDGET, MatchingEnvironment
 from oag.matching.guides.scores import LowestScore
 from oag.matching.nodes import LARGEST_WEIGHT, MOST_CAPACITY, NodeNames
-from oag.matching.stays import Stays
+from oag.matching.occupancy import Occupancy
 from oag.model.algorithm import OnlineAlgorithm
 from oag.model.loss import DEFAULT, MaxLoss
 from oag.model.trust import Trust
@@ -51,7 +51,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         for node, name in enumerate(names.all):
             own = capacity.get(name, 1) if isinstance(capacity, Mapping) else capacity
             self.capacities[node] = whole(own, "capacity", 1, MOST_CAPACITY)
-        self.stays = Stays()
+        self.occupancy = Occupancy()
         self.price_list = None if prices is None else _checked_prices(prices)
         if self.price_list and len(names) > 1 and self.price_list.keys().isdisjoint(map(str, names.all)):
             example = brief(next(iter(self.price_list)))
@@ -141,19 +141,30 @@ def _checked_prices(prices: Any) -> dict[str, float]:
 class Matcher(Service):
     """Matches arrivals, one at a time and irrevocably, to `nodes`. It is thread-safe.
 
-    policy: "ranking", "greedy", "balance", "random", or an `OnlineAlgorithm` class of your own. By default it is
-        "ranking", and "greedy" once arrivals have weights.
-    trust: a number from 0 to 1, "auto" or "auto:LOW:HIGH".
-    capacity: how many arrivals a node takes: one number, or a dict in which the nodes left out take one.
-    prices: from `oag.matching.prices`. They guide each arrival that comes with no guidance, as `history` does.
-    max_loss, allowance: if given, it makes at least (1 − `max_loss`) × the unguided policy's matches, less `allowance`.
+    Parameters
+    ----------
+    nodes
+        The waiting nodes: any hashable names but None.
+    trust
+        How often guidance is followed: a number from 0 to 1, "auto" or "auto:LOW:HIGH".
+    seed
+        Fixes every coin. By default they are random.
+    policy
+        "ranking", "greedy", "balance", "random", or an `OnlineAlgorithm` class of your own. By default it is "ranking",
+        and "greedy" once arrivals have weights.
+    capacity
+        How many arrivals a node takes: one number, or a dict in which the nodes left out take one.
+    prices
+        From `oag.matching.prices`. They guide each arrival that comes with no guidance, as `history` does.
+    max_loss, allowance
+        If given, it makes at least (1 − `max_loss`) × the unguided policy's matches, less `allowance`.
 
+    Examples
+    --------
     >>> matcher = Matcher(["ann", "bob"], trust=1.0, seed=1)
     >>> matcher.match(["ann", "bob"], guidance="bob"), matcher.match(["ann", "bob"]), matcher.match(["ann"])
     ('bob', 'ann', None)
     """
-
-    __module__ = "oag"
 
     def __init__(
         self,
@@ -176,9 +187,19 @@ class Matcher(Service):
         super().__init__(environment, setting, seed, True)
 
     def match(self, neighbours: Iterable[Hashable] | Mapping[Any, float], guidance: Hashable = None) -> Any:
-        """The node that this arrival gets, or None. `neighbours` are nodes, or a dict from node to weight.
+        """Match one arrival.
 
-        Guidance that names anything but a free neighbour is ignored. With weights it may be `oag.matching.NOBODY`.
+        Parameters
+        ----------
+        neighbours
+            The nodes that could take it, or a dict from node to weight.
+        guidance
+            The node to give it. Anything but a free neighbour is ignored. With weights it may be `oag.matching.NOBODY`.
+
+        Returns
+        -------
+        node
+            The node that it gets, or None.
         """
         neighbours = list(neighbours) if isinstance(neighbours, Iterator) else neighbours
 
@@ -189,13 +210,13 @@ class Matcher(Service):
             node = self._serve(arrival, guidance)
             if len(parts := self._assembly.parts) > 1:
                 with self._changing():
-                    self._environment.stays.begin([part.real.answer for part in parts])
+                    self._environment.occupancy.begin([part.real.answer for part in parts])
             return node
 
         return self._locked(serve)
 
     def _assemble(self) -> Assembly:
-        self._environment.stays = Stays()
+        self._environment.occupancy = Occupancy()
         return super()._assemble()
 
     def _take_up_weights(self) -> None:
@@ -223,7 +244,15 @@ class Matcher(Service):
             raise InputError(f"{self._setting.policy.name} was told its nodes when it was made, so they cannot change")
 
     def add(self, node: Hashable, capacity: int | None = None) -> None:
-        """A new node comes. By default it has the capacity that the constructor gave to all."""
+        """Add a waiting node.
+
+        Parameters
+        ----------
+        node
+            Its name.
+        capacity
+            By default, the one that the constructor gave to all.
+        """
         self._check_built_in()
         NodeNames.checked([node], "node")
         own = self._environment.usual_capacity if capacity is None else whole(capacity, "capacity", 1, MOST_CAPACITY)
@@ -238,7 +267,13 @@ class Matcher(Service):
         self._locked(add)
 
     def release(self, node: Hashable) -> None:
-        """A node's oldest arrival is done with it, so it can take another. A loss budget is then no longer proved."""
+        """A node's oldest arrival is done with it, so it can take another. A loss budget is then no longer proved.
+
+        Parameters
+        ----------
+        node
+            A node that has an arrival.
+        """
         self._check_built_in()
 
         def release() -> None:
@@ -246,7 +281,9 @@ class Matcher(Service):
             if own.filled[number := own.number(node, "node")] == 0:
                 raise InputError(f"{brief(node)} is not matched, so it cannot be released")
             with self._changing():
-                leaving = own.stays.end(number, own.stays.count(number) == own.filled[number], len(assembly.parts))
+                leaving = own.occupancy.end(
+                    number, own.occupancy.count(number) == own.filled[number], len(assembly.parts)
+                )
                 own.filled[number] -= 1
                 for nodes in leaving:
                     for part, held in zip(assembly.parts, nodes, strict=False):
@@ -280,5 +317,25 @@ class Matcher(Service):
 
 
 def algorithm(name: str, nodes: Iterable[Hashable], seed: int | None = None) -> OnlineAlgorithm:
-    """The algorithm `name` over `nodes`. It answers a list of neighbours with a free one, or None."""
+    """A built-in algorithm. It answers a list of neighbours with a free one, or None.
+
+    Parameters
+    ----------
+    name
+        "ranking", "greedy", "balance" or "random".
+    nodes
+        The waiting nodes.
+    seed
+        Fixes every coin. By default they are random.
+
+    Returns
+    -------
+    OnlineAlgorithm
+        To `step` through, or to give to `oag.dtb`.
+
+    Examples
+    --------
+    >>> algorithm("greedy", ["ann", "bob"]).step(["bob"])
+    'bob'
+    """
     return Stepping(LiveMatching(nodes, 1), POLICIES.base(name), seed)

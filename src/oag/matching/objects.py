@@ -45,9 +45,9 @@ def _from_sparse(matrix: Any, is_weighted: bool) -> Graph:
 
 
 def value_notices(values: Any, is_weighted: bool, option: str) -> list[str]:
-    notices = ["an entry that is stored is an edge, even where its value is 0"] * bool((values == 0).any())
+    notices = ["an entry that is stored is an edge, even where its value is 0"] if (values == 0).any() else []
     is_unused = not is_weighted and (values != values[0]).any()
-    return notices + [f"its values are not used; {option} makes them the edges' payoffs"] * bool(is_unused)
+    return notices + ([f"its values are not used; {option} makes them the edges' payoffs"] if is_unused else [])
 
 
 def _from_edges(edges: Iterable[Edge], weight: str | int | None) -> Graph:

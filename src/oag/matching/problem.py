@@ -13,9 +13,9 @@ from oag.matching.environment import MatchingEnvironment
 from oag.matching.graph import Graph
 from oag.model.guarantee import Guarantee
 from oag.util.errors import unknown
-from oag.wiring.description import USUAL_TRUSTS, Usual
 from oag.wiring.environment import Instance
-from oag.wiring.problem import Problem
+from oag.wiring.problem import USUAL_TRUSTS, Problem, Usual
+from oag.wiring.row import Facts
 from oag.wiring.setting import GuideSpec, Setting
 
 ORDERS = ("given", "random", "iid")
@@ -64,29 +64,23 @@ class MatchingProblem(Problem):
         self.weight_column: str | int | None = None
         self.ends: list[str | int] | None = None
         self.is_plain = graph.weights is None and graph.capacities is None
+        self.unit = "matches" if graph.weights is None else "payoff"
+        self.baseline = "ranking" if self.is_plain else "balance" if graph.weights is None else "greedy"
         self.varies = order != "given"
         self.slow_to_judge = len(graph) * len(graph.neighbours) > 10**10
 
     def __len__(self) -> int:
         return len(self.graph)
 
-    @property
-    def unit(self) -> str:
-        return "matches" if self.graph.weights is None else "payoff"
-
-    @property
-    def baseline(self) -> str:
-        return "ranking" if self.is_plain else "balance" if self.graph.weights is None else "greedy"
-
     def usual(self) -> Sequence[Usual]:
         if self.is_plain:
-            return super().usual()
+            return [*map(Usual, ("ranking", "greedy", "random")), Usual("ranking-dtb", USUAL_TRUSTS)]
         return [*map(Usual, ("greedy", "balance", "ranking")), Usual(f"{self.baseline}-dtb", USUAL_TRUSTS)]
 
     def guarantee(self, setting: Setting, allowance: float) -> Guarantee:
         return super().guarantee(setting, allowance) if self.is_plain else Guarantee()
 
-    def columns(self, value: float, optimum: float, counts: Mapping[str, float]) -> dict[str, Any]:
+    def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
         return {"matches": counts["matches"]}
 
     def effort(self) -> int:
@@ -103,7 +97,7 @@ class MatchingProblem(Problem):
         rows = random.permutation(count) if self.order == "random" else random.integers(count, size=count)
         return [MatchingInstance(self.graph, rows)]
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Facts:
         graph = self.graph
         places = len(graph.nodes) if graph.capacities is None else int(graph.capacities.sum(dtype=np.int64))
         sizes = {"requests": len(self), "nodes": len(graph.nodes), "edges": len(graph.neighbours), "places": places}

@@ -16,6 +16,15 @@ class OnlineAlgorithm(ABC):
 
     Write `propose`, `is_valid` and `commit`, and `oag.dtb` gives the learning-augmented form.
     Draw random numbers from `self.random`, so that a seed reproduces a run.
+
+    Examples
+    --------
+    >>> class First(OnlineAlgorithm):
+    ...     def propose(self, offers): return offers[0]
+    ...     def is_valid(self, offers, answer): return answer in offers
+    ...     def commit(self, offers, answer): pass
+    >>> First().step(["a", "b"])
+    'a'
     """
 
     @cached_property
@@ -24,15 +33,15 @@ class OnlineAlgorithm(ABC):
         return Random(construction_seed.get())
 
     @abstractmethod
-    def propose(self, request: Any) -> Any:
+    def propose(self, request: Any, /) -> Any:
         """The answer that the algorithm would give. Changes nothing but its random stream."""
 
     @abstractmethod
-    def is_valid(self, request: Any, answer: Any) -> bool:
+    def is_valid(self, request: Any, answer: Any, /) -> bool:
         """May guidance name this answer?"""
 
     @abstractmethod
-    def commit(self, request: Any, answer: Any) -> None:
+    def commit(self, request: Any, answer: Any, /) -> None:
         """Continue from the answer really given, which need not be the one proposed."""
 
     def observe(self, request: Any, prediction: Any) -> None:  # noqa: B027

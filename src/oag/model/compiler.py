@@ -29,10 +29,23 @@ class Guided:
     def step(
         self, request: Any, guidance: Any = None, *, ask: Callable[[Any], Any] | None = None, prediction: Any = None
     ) -> Any:
-        """Answer one request. `guidance` names an answer; None means that there is none.
+        """Answer one request.
 
-        Where guidance is costly, pass `ask` instead: `ask(request)` is called only if it would be heeded.
-        A `prediction` goes to the algorithm's `observe`.
+        Parameters
+        ----------
+        request
+            What the algorithm is asked.
+        guidance
+            An answer, or None if there is no guidance.
+        ask
+            For guidance that is costly: `ask(request)` is called only if it would be heeded.
+        prediction
+            Goes to the algorithm's `observe`.
+
+        Returns
+        -------
+        answer
+            The answer that was given.
         """
         if prediction is not None:
             self.base.observe(request, prediction)
@@ -48,15 +61,31 @@ class Guided:
 def dtb(algorithm: OnlineAlgorithm, trust: float, seed: int | None = None) -> Guided:
     """Compile `algorithm` into one that follows valid guidance with probability `trust`.
 
-    Otherwise it answers as `algorithm` would, and either way `algorithm` continues from the answer given.
-    `seed` fixes the trust coin, and the algorithm's `random` stream if it has none yet.
+    Parameters
+    ----------
+    algorithm
+        An instance of an `OnlineAlgorithm`. It answers when guidance is not followed, and either way continues from the
+        answer given.
+    trust
+        A number from 0 to 1.
+    seed
+        Fixes the trust coin, and the algorithm's `random` stream if it has none yet.
 
+    Returns
+    -------
+    Guided
+        It has `trust`, `base` and `step`. It knows no costs, so it has neither auto trust nor a loss budget.
+
+    References
+    ----------
+    Dallot, Emek, Gil, Pacut and Schmid, "Online Algorithms with Unreliable Guidance", arXiv 2602.20706.
+
+    Examples
+    --------
     >>> import oag
     >>> guided = oag.dtb(oag.caching.algorithm("lru", size=2), trust=1.0, seed=1)
     >>> [guided.step(key, guidance="b") for key in "abc"]
     [None, None, 'b']
-
-    Dallot, Emek, Gil, Pacut and Schmid, "Online Algorithms with Unreliable Guidance", arXiv 2602.20706.
     """
     if isinstance(algorithm, type):
         raise InputError(f"dtb takes an algorithm, not its class: pass {algorithm.__name__}(...)")

@@ -15,6 +15,21 @@ class Game(ABC):
 
     Say which `answers` are legal in a state, and what happens when you `play` one. States are hashable, and
     hold all that the future depends on. The optimum, the oracle and the adversaries follow from that.
+
+    Parameters
+    ----------
+    requests
+        The whole input, in order.
+    start
+        The first state.
+
+    Examples
+    --------
+    >>> class SkiRental(Game):
+    ...     def answers(self, owned, day): return ["ski"] if owned else ["rent", "buy"]
+    ...     def play(self, owned, day, answer): return {"ski": 0, "rent": 1, "buy": 10}[answer], answer != "rent"
+    >>> SkiRental(range(30), start=False).optimum(False, 0, 30)
+    10.0
     """
 
     #: True where `play` returns payoffs; otherwise it returns costs.
@@ -27,14 +42,14 @@ class Game(ABC):
         self.start = start
 
     @abstractmethod
-    def answers(self, state: Any, request: Any) -> Iterable[Any]:
+    def answers(self, state: Any, request: Any, /) -> Iterable[Any]:
         """The legal answers: at least one."""
 
     @abstractmethod
-    def play(self, state: Any, request: Any, answer: Any) -> tuple[float, Hashable]:
+    def play(self, state: Any, request: Any, answer: Any, /) -> tuple[float, Hashable]:
         """The cost or payoff of a legal answer, and the state that it leads to."""
 
-    def rejoin_cost(self, state: Any, other: Any) -> float:
+    def rejoin_cost(self, state: Any, other: Any, /) -> float:
         """For the loss budget: the most that can be lost by being in `state` and not in `other`, from now on.
 
         It is 0 between equal states. Whatever move is made from `other`, some move from `state` must lose no more

@@ -7,7 +7,7 @@ import click
 
 import oag
 from oag.cli import options
-from oag.cli.compare import run_comparison
+from oag.cli.compare import invocation
 from oag.mts.description import DESCRIPTION
 
 OWN = ("switch_cost", "distances", "start", "subtract_min", "horizon", "issued_every")
@@ -37,4 +37,4 @@ def mts(costs: tuple[str, ...], **values: Any) -> int:
         raise click.UsageError("Missing option '--switch-cost' or '--distances'.")
     reading = options.take_reading(values)
     files = [oag.File(path, **reading) for path in costs]
-    return run_comparison(partial(oag.compare_mts, files, **own), (*costs, own["distances"] or ""), values)
+    return invocation((*costs, own["distances"] or ""), values).run(partial(oag.compare_mts, files, **own))

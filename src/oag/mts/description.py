@@ -1,18 +1,16 @@
 """Task systems, as evaluation, reports and the command line see them."""
 
-from typing import Any
-
-from oag.model.trust import Auto
 from oag.mts.algorithms import POLICIES
 from oag.mts.bounds import THEOREM
 from oag.mts.guides import GUIDES
 from oag.util.words import amount, so_many
-from oag.wiring.description import USUAL_TRUSTS, Description, Ratio, Usual, call_text
+from oag.wiring.description import Description, Ratio, call_text
+from oag.wiring.row import Facts, Row, guide_kind
 
 FOOTNOTE = "The excess ratio takes each row's minimum off both sides; the interval is for it."
 
 
-def _phrases(facts: dict[str, Any]) -> list[str]:
+def _phrases(facts: Facts) -> list[str]:
     names = ", ".join(facts["state_names"][:8]) + (", ..." if facts["states"] > 8 else "")
     counts = [so_many(facts["requests"], "tasks"), f"{so_many(facts['states'], 'states')} ({names})"]
     is_uniform = facts.get("uniform", True)
@@ -22,8 +20,8 @@ def _phrases(facts: dict[str, Any]) -> list[str]:
     return [*counts, moves, f"starting in {facts['start']}"]
 
 
-def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, str]) -> str:
-    kind = row["guide_kind"]
+def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
+    kind = guide_kind(row)
     call = call_text(
         "oag.Placer",
         repr(facts["state_names"]) if facts["states"] <= 8 else "states",
@@ -45,23 +43,15 @@ def _deployment(row: dict[str, Any], facts: dict[str, Any], shared: dict[str, st
 DESCRIPTION = Description(
     "mts",
     "Metrical task system",
-    "cost",
     POLICIES,
     GUIDES,
-    baseline="work-function",
-    usual=[
-        *map(Usual, ("work-function", "saturation", "greedy")),
-        Usual("work-function-dtb", USUAL_TRUSTS),
-        Usual("saturation-dtb", [0.9]),
-        Usual("work-function-dtb", [Auto()], ["learned"]),
-    ],
     theorem=THEOREM,
     budgets_by_default=True,
     size_noun="states",
     additive_unit="switch costs",
     phrases=_phrases,
     ratios=[Ratio(), Ratio("excess_ratio", "excess ratio", "excess ratio", "the optimum's", footnote=FOOTNOTE)],
-    columns=lambda rows: {"switches": ("switches", "")},
+    table_columns=lambda rows: {"switches": ("switches", "")},
     floor=("row_minima", "Any schedule pays the row minima, {}; the excess is the cost above that."),
     guide_words={
         "forecast": "your forecast",

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from oag.api.inputs import Inputs
+from oag.evaluate.inputs import Inputs
 from oag.io.file import File, as_file, file_name
 from oag.mts.costs import Costs, comparable_times, time_keys
 from oag.mts.formats import read_costs

@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from oag.api.inputs import Inputs
-from oag.api.inspection import FileKind
+from oag.evaluate.inputs import Inputs
 from oag.io.columns import TIMES
 from oag.io.file import File, is_path
 from oag.io.heading import is_number
+from oag.io.inspection import FileKind
 from oag.io.keys import with_originals
 from oag.io.numbers import decimal_mark, numbers_or_nan
 from oag.io.source import COMPRESSED_SUFFIXES, Reading, Source, opened
@@ -47,7 +47,9 @@ class CostReader:
         self.batch = table.whole()
         if table.ends_in_total:
             raise table.error("the last row is a total, not a task; remove it", self.batch, -1)
-        self.columns = Columns(table, self.batch.columns, self.chosen + [self.state] * (self.state is not None))  # type: ignore[list-item]
+        self.columns = Columns(
+            table, self.batch.columns, self.chosen + ([self.state] if self.state is not None else [])
+        )
         self.times = self.columns.times()
         self.issued = None if self.columns.issued is None else self.batch.columns[self.columns.issued]
         self.among_several = among_several
@@ -87,7 +89,7 @@ class CostReader:
             self.origins = self.origins[kept]
             costs = costs.rows(self.origins)
         source.steps += [] if state is None else [f"states in {table.label(state)}"]
-        source.steps += [f"costs in {table.label(values[0])}"] * (state is not None or self.among_several)
+        source.steps += [f"costs in {table.label(values[0])}"] if state is not None or self.among_several else []
         return costs if state is None else self._pivoted(costs, state)
 
     def _state_column(self) -> int | None:

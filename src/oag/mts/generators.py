@@ -13,6 +13,23 @@ def sweep(states: int, length: int, back: bool = True) -> NDArray[np.float64]:
 
     At switch cost 1 these are saturation's hardest inputs. A phase ends in the first of the cheapest states,
     which happens to be the best place for a backward pass, so the sweep without one is twice as hard.
+
+    Parameters
+    ----------
+    states, length
+        How many states, and tasks.
+    back
+        Whether every other pass goes backward.
+
+    Returns
+    -------
+    array
+        A row for each task, and a column for each state.
+
+    Examples
+    --------
+    >>> sweep(2, 4).argmax(axis=1).tolist()
+    [0, 1, 1, 0]
     """
     there = np.arange(whole(states, "states"))
     visits = np.resize(np.concatenate([there, there[::-1] if back else there]), whole(length, "length"))
@@ -20,7 +37,25 @@ def sweep(states: int, length: int, back: bool = True) -> NDArray[np.float64]:
 
 
 def uniform(states: int, length: int, seed: int = 0) -> NDArray[np.float64]:
-    """Independent costs from 0 to 1."""
+    """Independent costs from 0 to 1.
+
+    Parameters
+    ----------
+    states, length
+        How many states, and tasks.
+    seed
+        The same seed gives the same.
+
+    Returns
+    -------
+    array
+        A row for each task, and a column for each state.
+
+    Examples
+    --------
+    >>> uniform(3, 10).shape
+    (10, 3)
+    """
     return np.random.default_rng(seed).random((whole(length, "length"), whole(states, "states")))
 
 
@@ -28,6 +63,25 @@ def daily(states: int, length: int, noise: float = 10.0, seed: int = 0) -> NDArr
     """Hourly prices around 100, with a daily and a slower cycle in each state.
 
     `seed` draws only the noise, so the table with `noise=0` is a forecast for any other.
+
+    Parameters
+    ----------
+    states, length
+        How many states, and tasks.
+    noise
+        Its standard deviation.
+    seed
+        The same seed gives the same.
+
+    Returns
+    -------
+    array
+        A row for each task, and a column for each state.
+
+    Examples
+    --------
+    >>> daily(3, 48).shape
+    (48, 3)
     """
     hours = np.arange(whole(length, "length"))[:, None]
     shift = np.arange(whole(states, "states")) / states

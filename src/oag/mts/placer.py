@@ -15,7 +15,7 @@ from oag.model.loss import DEFAULT, MaxLoss
 from oag.model.trust import Trust
 from oag.mts.algorithms import POLICIES
 from oag.mts.environment import MtsEnvironment, start_state
-from oag.mts.guides.forecast import Bulletin
+from oag.mts.guides.forecast import IssuedForecast
 from oag.mts.metric import LARGEST_COST, make_metric
 from oag.util.errors import InputError, brief, unknown, whole
 from oag.util.lazy import locate
@@ -42,9 +42,9 @@ class LiveMts(MtsEnvironment, LiveEnvironment):
         metric, self.detours = make_metric(names, switch_cost, distances)
         super().__init__(*rows, names, metric, first)
         self.subtract_min = False
-        self.posted = Bulletin(None, horizon, len(names), True)
+        self.posted = IssuedForecast(None, horizon, len(names), True)
 
-    def bulletin(self, spec: GuideSpec) -> Bulletin:
+    def forecast(self, spec: GuideSpec) -> IssuedForecast:
         return self.posted
 
     def guide(self, context: GuideContext) -> IntGuide:
@@ -94,22 +94,38 @@ def _is_cost(cost: Any) -> bool:
 class Placer(Service):
     """Keeps a job in one of `states`, paying each task's cost there and `switch_cost` to move. It is thread-safe.
 
-    policy: "work-function", "saturation", "greedy", or an `OnlineAlgorithm` class of your own.
-    trust: a number from 0 to 1, "auto" or "auto:LOW:HIGH".
-    max_loss, allowance: its cost above each row's minimum is never more than (1 + `max_loss`) × the unguided policy's
-        plus `allowance`. Under auto trust the default is 1 %, and twice the dearest move.
-    guide: "learned" forecasts the costs from their past, for each task that comes with no guidance.
-    horizon: how many rows of a forecast it plans over.
-    distances: the cost of each move, times `switch_cost`: rows in the order of `states`, or a dict of dicts.
-    start: the first state, by default the first of `states`.
-    subtract_min: the algorithm sees each row less its minimum, as it does any row with a negative cost.
+    Parameters
+    ----------
+    states
+        Any hashable names but None.
+    switch_cost
+        What a move costs, times its entry in `distances` if there are any.
+    trust
+        How often guidance is followed: a number from 0 to 1, "auto" or "auto:LOW:HIGH".
+    seed
+        Fixes every coin. By default they are random.
+    policy
+        "work-function", "saturation", "greedy", or an `OnlineAlgorithm` class of your own.
+    start
+        The first state, by default the first of `states`.
+    subtract_min
+        The algorithm sees each row less its minimum, as it does any row with a negative cost.
+    max_loss, allowance
+        Its cost above each row's minimum is never more than (1 + `max_loss`) × the unguided policy's plus `allowance`.
+        Under auto trust the default is 1 %, and twice the dearest move.
+    guide
+        "learned" learns from the past costs, and guides each task that comes with no guidance.
+    horizon
+        How many rows of a forecast it plans over.
+    distances
+        Rows in the order of `states`, a dict of dicts, or a file.
 
+    Examples
+    --------
     >>> placer = Placer(["east", "west"], switch_cost=100, trust=1.0, seed=1)
     >>> placer.serve({"east": 30, "west": 10}), placer.serve([30, 10], guidance="west")
     ('east', 'west')
     """
-
-    __module__ = "oag"
 
     def __init__(
         self,
@@ -140,9 +156,21 @@ class Placer(Service):
         super().__init__(environment, setting, seed, max_loss != DEFAULT or allowance is not None, guide is not None)
 
     def serve(self, costs: Row, guidance: Hashable = None, *, forecast: Iterable[Row] | None = None) -> Any:
-        """The state in which to serve this task. `inf` forbids a state. Invalid guidance is ignored.
+        """Place one task.
 
-        In place of guidance, give a `forecast`: the rows of the tasks after this one, as far as they are known.
+        Parameters
+        ----------
+        costs
+            The task's cost in each state, in order or by name. `inf` forbids a state.
+        guidance
+            The state to serve it in. Invalid guidance is ignored.
+        forecast
+            In place of guidance: the rows of the tasks after this one, as far as they are known.
+
+        Returns
+        -------
+        state
+            The state in which to serve it.
         """
         check, horizon = self._environment.check, self._environment.posted.horizon
         ahead = (row for _, row in forecast.iterrows()) if hasattr(forecast, "iterrows") else forecast  # type: ignore[union-attr]
@@ -171,5 +199,27 @@ class Placer(Service):
 
 
 def algorithm(name: str, states: Iterable[Hashable], switch_cost: float, seed: int | None = None) -> OnlineAlgorithm:
-    """The algorithm `name`, starting in the first of `states`. It answers a row of costs with a state."""
+    """A built-in algorithm. It answers a row of costs with a state.
+
+    Parameters
+    ----------
+    name
+        Such as "work-function" or "saturation".
+    states
+        It starts in the first.
+    switch_cost
+        What a move costs.
+    seed
+        Fixes every coin. By default they are random.
+
+    Returns
+    -------
+    OnlineAlgorithm
+        To `step` through, or to give to `oag.dtb`.
+
+    Examples
+    --------
+    >>> algorithm("greedy", ["east", "west"], 1).step([9, 0])
+    'west'
+    """
     return Stepping(LiveMts(states, switch_cost, None, None), POLICIES.base(name), seed)

@@ -10,16 +10,18 @@ from numpy.typing import NDArray
 from oag.kernel.arrays import view
 from oag.kernel.streams import Stream
 from oag.model.guarantee import Guarantee, ratio_of
+from oag.model.trust import Auto
 from oag.mts.base import MtsAlgorithm, MtsPlayer
 from oag.mts.costs import Costs
 from oag.mts.description import DESCRIPTION
 from oag.mts.environment import MtsEnvironment, start_state
-from oag.mts.guides.forecast import Bulletin
+from oag.mts.guides.forecast import IssuedForecast
 from oag.mts.metric import Metric, make_metric
 from oag.mts.optimum import Work
 from oag.wiring.environment import Instance
-from oag.wiring.problem import Problem
+from oag.wiring.problem import USUAL_TRUSTS, Problem, Usual
 from oag.wiring.registry import PolicySpec
+from oag.wiring.row import Facts
 from oag.wiring.setting import GuideSpec, Setting
 
 
@@ -32,8 +34,8 @@ class MtsInstance(MtsEnvironment, Instance):
     def __len__(self) -> int:
         return len(self.problem)
 
-    def bulletin(self, spec: GuideSpec) -> Bulletin:
-        return Bulletin(spec.data, self.problem.horizon, len(self.names), False)
+    def forecast(self, spec: GuideSpec) -> IssuedForecast:
+        return IssuedForecast(spec.data, self.problem.horizon, len(self.names), False)
 
     def optimum(self, base: MtsAlgorithm | None, start: int, stop: int) -> float:
         work = Work(self.paid, self.metric, False)
@@ -48,6 +50,7 @@ class MtsInstance(MtsEnvironment, Instance):
 
 class MtsProblem(Problem):
     description = DESCRIPTION
+    baseline = "work-function"
 
     def __init__(
         self, costs: Costs, metric: Metric | float, start: Any = None, subtract_min: bool = False, horizon: int = 24
@@ -73,10 +76,18 @@ class MtsProblem(Problem):
     def outlook(self) -> NDArray[np.float64]:
         return np.asarray(Work(view(self.seen), self.metric, True).outlook(len(self)))
 
+    def usual(self) -> Sequence[Usual]:
+        return [
+            *map(Usual, ("work-function", "saturation", "greedy")),
+            Usual("work-function-dtb", USUAL_TRUSTS),
+            Usual("saturation-dtb", [0.9]),
+            Usual("work-function-dtb", [Auto()], ["learned"]),
+        ]
+
     def instances(self, seed: int) -> Sequence[MtsInstance]:
         return [MtsInstance(self)]
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Facts:
         return {
             "requests": len(self),
             "states": self.size,
@@ -112,11 +123,11 @@ class MtsProblem(Problem):
         if not policy.is_plain_python:
             self.instances(0)[0].algorithm(policy, Stream(0, ""))
 
-    def ratios(self, value: float, optimum: float, floor: float) -> dict[str, Any]:
+    def stretch_fields(self, value: float, optimum: float, floor: float) -> Mapping[str, object]:
         return {"excess_ratio": ratio_of(value, optimum, floor)}
 
-    def columns(self, value: float, optimum: float, counts: Mapping[str, float]) -> dict[str, Any]:
-        return self.ratios(value, optimum, self.floor) | {"switches": counts["switches"]}
+    def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
+        return {**self.stretch_fields(value, optimum, self.floor), "switches": counts["switches"]}
 
     def additive(self) -> float:
         return self.metric.switch_cost

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from oag.evaluate.results import Results, Row, guide_kind
-from oag.evaluate.statistics import is_steady
+from oag.evaluate.results import Results
+from oag.evaluate.statistics import is_steady, margin
 from oag.wiring.description import description_of
+from oag.wiring.row import Row, guide_kind
 
 
 class Contest:
@@ -20,7 +21,9 @@ class Contest:
 
     def beats(self, row: Row, other: Row) -> bool:
         """Beyond the noise of the coins, and across the stretches of the input."""
-        if self.sign * (other["value"] - row["value"]) <= math.hypot(_noise(row), _noise(other)):
+        if self.sign * (other["value"] - row["value"]) <= math.hypot(
+            margin(row.get("ci95")), margin(other.get("ci95"))
+        ):
             return False
         if "by_stretch" not in row or "by_stretch" not in other:
             return True
@@ -37,7 +40,3 @@ class Contest:
     def ties(self, row: Row) -> list[Row]:
         """The rows without a guide that scored better, but perhaps by luck."""
         return [other for other in self.plain if self.sign * other["value"] < self.sign * row["value"]]
-
-
-def _noise(row: Row) -> float:
-    return 0.0 if row.get("ci95") is None else float(row["ci95"][1] - row["ci95"][0]) / 2

@@ -37,7 +37,7 @@ def _section(results: Results, number: int) -> dict[str, Any]:
         "answers": summarise(results),
         "warnings": [printable(each) for each in warnings if is_warning(each)],
         "notes": [printable(each) for each in warnings if not is_warning(each)]
-        + ["This run was cut short."] * (not results.complete),
+        + (["This run was cut short."] if not results.complete else []),
         "plots": plots,
         "tables": main_tables(results) + detail_tables(results),
         "footnotes": footnotes(results),
@@ -49,7 +49,21 @@ def _section(results: Results, number: int) -> dict[str, Any]:
 
 
 def write_report(results: Results | Sequence[Results], path: Target) -> None:
-    """Write the HTML report of one result or several. `study="report"` measures what all its plots need."""
+    """Write a report with the recommendation, plots and tables, as one HTML file.
+
+    Parameters
+    ----------
+    results
+        Of one comparison or several. `study="report"` measures what all the plots need.
+    path
+        Where to write it.
+
+    Examples
+    --------
+    >>> import oag
+    >>> results = oag.compare_cache([1, 2, 3, 1, 2], 2, policy="lru-dtb", trust=1, beta=[0, 1], runs=1)
+    >>> write_report(results, "report.html")
+    """
     parts = [results] if isinstance(results, Results) else results
     environment = Environment(loader=PackageLoader("oag.report", "."), autoescape=True, undefined=StrictUndefined)
     page = environment.get_template("page.html").render(sections=list(map(_section, parts, range(len(parts)))))

@@ -12,12 +12,13 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, NullLocator
 
-from oag.evaluate.results import Results, Row
-from oag.evaluate.study import focus, is_hostile, is_kin, same_size
+from oag.evaluate.results import Results, rows_of
+from oag.evaluate.study import focus, is_hostile, same_policy_and_guide, same_size
 from oag.report.files import Target, write_atomically
 from oag.report.words import level, ratio_in, real_size, setting_and_beta, setting_name, size_name
 from oag.util.errors import InputError, unknown
 from oag.wiring.description import description_of
+from oag.wiring.row import Row, figure_in, known_figure, with_fields
 
 # Okabe and Ito's colours, each with its own marker, so that lines differ in grey print too.
 COLOURS = ("#999999", "#56B4E9", "#0072B2", "#009E73", "#E69F00", "#D55E00", "#CC79A7")
@@ -51,23 +52,23 @@ def _styles(names: Iterable[Any]) -> dict[Any, dict[str, Any]]:
 
 def _family(results: Results, **instead: Any) -> dict[Any, dict[float, Row]]:
     """The rows of the policy and guide in focus, by trust and then by β."""
-    subject = (found := focus(results)) and found | instead
+    subject = (found := focus(results)) and with_fields(found, instead)
     family: dict[Any, dict[float, Row]] = {}
-    for row in (*results.study, *results) if subject else ():
+    for row in (*results.study, *rows_of(results)) if subject else ():
         assert subject is not None
         is_alike = row["corruption"] in (None, "hostile" if results.study else row["corruption"])
         if (
-            is_kin(row, subject)
+            same_policy_and_guide(row, subject)
             and is_alike
             and isinstance(row["beta"], int | float)
-            and row[ratio_in(results, row).key] is not None
+            and figure_in(row, ratio_in(results, row).key) is not None
         ):
             family.setdefault(row["trust"], {})[row["beta"]] = row
     return {trust: dict(sorted(rows.items())) for trust, rows in sorted(family.items(), key=lambda item: str(item[0]))}
 
 
 def _heading(row: Row, text: str, **setting: Any) -> str:
-    name = setting_name(row | setting)
+    name = setting_name(with_fields(row, setting))
     return f"{text}\n{name if len(name) < 60 else name[:57] + '...'}"
 
 
@@ -84,13 +85,13 @@ def smoothness(results: Results) -> Figure | None:
         # A straight line between its two ends would pass for a curve that was measured.
         if len(by_beta) <= 2 < max(map(len, family.values())):
             continue
-        values = [row[ratio.key] for row in by_beta.values()]
+        values = [known_figure(row, ratio.key) for row in by_beta.values()]
         panels[0].plot(list(by_beta), values, label=f"τ {level(trust)}", **styles[trust])
         bounds = {beta: row["bound"] or row["robustness"] for beta, row in by_beta.items() if row.get("robustness")}
         if has_bound and bounds:
             panels[1].plot(list(bounds), list(bounds.values()), linestyle="--", **styles[trust])
     if rows[0].get("max_loss") is not None and len(free := _family(results, max_loss=None).get(1, {})) > 1:
-        values = [row[ratio.key] for row in free.values()]
+        values = [known_figure(row, ratio.key) for row in free.values()]
         panels[0].plot(list(free), values, "x:", color="#555555", label="τ 1, no budget")
     panels[0].set(title=_heading(rows[0], "As the guide goes bad", trust=None), ylabel=ratio.axis)
     if has_bound:
@@ -113,10 +114,12 @@ def frontier(results: Results) -> Figure | None:
     figure, styles, (key, _, axis, *_) = _figure(), _styles(_family(results)), ratio_in(results, first)
     axes = figure.subplots()
     fixed = [pair for trust, pair in ends.items() if not isinstance(trust, str)]
-    axes.plot([good[key] for good, _ in fixed], [bad[key] for _, bad in fixed], color="#bbbbbb")
+    axes.plot(
+        [known_figure(good, key) for good, _ in fixed], [known_figure(bad, key) for _, bad in fixed], color="#bbbbbb"
+    )
     for trust, (good, bad) in ends.items():
         style: dict[str, Any] = styles[trust] | {"markersize": 13 if trust == "auto" else 8}
-        axes.plot(good[key], bad[key], linestyle="", label=f"τ {level(trust)}", **style)
+        axes.plot(known_figure(good, key), known_figure(bad, key), linestyle="", label=f"τ {level(trust)}", **style)
     corner = "upper right" if results.maximise else "lower left"
     axes.set(title=_heading(first, f"Gain against risk: {corner} is best", trust=None))
     axes.set(xlabel=f"consistency: {axis} at β 0", ylabel="robustness: the same, hostile")
@@ -131,13 +134,13 @@ def sizes(results: Results) -> Figure | None:
         return None
     key, title, xlabel, ylabel = curve(results.input)
     rows = [*(() if results.curve else results.study), *results.references, *results]
-    rows = [row for row in rows if row.get("size_unit") == results[0].get("size_unit")]
+    rows = [row for row in rows if row.get("size_unit") == rows_of(results)[0].get("size_unit")]
     curves: dict[str, dict[int, float]] = {}
     for row in rows:
-        curves.setdefault(setting_and_beta(row)[:60], {})[real_size(row)] = row[key]
+        curves.setdefault(setting_and_beta(row)[:60], {})[real_size(row)] = known_figure(row, key)
     ratio, whole = ratio_in(results, rows[0]), results.curve
     known = [row for row in rows if row.get(ratio.best_key) is not None and row["value"]]
-    best = {real_size(row): row[key] * row[ratio.best_key] / row["value"] for row in known}
+    best = {real_size(row): known_figure(row, key) * known_figure(row, ratio.best_key) / row["value"] for row in known}
     if whole:
         enough, *real = (real_size(rows[0] | {"size": size}) for size in (whole["enough"], *whole["sizes"]))
         whole = whole | {"sizes": real, "enough": enough}
@@ -171,7 +174,7 @@ def sizes(results: Results) -> Figure | None:
 
 def timeline(results: Results) -> Figure | None:
     """Window by window: the ratio, the measured β, and the trust."""
-    timed = [row for row in (*results.study, *results) if "timeline" in row]
+    timed = [row for row in (*results.study, *rows_of(results)) if "timeline" in row]
     if not timed:
         return None
     row = min(timed, key=lambda row: (not str(row["trust"]).startswith("auto"), row["guide"] is None))
@@ -183,7 +186,7 @@ def timeline(results: Results) -> Figure | None:
     figure, edges = _figure(1.6 + 1.1 * len(series)), [0, *(window["stop"] for window in windows)]
     panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
     for panel, (name, label), colour in zip(panels, series.items(), ("#0072B2", "#D55E00", "black"), strict=False):
-        values = [float("nan") if window.get(name) is None else window[name] for window in windows]
+        values = [float("nan") if window.get(name) is None else figure_in(window, name) for window in windows]
         panel.stairs(values, edges, baseline=None, color=colour, linewidth=1.5)
         panel.set(ylabel=label.replace("window ", "window\n"), **({} if name == key else {"ylim": (-0.06, 1.06)}))
     panels[0].set(title=_heading(row, "Over time" + (f", at β {level(row['beta'])}" if row["beta"] else "")))
@@ -195,15 +198,21 @@ def timeline(results: Results) -> Figure | None:
 
 def _against(results: Results, key: str, title: str, xlabel: str) -> Figure | None:
     """A line for each policy, over the rows that have `key`. Those with no guide are level."""
-    rows = [row for row in (*results, *results.references) if same_size(row, results[0]) and not row["beta"]]
-    ratio = ratio_in(results, results[0])
+    rows = [
+        row
+        for row in (*rows_of(results), *results.references)
+        if same_size(row, rows_of(results)[0]) and not row["beta"]
+    ]
+    ratio = ratio_in(results, rows_of(results)[0])
     lines: dict[str, dict[float, float]] = {}
     for row in rows:
         if row.get(key) is not None and row.get(ratio.key) is not None:
-            lines.setdefault(setting_name(row | {"guide": None}), {})[row[key]] = row[ratio.key]
+            lines.setdefault(setting_name(row | {"guide": None}), {})[known_figure(row, key)] = known_figure(
+                row, ratio.key
+            )
     if not any(len(points) > 1 for points in lines.values()):
         return None
-    levels = {setting_name(row): row[ratio.key] for row in rows if row["guide"] is None}
+    levels = {setting_name(row): known_figure(row, ratio.key) for row in rows if row["guide"] is None}
     figure = _figure(4.2 + 0.12 * (len(lines) + len(levels)))
     axes, looks = (
         figure.subplots(),
@@ -251,9 +260,28 @@ def render(figure: Figure, form: str, **style: Any) -> bytes:
 
 
 def plot(results: Results, kind: str = "smoothness", path: Target | None = None) -> Figure:
-    """One plot as a Matplotlib figure: "smoothness", "frontier", "sizes", "timeline", "noise" or "error".
+    """Draw one of the report's plots.
 
-    With a `path` that ends in .svg, .png or .pdf it is also saved. `study="report"` measures what the first four need.
+    Parameters
+    ----------
+    results
+        Of a comparison. `study="report"` measures what the first four kinds need.
+    kind
+        "smoothness", "frontier", "sizes", "timeline", "noise" or "error".
+    path
+        Also save it, as .svg, .png or .pdf.
+
+    Returns
+    -------
+    Figure
+        Matplotlib's.
+
+    Examples
+    --------
+    >>> import oag
+    >>> results = oag.compare_cache([1, 2, 3, 1, 2], 2, policy="lru-dtb", trust=1, beta=[0, 1], runs=1)
+    >>> plot(results).axes[0].get_ylabel()
+    'ratio to the optimum'
     """
     if kind not in PLOTS:
         raise unknown("plot", kind, PLOTS)

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from oag.evaluate.results import Results, Row, guide_kind
-from oag.evaluate.study import focus, is_hostile, is_kin, same_size, size_and_unit
+from oag.evaluate.results import Results, rows_of
+from oag.evaluate.study import focus, is_hostile, same_policy_and_guide, same_size, size_and_unit
 from oag.model.loss import USUAL_MAX_LOSS
 from oag.report.choice import Contest
 from oag.report.words import base_name, level, percent, setting_phrase, shown_slack, size_name
 from oag.util.words import amount, printable, so_many
 from oag.wiring.description import description_of
 from oag.wiring.registry import SUFFIX
+from oag.wiring.row import Row, guide_kind, known_figure
 
 # A smaller gain than this share is not worth a predictor.
 WORTHWHILE = 0.002
@@ -32,7 +33,7 @@ class Summary:
         self.description = description_of(results.problem)
         self.floor = self.description.floor_in(results.input)
         self.sign = -1 if results.maximise else 1
-        self.rows = [row for row in (*results, *results.references, *results.study) if same_size(row, like)]
+        self.rows = [row for row in (*rows_of(results), *results.references, *results.study) if same_size(row, like)]
         self.plain = [row for row in self.rows if row.get("guide") is None]
         self.baseline = self.find(policy=results.baseline) or next(iter(self.plain), None)
         self.best_plain = self.best(self.plain)
@@ -47,8 +48,8 @@ class Summary:
             # The baselines of the literature, and algorithms that observe, have a guide and no trust.
             return self.best([each for each in self.rows if each.get("guide") is not None and each["beta"] == 0])
         if advice and advice["size"] == row["size"] and advice["guide"] == row["guide"]:
-            kin = (each for each in self.rows if is_kin(each, row) and each["beta"] == 0)
-            return next((each for each in kin if each["trust"] == advice["trust"]), row)
+            alike = (each for each in self.rows if same_policy_and_guide(each, row) and each["beta"] == 0)
+            return next((each for each in alike if each["trust"] == advice["trust"]), row)
         return row
 
     def find(self, **wanted: object) -> Row | None:
@@ -66,7 +67,7 @@ class Summary:
         if self.description.floor:
             excess = row["value"] - self.floor
             text += f" and an excess of {amount(0 if abs(excess) <= 1e-12 * abs(self.floor) else excess)}"
-        return text if row.get(ratio.key) is None else f"{text} ({row[ratio.key]:.3f} × {ratio.against})"
+        return text if row.get(ratio.key) is None else f"{text} ({known_figure(row, ratio.key):.3f} × {ratio.against})"
 
     def change(self, row: Row, other: Row) -> float:
         scale = abs(other["value"] - self.floor)
@@ -120,10 +121,7 @@ class Summary:
             points.append(("Worst case", self.worst_case(row)))
             points += [("Safer", text) for text in self.safer(row)]
         rivals = [other for other in (self.baseline, self.best_plain) if other and other is not row]
-        caveats = (
-            self.description.caveats(row | {"guide_kind": guide_kind(row)}, other, self.results.input)
-            for other in rivals
-        )
+        caveats = (self.description.caveats(row, other, self.results.input) for other in rivals)
         points += [("But", caveat) for caveat in max(caveats, key=len, default=[])]
         if guided and objection:
             tried = f"{setting_phrase(self.results, guided)} has {self.score(guided)}{self.against(guided, row)}"
@@ -143,7 +141,7 @@ class Summary:
         return self.best([each for each in oracles if self.sign * each["value"] <= self.sign * row["value"]])
 
     def hostile_twin(self, row: Row) -> Row | None:
-        alike = (each for each in self.rows if is_kin(each, row) and each["trust"] == row["trust"])
+        alike = (each for each in self.rows if same_policy_and_guide(each, row) and each["trust"] == row["trust"])
         return next(filter(is_hostile, alike), None)
 
     def safer(self, row: Row) -> list[str]:
@@ -180,7 +178,7 @@ class Summary:
             else ""
         )
         if row.get("slack") is not None:
-            share = percent(row["max_loss"]) + (" of the excess" if self.description.floor else "")
+            share = percent(row["max_loss"] or 0.0) + (" of the excess" if self.description.floor else "")
             slack = self.quantity(shown_slack(self.results, row))
             # How many objects fill the real cache is known only as well as the sample shows it.
             slack = f"about {slack}" if "sample" in row and row.get("size_unit") == "bytes" else slack
@@ -193,7 +191,11 @@ class Summary:
             return f"Not proved here: the loss budget's proof needs {needs}."
         if not ratio:
             could_have = row.get("trust") is not None and not self.results.input.get("weighted")
-            return "Nothing is proved for this setting" + "; --max-loss 1% adds a limit that is" * could_have + "."
+            return (
+                "Nothing is proved for this setting"
+                + ("; --max-loss 1% adds a limit that is" if could_have else "")
+                + "."
+            )
         given = f", and {side} {bound:.3f} × with this guide and β" if bound not in (None, robustness) else ""
         return f"Proved in expectation: {ratio} with any guide{given}."
 
@@ -212,7 +214,7 @@ class Summary:
             if max_loss is not None and self.results.input.get("allowance") is not None
             else "",
         }
-        code = self.description.deployment(row | {"guide_kind": guide_kind(row)}, self.results.input, shared)
+        code = self.description.deployment(row, self.results.input, shared)
         return code and printable(code)
 
 
@@ -223,9 +225,9 @@ def _sentence(text: str) -> str:
 def about_memory(results: Results) -> Answer | None:
     if not (curve := results.curve) or not results:
         return None
-    size, ratios = size_name(results[0] | {"size": curve["enough"]}), curve["baseline"]
+    size, ratios = size_name(rows_of(results)[0] | {"size": curve["enough"]}), curve["baseline"]
     there = ratios[curve["sizes"].index(curve["enough"])]
-    name = f"{results.baseline}'s {'byte ' * (results.unit == 'bytes')}miss ratio"
+    name = f"{results.baseline}'s {'byte ' if results.unit == 'bytes' else ''}miss ratio"
     point = f"There {name} is {there:.3f}, and with room for everything it is {ratios[-1]:.3f}."
     return Answer(
         f"More memory stops paying at about size {size}, which has 95% of all possible hits.", [("Misses", point)]
@@ -233,6 +235,6 @@ def about_memory(results: Results) -> Answer | None:
 
 
 def summarise(results: Results) -> list[Answer]:
-    firsts = {size_and_unit(row): row for row in results}
+    firsts = {size_and_unit(row): row for row in rows_of(results)}
     answers = [about_memory(results), *(Summary(results, row).answer() for row in firsts.values())]
     return [answer for answer in answers if answer is not None]

@@ -1,12 +1,13 @@
 """Results as tables of text, which the terminal and the HTML report both show."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
-from oag.evaluate.results import Results, Row
-from oag.evaluate.study import is_hostile, is_kin, size_and_unit
+from oag.evaluate.results import Results, rows_of
+from oag.evaluate.statistics import margin
+from oag.evaluate.study import is_hostile, same_policy_and_guide, size_and_unit
 from oag.report.words import (
     base_name,
     guide_name,
@@ -20,6 +21,7 @@ from oag.report.words import (
 )
 from oag.util.words import amount, printable
 from oag.wiring.description import description_of
+from oag.wiring.row import Row, figure_in, known_figure, with_fields
 
 
 class PrintedTable(NamedTuple):
@@ -31,17 +33,20 @@ class PrintedTable(NamedTuple):
     labels: int
 
 
+R = TypeVar("R")
 Columns = dict[str, Callable[[Row], str]]
 
 
-def shown(key: str, form: str = ".3f") -> Callable[[Row], str]:
+def shown(key: str, form: str = ".3f") -> Callable[[Mapping[str, object]], str]:
     """With no `form`, a number is shown as an amount."""
-    return lambda row: "" if row.get(key) is None else format(row[key], form) if form else amount(row[key])
+    return lambda row: "" if (value := figure_in(row, key)) is None else format(value, form) if form else amount(value)
 
 
-def build(caption: str, rows: Sequence[Row], labels: Columns, numbers: Columns) -> PrintedTable:
+def build(
+    caption: str, rows: Sequence[R], labels: Mapping[str, Callable[[R], str]], numbers: Mapping[str, Callable[[R], str]]
+) -> PrintedTable:
     """Columns that are empty throughout are left out."""
-    cells = {heading: [cell(row) for row in rows] for heading, cell in (labels | numbers).items()}
+    cells = {heading: [cell(row) for row in rows] for heading, cell in {**labels, **numbers}.items()}
     kept = {heading: column for heading, column in cells.items() if any(column)}
     lines = [list(line) for line in zip(*kept.values(), strict=True)]
     return PrintedTable(caption, list(kept), lines, sum(heading in labels for heading in kept))
@@ -52,14 +57,13 @@ def _margin(results: Results, row: Row) -> str:
     if row.get("ci95") is None:
         return "?" if row.get("runs") else ""
     if (judged := ratio_in(results, row)).key == "ratio" and row.get("ratio_ci95"):
-        half = (row["ratio_ci95"][1] - row["ratio_ci95"][0]) / 2
+        half = margin(row["ratio_ci95"])
     else:
-        ratio, best = row.get(judged.key), row.get(judged.best_key)
-        if ratio is None:
+        if (ratio := figure_in(row, judged.key)) is None:
             return ""
-        scale = (row["value"] - best) / (ratio - 1) if abs(ratio - 1) > 1e-9 else 0
-        half = (row["ci95"][1] - row["ci95"][0]) / 2 / scale if scale else 0.0
-    return f"±{half:.3f}" if half >= 0.0005 else "±<0.001" if row["ci95"][0] != row["ci95"][1] else ""
+        scale = (row["value"] - known_figure(row, judged.best_key)) / (ratio - 1) if abs(ratio - 1) > 1e-9 else 0
+        half = margin(row["ci95"]) / scale if scale else 0.0
+    return f"±{half:.3f}" if half >= 0.0005 else "±<0.001" if margin(row["ci95"]) else ""
 
 
 def _bound(results: Results) -> Callable[[Row], str]:
@@ -68,7 +72,7 @@ def _bound(results: Results) -> Callable[[Row], str]:
     def cell(row: Row) -> str:
         if row.get("slack") is not None:
             sign = "−" if results.maximise else "+"
-            return f"{base_name(row)} {sign}{percent(row['max_loss'])} {sign}{amount(shown_slack(results, row))}"
+            return f"{base_name(row)} {sign}{percent(row['max_loss'] or 0.0)} {sign}{amount(shown_slack(results, row))}"
         # A sample's ratios are those of its smaller cache.
         if "sample" in row:
             return ""
@@ -82,9 +86,13 @@ def _bound(results: Results) -> Callable[[Row], str]:
 def _measured_beta(row: Row) -> str:
     if row.get("measured_beta") is None:
         return "never asked" if "measured_beta" in row else ""
-    return "{:.3f} ({:.3f}–{:.3f})".format(row["measured_beta"], *row["measured_beta_ci95"])
+    return "{:.3f} ({:.3f}–{:.3f})".format(known_figure(row, "measured_beta"), *row["measured_beta_ci95"] or ())
 
 
+PARTS: dict[Literal["worst_window", "interval"], str] = {
+    "worst_window": "Worst window, against the optimum that starts from the algorithm's own state",
+    "interval": "The interval in expectation, given one prefix",
+}
 SETTING: Columns = {
     "policy": lambda row: printable(row["policy"]),
     "guide": guide_name,
@@ -95,14 +103,14 @@ SETTING: Columns = {
 
 def _ratios(results: Results) -> Columns:
     description = description_of(results.problem)
-    own = {heading: shown(*column) for heading, column in description.columns(results).items()}
+    own = {heading: shown(*column) for heading, column in description.table_columns(rows_of(results)).items()}
     ratios = {ratio.heading: shown(ratio.key) for ratio in description.ratios}
     rest: Columns = {
         "95% CI": partial(_margin, results),
         "worst ratio": shown("worst_ratio"),
         "error": shown("error_l1", ""),
     }
-    has_errors = len({row["guide"] for row in results if row.get("error_l1") is not None}) > 1
+    has_errors = len({row["guide"] for row in rows_of(results) if row.get("error_l1") is not None}) > 1
     return (
         {results.unit: shown("value", "")}
         | own
@@ -115,11 +123,12 @@ def _best_rows(results: Results, row: Row) -> list[Row]:
     description, judged = description_of(results.problem), ratio_in(results, row)
     if row.get(judged.best_key) is None:
         return []
-    best: Row = {"policy": judged.best_name, "value": row[judged.best_key]}
+    best: Row = {"policy": judged.best_name, "value": known_figure(row, judged.best_key)}
+    figures = {ratio.key: 1.0 for ratio in description.ratios if row.get(ratio.key) is not None}
     if description.size_curve and row["value"]:
         key = description.size_curve(results.input)[0]
-        best[key] = row[key] * best["value"] / row["value"]
-    return [best | {ratio.key: 1.0 for ratio in description.ratios if row.get(ratio.key) is not None}]
+        figures[key] = known_figure(row, key) * best["value"] / row["value"]
+    return [with_fields(best, figures)]
 
 
 def _folded(results: Results, rows: list[Row]) -> list[Row]:
@@ -128,21 +137,26 @@ def _folded(results: Results, rows: list[Row]) -> list[Row]:
         return [row | {"beta": row["beta"] if row["beta"] != 0 else "0"} for row in rows]
     folded: list[Row] = []
     for row in rows:
-        kin = (each for each in folded if is_kin(each, row) and (each["trust"], each["beta"]) == (row["trust"], 0))
-        if is_hostile(row) and (clean := next(kin, None)):
-            ratio = row.get(ratio_in(results, row).key)
-            clean["hostile"] = amount(row["value"]) if ratio is None else f"{ratio:.3f}"
+        twins = (
+            place
+            for place, each in enumerate(folded)
+            if same_policy_and_guide(each, row) and (each["trust"], each["beta"]) == (row["trust"], 0)
+        )
+        if is_hostile(row) and (clean := next(twins, None)) is not None:
+            ratio = figure_in(row, ratio_in(results, row).key)
+            cell = amount(row["value"]) if ratio is None else f"{ratio:.3f}"
+            folded[clean] = with_fields(folded[clean], {"hostile": cell})
         else:
-            folded.append(dict(row))
+            folded.append(row)
     return folded
 
 
 def main_tables(results: Results) -> list[PrintedTable]:
     """A table for each size, with the baseline and the optimum at its foot."""
     groups: dict[Any, list[Row]] = {}
-    for row in (*results, *results.references):
+    for row in (*rows_of(results), *results.references):
         groups.setdefault(size_and_unit(row), []).append(row)
-    numbers = _ratios(results) | {"if hostile": lambda row: row.get("hostile", "")}
+    numbers = _ratios(results) | {"if hostile": lambda row: str(row.get("hostile", ""))}
     numbers |= {"proved limit": _bound(results), "measured β": _measured_beta}
     has_sizes = description_of(results.problem).size_curve is not None
     captions = [f"Size {size_name(rows[0])}" if has_sizes else "" for rows in groups.values()]
@@ -155,48 +169,47 @@ def curve_tables(results: Results) -> list[PrintedTable]:
     if not (curve := results.curve) or not results:
         return []
     points = zip(curve["sizes"], curve["baseline"], curve["optimum"] or repeat(None), strict=False)
-    rows = [results[0] | {"size": size, "ours": ours, "best": best} for size, ours, best in points]
+    rows = [with_fields(rows_of(results)[0], {"size": size, "ours": ours, "best": best}) for size, ours, best in points]
     rows = [
         row
         for place, row in enumerate(reversed(rows))
         if place % (1 + len(rows) // 14) == 0 or row["size"] == curve["enough"]
     ]
-    labels: Columns = {"size": size_name, "": lambda row: "█" * round(40 * row["ours"])}
-    numbers = {str(results.baseline): shown("ours"), ratio_in(results, results[0]).best_name: shown("best")}
+    labels: Columns = {"size": size_name, "": lambda row: "█" * round(40 * known_figure(row, "ours"))}
+    numbers = {str(results.baseline): shown("ours"), ratio_in(results, rows_of(results)[0]).best_name: shown("best")}
     return [build("Miss ratio by size", rows[::-1], labels, numbers)]
 
 
 def footnotes(results: Results) -> list[str]:
-    rows = [*results, *results.references]
+    rows = [*rows_of(results), *results.references]
     notes = list(filter(None, dict.fromkeys(ratio_in(results, row).footnote for row in rows)))
     if (floor := description_of(results.problem).floor) is not None:
         notes.insert(0, floor[1].format(amount(results.input.get(floor[0], 0.0))))
     if any(row.get("trust") is not None for row in rows):
         notes.append("A -dtb policy follows its guide; trust is how often, and auto sets that by itself.")
-    notes += ["A hostile guide always names the worst answer."] * any(map(is_hostile, rows))
-    notes += ["β is how often guidance is corrupted."] * any(row["beta"] not in (None, 0, 1) for row in rows)
+    notes += ["A hostile guide always names the worst answer."] if any(map(is_hostile, rows)) else []
+    notes += ["β is how often guidance is corrupted."] if any(row["beta"] not in (None, 0, 1) for row in rows) else []
     if ratios := [row for row in rows if row.get("slack") is None and row.get("robustness") is not None]:
         notes.append("A limit with ≤ or ≥ is on the expected ratio with that row's guide, up to a constant.")
-        notes += ["* holds whatever the guide says."] * any(row["bound"] is None for row in ratios)
+        notes += ["* holds whatever the guide says."] if any(row["bound"] is None for row in ratios) else []
     return notes
 
 
 def detail_tables(results: Results) -> list[PrintedTable]:
     """The worst windows, the continued interval and the trusts that were tried, where there are any."""
     labels = SETTING
-    if len({row.get("size") for row in results}) > 1:
+    if len({row.get("size") for row in rows_of(results)}) > 1:
         labels = {"size": size_name} | labels
     numbers: Columns = {"requests": lambda row: f"{row['start']:,}–{row['stop']:,}"} | _ratios(results)
     numbers["optimum"] = lambda row: shown(ratio_in(results, row).best_key, "")(row)
     tables = []
-    for key, caption in (
-        ("worst_window", "Worst window, against the optimum that starts from the algorithm's own state"),
-        ("interval", "The interval in expectation, given one prefix"),
-    ):
+    for key, caption in PARTS.items():
         named = ("policy", "size", "size_unit", "guide", "trust", "beta", "corruption", "runs")
-        if parts := [row[key] | {name: row.get(name) for name in named} for row in results if key in row]:
+        if parts := [
+            with_fields(row[key], {name: row.get(name) for name in named}) for row in rows_of(results) if key in row
+        ]:
             if key == "interval":
-                bounds = [row["anytime_bound"] for row in results if key in row]
+                bounds = [row["anytime_bound"] for row in rows_of(results) if key in row]
                 parts = [part | {"bound": bound} for part, bound in zip(parts, bounds, strict=True)]
             tables.append(build(caption, parts, labels, numbers | {"bound": _bound(results)}))
     if results.advice and results.study:
@@ -206,7 +219,7 @@ def detail_tables(results: Results) -> list[PrintedTable]:
             "if hostile": shown("hostile_value", ""),
             "bound, any guide": lambda row: _bound(results)({"bound": row["robustness"]}),
         }
-        caption = f"Trusts tried for {setting_name(advice | {'trust': None})}"
+        caption = f"Trusts tried for {setting_name(with_fields({}, advice | {'trust': None}))}"
         tables.append(build(caption, advice["options"], {"trust": SETTING["trust"]}, options))
     return tables
 
@@ -214,5 +227,5 @@ def detail_tables(results: Results) -> list[PrintedTable]:
 def timeline_tables(results: Results) -> list[PrintedTable]:
     numbers = _ratios(results) | {"mean trust": shown("trust", ".2f"), "measured β": _measured_beta}
     labels: Columns = {"requests": lambda window: f"{window['start']:,}–{window['stop']:,}"}
-    timed = [row for row in results if "timeline" in row]
+    timed = [row for row in rows_of(results) if "timeline" in row]
     return [build(f"Windows of {setting_and_beta(row)}", row["timeline"], labels, numbers) for row in timed]

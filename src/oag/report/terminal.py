@@ -46,7 +46,21 @@ def print_answer(answer: Answer) -> None:
 
 
 def print_results(results: Results) -> None:
-    """Print what the command would: the recommendation, and the tables behind it."""
+    """Print what the command would: the recommendation, and the tables behind it.
+
+    Parameters
+    ----------
+    results
+        Of a comparison.
+
+    Examples
+    --------
+    >>> import oag
+    >>> results = oag.compare_cache([1, 2, 3, 1, 2], 2, policy="lru-dtb", trust=1, beta=[0, 1], runs=1)
+    >>> print_results(results)  # doctest: +ELLIPSIS
+    Caching: 5 requests, 3 distinct keys
+    ...
+    """
     print_lines([f"{description_of(results.problem).title}: {input_line(results)}"])
     warnings = [notice for notice in results.notices if is_warning(notice)]
     print_lines(["", *warnings] if warnings else [])

@@ -1,19 +1,20 @@
 """Printing guarantees, and the audit of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
 from oag.evaluate.audit import LEVEL
-from oag.evaluate.results import Row
-from oag.report.tables import Columns, PrintedTable, build, shown
+from oag.evaluate.results import Fields
+from oag.report.tables import PrintedTable, build, shown
 from oag.report.terminal import print_lines, print_table
 from oag.util.words import amount
 from oag.wiring.description import description_of
 
+Columns = dict[str, Callable[[Fields], str]]
 
-def print_bounds(found: dict[str, Any], opening: str) -> None:
+
+def print_bounds(found: Fields, opening: str) -> None:
     description = description_of(found["problem"])
     side = "at least" if description.maximise else "at most"
     extra = f" plus {amount(found['additive'])} {description.additive_unit}"
@@ -30,7 +31,7 @@ def print_bounds(found: dict[str, Any], opening: str) -> None:
     print_table(build("Smoothness", found["smoothness"][::2], labels, columns))
 
 
-def _attack_table(rows: Sequence[Row]) -> PrintedTable:
+def _attack_table(rows: Sequence[Fields]) -> PrintedTable:
     labels: Columns = {name: itemgetter(name) for name in ("problem", "policy")} | {
         "max loss": shown("max_loss", ".0%")
     }
@@ -47,7 +48,7 @@ def _attack_table(rows: Sequence[Row]) -> PrintedTable:
     )
 
 
-def print_audit(rows: Sequence[Row], attacks: Sequence[Row]) -> None:
+def print_audit(rows: Sequence[Fields], attacks: Sequence[Fields]) -> None:
     labels: Columns = {"trust": shown("trust", "g"), "β": shown("beta", "g")}
     numbers: Columns = {
         "measured": shown("measured"),

@@ -4,11 +4,12 @@ import math
 import re
 from typing import Any
 
-from oag.evaluate.results import Results, Row, guide_kind
+from oag.evaluate.results import Results
 from oag.util.units import unsampled
 from oag.util.words import printable
 from oag.wiring.description import Ratio, description_of
 from oag.wiring.registry import SUFFIX
+from oag.wiring.row import Row, guide_kind
 
 GUIDE_WORDS = {
     "oracle": "perfect knowledge of the future",
@@ -43,7 +44,7 @@ def setting_name(row: Row) -> str:
     """A setting in a few words, for a legend or a caption."""
     parts = [printable(row["policy"]) + (f" with {guide_name(row)}" if row.get("guide") is not None else "")]
     parts += [] if row.get("trust") is None else [f"trust {level(row['trust'])}"]
-    return ", ".join(parts + ([] if row.get("max_loss") is None else [f"max loss {percent(row['max_loss'])}"]))
+    return ", ".join(parts + ([] if (max_loss := row.get("max_loss")) is None else [f"max loss {percent(max_loss)}"]))
 
 
 def percent(share: float) -> str:
@@ -97,7 +98,7 @@ def reading_lines(results: Results) -> list[str]:
 
 def shown_slack(results: Results, row: Row) -> float:
     """At the real size, if the row is a sample's. It is rounded up, so that what is shown is still true."""
-    slack = float(row["slack"])
+    slack = row["slack"] or 0.0
     if "sample" in row:
         # An allowance that the user named was scaled by the sample itself, and the rest as the size was.
         named = results.input.get("allowance") or 0.0

@@ -7,9 +7,6 @@ from numbers import Integral, Real
 class InputError(ValueError):
     """Something that the user supplied cannot be used. The message names the cause."""
 
-    # Pickles name the class by where users find it, so that the package's inside may move.
-    __module__ = "oag"
-
 
 def brief(value: object, limit: int = 60) -> str:
     """A value as a message shows it: quoted, escaped and short."""

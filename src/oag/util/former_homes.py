@@ -13,8 +13,12 @@ FORMER_HOMES = {
     "oag.core.compiler": {"dtb": "oag:dtb"},
     "oag.core.errors": {"InputError": "oag:InputError"},
     "oag.core.game": {"Game": "oag:Game"},
+    "oag.api": {},
+    "oag.api.plan": {"FailedPolicyWarning": "oag.evaluate.comparison:FailedPolicyWarning"},
+    "oag.api.demo": {"demo": "oag:demo"},
+    "oag.api.inspection": {"inspect": "oag:inspect"},
     "oag.api.cache": {"compare_cache": "oag:compare_cache"},
-    "oag.api.common": {"compare": "oag:compare", "FailedPolicyWarning": "oag.api.plan:FailedPolicyWarning"},
+    "oag.api.common": {"compare": "oag:compare", "FailedPolicyWarning": "oag.evaluate.comparison:FailedPolicyWarning"},
     "oag.api.match": {"compare_match": "oag:compare_match"},
     "oag.api.mts": {"compare_mts": "oag:compare_mts"},
     "oag.caching.live.decorator": {

@@ -111,7 +111,7 @@ class Assembly:
 
     @property
     def history(self) -> list[tuple[int, float]]:
-        return list(self.auto_trust.history) if self.auto_trust else [(0, self.trust)] * self.is_auto
+        return list(self.auto_trust.history) if self.auto_trust else ([(0, self.trust)] if self.is_auto else [])
 
     def tallies(self, time: int) -> tuple[float, int, int, float]:
         """After `time` requests: the sum of τ, the guidance judged, how much of it was worse, the reference's value."""

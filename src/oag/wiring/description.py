@@ -1,25 +1,16 @@
-"""All that evaluation, reports and the command line know of a problem, and the list of the built-in ones."""
+"""How a kind of problem is named and shown, and the list of the built-in ones. It loads no NumPy."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from oag.model.guarantee import Theorem
-from oag.model.trust import Auto
 from oag.util.lazy import locate
 from oag.util.words import printable, so_many
 from oag.wiring.registry import GuideRegistry, PolicyRegistry
+from oag.wiring.row import Facts, Row
 
 # A built-in problem is a package whose module `description` has a DESCRIPTION.
 PACKAGES = ["oag.caching", "oag.matching", "oag.mts"]
-USUAL_TRUSTS = (0.5, 1.0, Auto())
-
-
-class Usual(NamedTuple):
-    """A policy in the comparison that is made when none is named, with its trusts and guides."""
-
-    policy: str
-    trusts: Sequence[float | Auto] = ()
-    guides: Sequence[str] = ("oracle",)
 
 
 class Ratio(NamedTuple):
@@ -37,13 +28,9 @@ class Ratio(NamedTuple):
 class Description(NamedTuple):
     kind: str
     title: str
-    unit: str
     policies: PolicyRegistry
     guides: GuideRegistry
     maximise: bool = False
-    # The policy that every comparison shows, and what is compared when no policy is named.
-    baseline: str | None = None
-    usual: Sequence[Usual] = ()
     theorem: Theorem | None = None
     # Whether auto trust brings a loss budget with it, unless the user says otherwise.
     budgets_by_default: bool = False
@@ -51,24 +38,23 @@ class Description(NamedTuple):
     size_noun: str | None = None
     additive_unit: str = ""
     # The input in words, from `Problem.facts`.
-    phrases: Callable[[dict[str, Any]], list[str]] = lambda facts: [so_many(facts["requests"], "requests")]
+    phrases: Callable[[Facts], list[str]] = lambda facts: [so_many(facts["requests"], "requests")]
     # A row is judged by the last of these that it has.
     ratios: Sequence[Ratio] = (Ratio(),)
     # Further columns of a table of these rows: each heading's key and format, where "" is an amount.
-    columns: Callable[[Sequence[dict[str, Any]]], dict[str, tuple[str, str]]] = lambda rows: {}
+    table_columns: Callable[[Sequence[Row]], dict[str, tuple[str, str]]] = lambda rows: {}
     # If every solution pays part of the value: the fact that says how much, and a sentence about it.
     floor: tuple[str, str] | None = None
     # If users choose a size: given the facts, the key of the value per request, and the title and axes of its plot.
-    size_curve: Callable[[dict[str, Any]], tuple[str, str, str, str]] | None = None
+    size_curve: Callable[[Facts], tuple[str, str, str, str]] | None = None
     # What a guide is called in a sentence, by its kind.
     guide_words: Mapping[str, str] = {}
     # The line of Python that embeds a row's setting, given the facts and the arguments that all problems share.
-    # The row has its `guide_kind`.
-    deployment: Callable[[dict[str, Any], dict[str, Any], dict[str, str]], str | None] = lambda row, facts, shared: None
+    deployment: Callable[[Row, Facts, dict[str, str]], str | None] = lambda row, facts, shared: None
     # Why a guided row that measures well cannot be put into a service, if so.
-    obstacle: Callable[[dict[str, Any], dict[str, Any]], str | None] = lambda row, facts: None
+    obstacle: Callable[[Row, Facts], str | None] = lambda row, facts: None
     # What else to know before preferring a row to another.
-    caveats: Callable[[dict[str, Any], dict[str, Any], dict[str, Any]], list[str]] = lambda row, other, facts: []
+    caveats: Callable[[Row, Row, Facts], list[str]] = lambda row, other, facts: []
     # As "module:name": its click command, its part of `oag demo`, its hardest inputs, its `FileKind`, and
     # the adversary that attacks its loss budget.
     command: str | None = None
@@ -77,10 +63,10 @@ class Description(NamedTuple):
     files: str | None = None
     attack: str | None = None
 
-    def ratio_in(self, row: dict[str, Any]) -> Ratio:
+    def ratio_in(self, row: Row) -> Ratio:
         return next((ratio for ratio in reversed(self.ratios) if ratio.key in row), self.ratios[0])
 
-    def floor_in(self, facts: dict[str, Any]) -> float:
+    def floor_in(self, facts: Facts) -> float:
         return float(facts.get(self.floor[0], 0.0)) if self.floor else 0.0
 
     def is_clairvoyant(self, kind: str | None) -> bool:
@@ -99,4 +85,4 @@ def built_in() -> dict[str, Description]:
 
 def description_of(kind: str) -> Description:
     """A kind that is not built in is a user's game, which is shown in the plainest way."""
-    return built_in().get(kind) or Description(kind, printable(kind), "", PolicyRegistry(""), GuideRegistry(""))
+    return built_in().get(kind) or Description(kind, printable(kind), PolicyRegistry(""), GuideRegistry(""))

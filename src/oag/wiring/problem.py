@@ -2,21 +2,35 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from oag.model.guarantee import Guarantee, Theorem
 from oag.model.trust import Auto
 from oag.util.errors import InputError
-from oag.wiring.description import Description, Usual
+from oag.wiring.description import Description
 from oag.wiring.environment import Instance
 from oag.wiring.registry import PolicySpec
+from oag.wiring.row import Facts
 from oag.wiring.setting import GuideSpec, Setting
+
+USUAL_TRUSTS = (0.5, 1.0, Auto())
+
+
+class Usual(NamedTuple):
+    """A policy in the comparison that is made when none is named, with its trusts and guides."""
+
+    policy: str
+    trusts: Sequence[float | Auto] = ()
+    guides: Sequence[str] = ("oracle",)
 
 
 class Problem(ABC):
     """A whole input, with its parameters. Its instances are played one after another, each from scratch."""
 
     description: Description
+    # What a row's value counts, and the policy that every comparison shows.
+    unit = "cost"
+    baseline: str | None = None
     size: int | None = None
     # Whether some first requests are served and not counted.
     has_warmup = False
@@ -38,7 +52,7 @@ class Problem(ABC):
     def instances(self, seed: int) -> Sequence[Instance]: ...
 
     @abstractmethod
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> Facts:
         """What results say about the input."""
 
     @abstractmethod
@@ -49,17 +63,9 @@ class Problem(ABC):
     def number_answers(self, names: list[Any]) -> Any:
         """One answer for each request, by name, in the form that the guide of listed answers takes."""
 
-    @property
-    def unit(self) -> str:
-        return self.description.unit
-
-    @property
-    def baseline(self) -> str | None:
-        return self.description.baseline
-
     def usual(self) -> Sequence[Usual]:
         """What is compared when no policy is named."""
-        return [each for each in self.description.usual if self.suits(self.description.policies.get(each.policy))]
+        return []
 
     def suits(self, policy: PolicySpec) -> bool:
         try:
@@ -68,11 +74,11 @@ class Problem(ABC):
             return False
         return True
 
-    def guide_columns(self, guide: GuideSpec, optimum: float) -> dict[str, Any]:
+    def guide_fields(self, guide: GuideSpec, optimum: float) -> Mapping[str, object]:
         """What a row says of its guide."""
         return {}
 
-    def label(self) -> dict[str, Any]:
+    def label(self) -> Mapping[str, object]:
         """What, beside `size`, tells this problem's rows from those of its resized forms."""
         return {}
 
@@ -94,11 +100,11 @@ class Problem(ABC):
         """What the user should know before reading the results."""
         return []
 
-    def ratios(self, value: float, optimum: float, floor: float) -> dict[str, Any]:
-        """This problem's own ratios for a part of the input."""
+    def stretch_fields(self, value: float, optimum: float, floor: float) -> Mapping[str, object]:
+        """This problem's own fields for a part of the input."""
         return {}
 
-    def columns(self, value: float, optimum: float, counts: Mapping[str, float]) -> dict[str, Any]:
+    def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
         """This problem's own fields of a result row."""
         return {}
 

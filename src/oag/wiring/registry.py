@@ -9,18 +9,17 @@ from oag.util.errors import InputError, unknown
 from oag.util.lazy import locate
 
 SUFFIX = "-dtb"
-HOOKS = ["victim", "draw", "hit", "admitted", "removed", "protects", "prepare", "propose", "is_valid", "commit"]
-HOOKS += ["advise", "answered", "served", "score", "pick"]
 
 
 @cache
 def compiled_part(reference: str) -> Any:
-    """Compiled, the kernel calls hooks in C alone. It would silently pass over one that Python overrides."""
+    """Compiled, hooks exist only in C. A subclass in Python cannot even see them, and its own would be passed over."""
     part = locate(reference)
-    if isinstance(part, type) and hasattr(part, "__pyx_vtable__") and "__pyx_vtable__" not in vars(part):
-        overridden = [name for name in HOOKS if name in vars(part)]
-        if overridden:
-            raise InputError(f"{part.__name__} overrides {overridden[0]}, so it needs a .pxd and `make build`")
+    if isinstance(part, type) and hasattr(part, "__pyx_vtable__"):
+        compiled = next(base for base in part.__mro__ if "__pyx_vtable__" in vars(base))
+        for name in dir(part):
+            if not name.startswith("__") and not hasattr(compiled, name) and callable(getattr(part, name)):
+                raise InputError(f"{part.__name__} overrides {name} or adds it, so it needs a .pxd and `make build`")
     return part
 
 
@@ -36,8 +35,9 @@ class PolicySpec(NamedTuple):
     baseline: bool = False
     # Whether it can run on requests of different sizes.
     sized: bool = True
-    # The policies that a combiner runs in imagination.
+    # The policies that a combiner simulates, and whether it follows them by multiplicative weights or the best so far.
     experts: tuple[Any, ...] = ()
+    weighs_experts: bool = False
 
     @property
     def build(self) -> Any:

@@ -44,8 +44,8 @@ class Setting(NamedTuple):
         return 1.0 if self.trust is None else self.trust
 
     @property
-    def essence(self) -> tuple[Any, ...]:
-        """Settings with the same essence give the same runs."""
+    def run_key(self) -> tuple[Any, ...]:
+        """Settings with the same key give the same runs."""
         policy = self.policy.name, id(self.policy.source), self.max_loss, self.allowance, self.is_learned_alone
         name = self.guide and self.guide.name
         if self.guide is None or self.policy.is_plain_python:

@@ -97,7 +97,7 @@ def interrupted(action, point, error):
                 raise error
         # Unlike a signal's handler, a trace function can raise between the end of a `with` block and its `__exit__`.
         is_ours = f"{os.sep}oag{os.sep}" in frame.f_code.co_filename
-        return trace if is_ours and frame.f_code.co_name not in ("run_with_real_lock", "_locked") else None
+        return trace if is_ours and frame.f_code.co_name not in ("run", "_locked") else None
 
     sys.settrace(trace)
     try:

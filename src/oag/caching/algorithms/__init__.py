@@ -20,5 +20,7 @@ POLICIES = PolicyRegistry(
     PolicySpec("lmarker", ".lmarker:LMarker", randomised=True, baseline=True, sized=False),
     PolicySpec("guard", ".guard:Guard", randomised=True, baseline=True, sized=False),
     PolicySpec("combine-leader", ".lru:Lru", randomised=True, baseline=True, sized=False, experts=EXPERTS),
-    PolicySpec("combine-weights", ".lru:Lru", randomised=True, baseline=True, sized=False, experts=EXPERTS),
+    PolicySpec(
+        "combine-weights", ".lru:Lru", randomised=True, baseline=True, sized=False, experts=EXPERTS, weighs_experts=True
+    ),
 )

@@ -27,7 +27,7 @@ def looks_like_access_log(lines: list[str]) -> bool:
 def read_access_log(source: Source, sized: bool) -> Iterator[Rows]:
     source.steps.append("access log, the target of each GET")
     has_hosts = re.search(WITH_HOST, opening(source), re.MULTILINE) is not None
-    source.steps += ["with its virtual host"] * has_hosts
+    source.steps += ["with its virtual host"] if has_hosts else []
     for block in blocks(source):
         # The request is what stands between the first two quotes.
         data = block.data.replace(b'\\"', b"\\x22") if b"\\" in block.data else block.data

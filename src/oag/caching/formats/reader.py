@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from oag.api.inspection import FileKind
 from oag.caching import kinds
 from oag.caching.formats import vocabulary
 from oag.caching.formats.access import looks_like_access_log, read_access_log
@@ -16,6 +15,7 @@ from oag.caching.formats.tabular import TableReader
 from oag.caching.sampling import Sample
 from oag.caching.trace import MOST_REQUESTS, Trace
 from oag.io.file import File
+from oag.io.inspection import FileKind
 from oag.io.keys import Numbering, hashed
 from oag.io.source import Reading, Source, opened
 from oag.io.table import Table

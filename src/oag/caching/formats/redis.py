@@ -89,7 +89,9 @@ class Server:
         if name not in KIND_OF_COMMAND:
             self._unknown |= {name} if len(self._unknown) < 3 else set()
             reason = f"the command {brief(name.upper())} is" if name in self._unknown else "other commands are"
-            unless = " without --operations" * (name in self._unknown and name in ("flushall", "flushdb", "rename"))
+            unless = (
+                " without --operations" if name in self._unknown and name in ("flushall", "flushdb", "rename") else ""
+            )
             self._source.left_out[f"{reason} not modelled{unless}"] += 1
             return []
         commands = _commands(name, words, prefix, time)

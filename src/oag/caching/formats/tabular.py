@@ -127,7 +127,7 @@ class TableReader:
             example = (
                 "--block 64"
                 if key.startswith("addr")
-                else "--block 4KiB" + " --offset-unit 512" * (key in names.SECTORS)
+                else "--block 4KiB" + (" --offset-unit 512" if key in names.SECTORS else "")
             )
             notices.append(f"each offset counts as a key of its own; {example} replays the blocks that requests cover")
         if file.block is not None and file.offset_unit is None and key in names.SECTORS:

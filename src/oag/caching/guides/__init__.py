@@ -9,7 +9,7 @@ GUIDES = GuideRegistry(
     GuideKind("judge", ".next_use:Judge"),
     GuideKind("random", ".candidates:AnyValid"),
     GuideKind("callable", ".asking:build"),
-    GuideKind("learned", ".learned:Learned", learns=True),
+    GuideKind("learned", ".learned.guide:Learned", learns=True),
     GuideKind("popu", ".predictions:build"),
     GuideKind("pleco", ".predictions:build"),
     GuideKind("noisy", ".predictions:build", ".predictions:load_noisy", "noisy:SIGMA", clairvoyant=True, numbered=True),

@@ -41,3 +41,6 @@ cdef class AnyValid(Candidates):
 
 cdef class Predicted(Candidates):
     cdef public const double[::1] predictions
+
+cdef class Fallible(Predicted):
+    pass

@@ -157,3 +157,16 @@ class Predicted(Candidates):
 
     def served(self, request: int) -> None:
         self.track(self.pages[request], self.predictions[request])
+
+
+class Fallible(Predicted):
+    """The guide of a live predictor, which may fail. A page that has no prediction shows as -inf.
+
+    Those pages are left to the base policy: they would otherwise never be named, and fill the cache.
+    """
+
+    def advise(self, request: int) -> int:
+        own = self.cache.propose(request)
+        self.catch_up()
+        is_unknown = self.valid.position[own] >= 0 and self.valid.priority(own) == LOWEST
+        return -1 if is_unknown else Predicted.advise(self, request)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from oag.api.imports import load
-from oag.api.inputs import Inputs
 from oag.caching.guides.candidates import Predicted
 from oag.caching.problem import CacheProblem
+from oag.evaluate.imports import load
+from oag.evaluate.inputs import Inputs
 from oag.io.guidance import read_predictions
 from oag.kernel.streams import derive
 from oag.util.errors import InputError, brief

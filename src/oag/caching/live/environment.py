@@ -8,10 +8,10 @@ from typing import Any, Self
 from oag.caching.budget import CacheBudget
 from oag.caching.environment import CacheEnvironment
 from oag.caching.guides.asking import Asking
-from oag.caching.guides.learned import Learned
+from oag.caching.guides.candidates import Fallible
+from oag.caching.guides.learned.guide import Learned
 from oag.caching.live.callbacks import UNKNOWN, Callbacks
 from oag.caching.live.engine import Engine
-from oag.caching.live.fallible import Fallible
 from oag.caching.live.key_table import KeyTable
 from oag.caching.page_cache import PageCache
 from oag.caching.player import CachePlayer

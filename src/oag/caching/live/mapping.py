@@ -23,37 +23,55 @@ from oag.util.errors import InputError
 from oag.wiring.assembly import Assembly
 
 if TYPE_CHECKING:
+    import typing_extensions
+
     from oag.caching.live.recorder import Recorder
 
-K = TypeVar("K")
-V = TypeVar("V")
+    # With defaults, a cache needs no annotation.
+    K = typing_extensions.TypeVar("K", default=Any)
+    V = typing_extensions.TypeVar("V", default=Any)
+else:
+    K, V = TypeVar("K"), TypeVar("V")
 T = TypeVar("T")
 
 
 class GuidedCache(Subscripts, MutableMapping[K, V]):
     """A thread-safe mapping of at most `maxsize`, whose evictions follow a predictor within a proved limit on the loss.
 
-    maxsize: a number of items, or with `getsizeof` the total of their sizes; None is no limit.
-    policy: the base policy, such as "s3fifo" or "lru", or an `OnlineAlgorithm` class of your own.
-    trust: a number from 0 to 1, "auto" or "auto:LOW:HIGH". At 0 it is the plain base policy.
-    max_loss, allowance: it never loads more than (1 + `max_loss`) × the base policy's values plus `allowance`.
-        That is against the same policy with no guidance, serving the same requests one at a time, and loading values
-        of the same size and lifetime.
-        Under auto trust the default is 1 %, and `maxsize` misses or a twentieth of that with the learned predictor.
-    predictor: `predictor(key)` gives the number of requests until that key's next use.
-    guide: `guide(valid_keys)` names the key to evict. With neither, the built-in learned predictor guides.
-    getsizeof: `getsizeof(value)` is what a value counts towards `maxsize`; otherwise each counts 1.
-    ttl, timer: a value expires `ttl` seconds after it was stored, as `timer()` counts them.
-    on_evict: `on_evict(key, value)` hears of evictions and expiries, but not of deletions.
+    Parameters
+    ----------
+    maxsize
+        A number of items, or with `getsizeof` the total of their sizes. None is no limit.
+    policy
+        The base policy, such as "s3fifo" or "lru", or an `OnlineAlgorithm` class of your own.
+    trust
+        How often guidance is followed: a number from 0 to 1, "auto" or "auto:LOW:HIGH". At 0 it is the plain base
+        policy.
+    max_loss, allowance
+        It never loads more than (1 + `max_loss`) × what the base policy would, plus `allowance`. That is against the
+        same policy with no guidance, serving the same requests one at a time, and loading values of the same size and
+        lifetime. Under auto trust the default is 1 %, and `maxsize` loads or a twentieth of that with the learned
+        predictor. `max_loss=None` is no limit.
+    predictor
+        `predictor(key)` gives the number of requests until that key's next use.
+    guide
+        `guide(valid_keys)` names the key to evict. With neither, the built-in learned predictor guides.
+    getsizeof
+        `getsizeof(value)` is what a value counts towards `maxsize`. Otherwise each counts 1.
+    ttl, timer
+        A value expires `ttl` seconds after it was stored, as `timer()` counts them.
+    on_evict
+        `on_evict(key, value)` hears of evictions and expiries, but not of deletions.
+    seed
+        Fixes every coin. By default they are random.
 
+    Examples
+    --------
     >>> cache = GuidedCache(2, predictor={"a": 1, "b": 99, "c": 5}.get, trust=1.0)
     >>> cache.update(a=1, b=2, c=3)
     >>> sorted(cache)
     ['a', 'c']
     """
-
-    # Pickles name the class by where users find it, so that the package's inside may move.
-    __module__ = "oag"
 
     def __init__(
         self,
@@ -107,7 +125,15 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         def get(self, key: K, default: Any = None) -> Any: ...
 
     def set(self, key: K, value: V, ttl: float | timedelta | None = None) -> None:
-        """Store a value with a lifetime of its own. None is the cache's `ttl`, and `math.inf` is for ever."""
+        """Store a value with a lifetime of its own.
+
+        Parameters
+        ----------
+        key, value
+            As for `cache[key] = value`.
+        ttl
+            Seconds, or a `timedelta`. None is the cache's `ttl`, and `math.inf` is for ever.
+        """
         self._live.put(key, value, self._live.lifetime if ttl is None else seconds(ttl))
 
     @overload
@@ -164,7 +190,13 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         self._live.act(lambda outermost: self._live.contents.expire_all_due() if outermost else None)
 
     def resize(self, maxsize: int | None) -> None:
-        """Change `maxsize`, evicting what no longer fits. All that was learned stays."""
+        """Change `maxsize`, evicting what no longer fits. All that was learned stays.
+
+        Parameters
+        ----------
+        maxsize
+            As for the constructor.
+        """
         checked = checked_maxsize(maxsize)
         if self._live.settings.policy.is_plain_python:
             raise InputError(f"{self.policy} was told its size when it was made, so this cache cannot be resized")
@@ -210,7 +242,17 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def record(self, path: str | os.PathLike[str], *, operations: bool = False) -> "Recorder":
         """Write every request to a new file for `oag cache`, until the recorder that this returns is closed.
 
-        With `operations`, it also tells reads from writes and keeps deletions and expiries, for `--operations`.
+        Parameters
+        ----------
+        path
+            A file that does not exist yet.
+        operations
+            Also tell reads from writes, and keep deletions and expiries, for `--operations`.
+
+        Returns
+        -------
+        Recorder
+            It has `close()`, and is a context manager.
         """
         from oag.caching.live.recorder import OperationRecorder, Recorder
 

@@ -11,7 +11,7 @@ from array import array
 from typing import Any
 
 from oag.caching.algorithms.user import UserPolicy
-from oag.caching.guides.learned import Learned
+from oag.caching.guides.learned.guide import Learned
 from oag.caching.live.callbacks import log_failure
 from oag.caching.live.contents import Contents
 from oag.caching.live.key_table import ABSENT, KeyTable

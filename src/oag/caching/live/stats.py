@@ -20,9 +20,6 @@ class Counts(NamedTuple):
 class Stats(Counts):
     """A named tuple of seven counts. The other figures are attributes beside them."""
 
-    # Pickles name the class by where 0.1.0 had it.
-    __module__ = "oag.caching.live.mapping"
-
     #: The values that the program had to load: one for each miss, except where it waited for another's computation,
     #: and one for each store after a failed `in` or `peek`.
     loads: int = 0

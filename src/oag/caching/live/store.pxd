@@ -31,7 +31,6 @@ cdef class Store:
     cdef public Flights flights
 
     cdef inline run(self, StepFunction step, key, long long code, argument)
-    cdef run_with_real_lock(self, StepFunction step, key, long long code, argument)
     cdef inline perform(self, StepFunction step, key, long long code, argument)
     @cython.locals(write=Write)
     cdef int catch_up(self) except -1

@@ -1,3 +1,4 @@
+# cython: embedsignature=True, embedsignature.format=clinic
 """The operations of a live cache, safe under threads, re-entry and interrupts.
 
 Users' code can run in the middle of an operation: a predictor, `__eq__`, `__del__`. If it comes back into the cache,
@@ -49,30 +50,22 @@ class Store:
     def run(self, step: "Step", key: object, code: int, argument: object) -> Any:
         """Take a step under the lock, and then make the callbacks that are due."""
         if not self.lock.is_counted:
-            return self.run_with_real_lock(step, key, code, argument)
-        if not self.lock.acquire():
-            try:
+            if self.lock.is_mine():
                 return step(self, key, code, argument, False)
+            with self.lock.real():
+                result = self.perform(step, key, code, argument)
+                departed = None if self.announcer is None else self.announcer.collect(self.tally)
+        else:
+            outermost = self.lock.acquire()
+            try:
+                if not outermost:
+                    return step(self, key, code, argument, False)
+                result = self.perform(step, key, code, argument)
+                departed = None if self.announcer is None else self.announcer.collect(self.tally)
             finally:
                 self.lock.release()
-        try:
-            result = self.perform(step, key, code, argument)
-            departed = None if self.announcer is None else self.announcer.collect(self.tally)
-        finally:
-            self.lock.release()
         if len(self.tally.parked) > PADDING:
             self.tally.let_go()
-        if departed is not None and self.announcer is not None:
-            self.announcer.announce(departed, self.tally)
-        return result
-
-    def run_with_real_lock(self, step: "Step", key: object, code: int, argument: object) -> Any:
-        if self.lock.is_mine():
-            return step(self, key, code, argument, False)
-        with self.lock.real():
-            result = self.perform(step, key, code, argument)
-            departed = None if self.announcer is None else self.announcer.collect(self.tally)
-        self.tally.let_go()
         if departed is not None and self.announcer is not None:
             self.announcer.announce(departed, self.tally)
         return result

@@ -1,6 +1,7 @@
 """`@oag.cached`: a `GuidedCache` in front of a function."""
 
 import inspect
+import time
 from collections.abc import Callable, Hashable
 from datetime import timedelta
 from functools import partial
@@ -9,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar, overload
 
 from oag.caching.memoize.function import CachedClassMethod, CachedFunction
 from oag.caching.memoize.signatures import Cached, ClassMethod, Decorator, Method, TakesClass, TakesSelf
-from oag.model.loss import MaxLoss
+from oag.model.loss import DEFAULT, MaxLoss
 from oag.model.trust import Trust
 from oag.util.errors import InputError, brief, whole
 
@@ -33,37 +34,76 @@ def cached(
     *,
     key: Callable[..., Hashable] | None = None,
     share: bool | float = True,
-    policy: str | Callable[..., Any] = "s3fifo",
+    policy: str | Callable[..., object] = "s3fifo",
     trust: Trust = "auto",
-    max_loss: MaxLoss = ...,
+    max_loss: MaxLoss = DEFAULT,
     allowance: float | None = None,
     predictor: Callable[..., float] | None = None,
-    getsizeof: Callable[[Any], float] | None = None,
+    guide: Callable[..., object] | None = None,
+    getsizeof: Callable[..., float] | None = None,
     ttl: float | timedelta | None = None,
-    timer: Callable[[], float] = ...,
+    timer: Callable[[], float] = time.monotonic,
+    on_evict: Callable[..., object] | None = None,
     seed: int | None = None,
 ) -> Decorator: ...
-def cached(maxsize: Any = 128, typed: bool = False, *, key: Any = None, share: Any = True, **settings: Any) -> Any:
+def cached(
+    maxsize: object = 128,
+    typed: bool = False,
+    *,
+    key: Callable[..., Hashable] | None = None,
+    share: bool | float = True,
+    policy: str | Callable[..., object] = "s3fifo",
+    trust: Trust = "auto",
+    max_loss: MaxLoss = DEFAULT,
+    allowance: float | None = None,
+    predictor: Callable[..., float] | None = None,
+    guide: Callable[..., object] | None = None,
+    getsizeof: Callable[..., float] | None = None,
+    ttl: float | timedelta | None = None,
+    timer: Callable[[], float] = time.monotonic,
+    on_evict: Callable[..., object] | None = None,
+    seed: int | None = None,
+) -> object:
     """Cache a function, a method or an `async def`, as `functools.lru_cache` does, but with guided evictions.
 
-    key: `key(*arguments)` gives the cache's key, for arguments that are not hashable or do not all matter.
-    share: concurrent calls that miss on one key compute it once. A number is how many seconds they wait for that,
-        True is 60, and with False each computes its own. Exceptions are not cached.
+    Parameters
+    ----------
+    maxsize
+        How many calls to keep, or with `getsizeof` the total of their sizes. None is no limit, and 0 keeps none. In a
+        bare `@cached` it is the function.
+    typed
+        Keep calls apart whose arguments are equal but of different types.
+    key
+        `key(*arguments)` gives the cache's key, for arguments that are not hashable or do not all matter.
+    share
+        Concurrent calls that miss on one key compute it once. A number is how many seconds they wait for that, True is
+        60, and with False each computes its own. Exceptions are not cached.
+    predictor
+        Is called with the function's own arguments, or with the key if there is a `key`. It gives the number of calls
+        until the same one comes again.
+    policy, trust, max_loss, allowance, guide, getsizeof, ttl, timer, on_evict, seed
+        As for `oag.GuidedCache`.
 
-    The other keywords are `GuidedCache`'s. `predictor` is called with the function's own arguments, or with the key
-    if there is a `key`. `cache_invalidate(*arguments)` forgets one call.
+    Returns
+    -------
+    function
+        With `cache_info()`, `cache_clear()`, `cache_parameters()`, `cache_invalidate(*arguments)` to forget one call,
+        and `cache`, which is its `GuidedCache`.
 
+    Examples
+    --------
     >>> @cached(maxsize=100)
     ... def square(x):
     ...     return x * x
     >>> square(3), square(3), square.cache_info()
     (9, 9, CacheInfo(hits=1, misses=1, maxsize=100, currsize=1))
     """
+    options = dict(locals())
     if key is not None and (not callable(key) or typed):
         raise InputError(f"key must be a function, and takes the place of typed; it is {brief(key)}")
     if not isinstance(share, Real) or not float(share) >= 0:
         raise InputError(f"share must be True, False or a number of seconds, not {brief(share)}")
-    options = settings | {"typed": typed, "key": key, "patience": USUAL_PATIENCE if share is True else float(share)}
+    options["patience"] = USUAL_PATIENCE if options.pop("share") is True else float(share)
     if callable(maxsize) or isinstance(maxsize, classmethod):
         return _wrap(maxsize, options | {"maxsize": 128})
     if maxsize is not None:
@@ -71,7 +111,7 @@ def cached(maxsize: Any = 128, typed: bool = False, *, key: Any = None, share: A
     return partial(_wrap, options=options | {"maxsize": maxsize})
 
 
-def _wrap(function: Any, options: dict[str, Any]) -> Any:
+def _wrap(function: object, options: dict[str, object]) -> Any:
     if isinstance(function, staticmethod):
         return staticmethod(_wrap(function.__func__, options))
     if isinstance(function, classmethod):

@@ -1,7 +1,7 @@
 """Feeding tasks to an executor."""
 
 import queue
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future
 from itertools import islice
 
@@ -13,7 +13,7 @@ MOST_IN_FLIGHT = 2048
 # What a worker answers when it has not seen the job and cannot open its file.
 SEND_IT = "send the job"
 
-Done = Iterator[tuple[Task, Outcome | str]]
+Done = Generator[tuple[Task, Outcome | str], None, None]
 # Its second argument says whether the task must carry the whole job.
 Submit = Callable[[Task, bool], Future[Outcome | str]]
 

@@ -49,7 +49,7 @@ def read_edges(source: Source, top: str) -> Graph:
     wanted = _ends(table, weight)
     source.steps.append(f"{table.label(wanted[0])} arrives, {table.label(wanted[1])} waits")
     _point_out(table, wanted, weight)
-    sides, batches = (Numbering(), Numbering()), list(table.batches(wanted + [weight] * (weight is not None)))  # type: ignore[list-item]
+    sides, batches = (Numbering(), Numbering()), list(table.batches(wanted + ([weight] if weight is not None else [])))
     mark, weights = "." if weight is None else decimal_mark(table, batches, [2]), []
     for batch in batches:
         if any(map(is_list, batch.columns)):

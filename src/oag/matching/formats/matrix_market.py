@@ -58,7 +58,9 @@ def read_matrix(source: Source, top: str) -> Graph:
     banner, weight = _banner(top), source.file.weight_column
     mirror = next((sign for word, sign in MIRRORS.items() if word in banner), None)
     source.steps.append(
-        "Matrix Market" + " without its banner" * (not banner) + " (symmetric, so mirrored)" * bool(mirror)
+        "Matrix Market"
+        + (" without its banner" if not banner else "")
+        + (" (symmetric, so mirrored)" if mirror else "")
     )
     if weight is not None and (
         str(weight).lower() not in ("value", "weight", "3") or {"pattern", "complex"} & set(banner)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from oag.api.inspection import FileKind
 from oag.io.file import File
+from oag.io.inspection import FileKind
 from oag.io.numbers import counts
 from oag.io.source import Reading, Source, opened
 from oag.io.table import Table

@@ -5,7 +5,7 @@ from oag.mts.optimum cimport Work
 
 
 @cython.final
-cdef class Bulletin:
+cdef class IssuedForecast:
     cdef public const double[::1] values
     cdef public const long long[::1] targets, known_from
     cdef public long long[::1] latest
@@ -16,5 +16,5 @@ cdef class Bulletin:
     cdef long long reach(self, long long request) noexcept
 
 cdef class Forecast(Planning):
-    cdef public Bulletin bulletin
+    cdef public IssuedForecast forecast
     cdef public Work work

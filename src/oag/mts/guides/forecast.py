@@ -9,7 +9,7 @@ from oag.mts.optimum import Work
 from oag.wiring.environment import GuideContext
 
 
-class Bulletin:
+class IssuedForecast:
     """A forecast as far as it has been issued. `latest[time]` is its newest row for that time, or -1.
 
     `issues` are its rows in the order in which they become known. With none, rows may be `post`ed instead.
@@ -56,16 +56,16 @@ class Forecast(Planning):
 
     def __init__(self, context: GuideContext) -> None:
         Planning.__init__(self, context.base, False)
-        self.bulletin: Bulletin = context.environment.bulletin(context.spec)
-        self.work = Work(self.bulletin.values, self.system.metric, True)
+        self.forecast: IssuedForecast = context.environment.forecast(context.spec)
+        self.work = Work(self.forecast.values, self.system.metric, True)
 
     def advise(self, request: int) -> int:
-        return -1 if self.bulletin.is_silent else self.best(request)
+        return -1 if self.forecast.is_silent else self.best(request)
 
     def look(self, request: int) -> None:
         self.work.reset(-1)
-        for later in range(request + self.bulletin.reach(request), request, -1):
-            self.work.add(self.bulletin.latest[later])
+        for later in range(request + self.forecast.reach(request), request, -1):
+            self.work.add(self.forecast.latest[later])
 
     def ahead(self, request: int, state: int) -> float:
         return self.work.excess(state)

@@ -36,12 +36,12 @@ class LearnedForecast(Forecast):
 
     def advise(self, request: int) -> int:
         self.see(request)
-        return -1 if self.seasons.count <= SILENT_ROWS and self.bulletin.is_silent else self.best(request)
+        return -1 if self.seasons.count <= SILENT_ROWS and self.forecast.is_silent else self.best(request)
 
     def look(self, request: int) -> None:
         self.see(request)
-        now, reach = self.seasons.count - 1, self.bulletin.reach(request)
-        steps = min(max(self.bulletin.horizon, 2 * self.seasons.period), LONGEST_PLAN) if self.bulletin.horizon else 0
+        now, reach = self.seasons.count - 1, self.forecast.reach(request)
+        steps = min(max(self.forecast.horizon, 2 * self.seasons.period), LONGEST_PLAN) if self.forecast.horizon else 0
         self.fadings[0] = 1.0
         for step in range(steps):
             self.fadings[step + 1] = self.fadings[step] * self.seasons.fading
@@ -54,10 +54,10 @@ class LearnedForecast(Forecast):
 
     def corrected(self, request: int, step: int, state: int) -> float:
         states = self.system.states
-        given = self.bulletin.values[self.bulletin.latest[request + step] * states + state]
-        if self.bulletin.latest[request] < 0:
+        given = self.forecast.values[self.forecast.latest[request + step] * states + state]
+        if self.forecast.latest[request] < 0:
             return given
         error = (
-            self.paid[request * states + state] - self.bulletin.values[self.bulletin.latest[request] * states + state]
+            self.paid[request * states + state] - self.forecast.values[self.forecast.latest[request] * states + state]
         )
         return given + self.fadings[step] * error if abs(error) < FORBIDDEN else given

@@ -1,8 +1,11 @@
 """What the learned guide remembers of recent keys, and the features of a request that it makes of that."""
 
-from oag.caching.guides.hazards import Hazards
-from oag.caching.guides.shortcuts import Shortcuts
-from oag.caching.guides.trials import Trials
+from array import array
+from itertools import accumulate
+
+from oag.caching.guides.learned.hazards import Hazards
+from oag.caching.guides.learned.shortcuts import Shortcuts
+from oag.caching.guides.learned.trials import Trials
 from oag.kernel import native
 from oag.kernel.arrays import grown, ints, shorts
 from oag.kernel.hash_index import HashIndex
@@ -21,6 +24,21 @@ TRAITS = 7
 CLOCK = 2**31 - 1
 FEWEST_RECORDS = 4096
 GROWTH_STEP = 16_384
+# The features of a request, in the order in which `describe` gives them, and how many values each can have.
+# Counts and gaps are on a logarithmic scale, and a gap is the number of requests between two for one key.
+FEATURES = {
+    "the key's requests": 16,
+    "its mean gap": 64,
+    "its requests, fading over 8 fills of the cache": 48,
+    "its requests, fading over 64 fills": 48,
+    "the gap of the request before, and whether the key is new": 68,
+    "how long requests have repeated an earlier order, or all been new": 24,
+    "the recent share of new keys, and whether this one is": 32,
+    "its last gap and its requests together": 270,
+    "age relative to its last gap, by how regular the key and the stream are": 5,
+    "age relative to its mean gap, by its requests": 4,
+    "age relative to the stream's last long gap, by whether the key is new": 3,
+}
 
 
 class History:
@@ -30,7 +48,7 @@ class History:
     """
 
     def __init__(self, entries: int) -> None:
-        self.hazards = Hazards(entries)
+        self.hazards = Hazards(entries, len(FEATURES), sum(FEATURES.values()))
         self.trials = Trials(self.hazards)
         self.index = HashIndex(1)
         self.times = ints()
@@ -38,7 +56,10 @@ class History:
         self.count = self.hand = self.now = 0
         self.shortcuts = Shortcuts()
         # The latest request's features, and its row of shortcuts.
-        self.features = shorts(11)
+        self.features = shorts(len(FEATURES))
+        # The model numbers the values of all features in one range. This is where each feature's begin.
+        self.first_values = array("i", accumulate(FEATURES.values(), initial=0))
+        self.described = 0
         self.shortcut = 0
         # The stream around a request: the gap of the one before it, also in half-octaves; how long requests have been
         # repeating an earlier order or (below 0) all been new; the recent share of new keys; and the last long gap.
@@ -114,7 +135,7 @@ class History:
             gap = ((self.now - self.times[record]) & CLOCK) + 1
             step = native.log_steps(gap, 1) + 1
             is_regular = self.traits[at + COUNT] > 0 and -2 < step - self.traits[at + GAP] < 2
-            self.welcome_back(at, gap, step)
+            self.note_return(at, gap, step)
         self.tick(record)
         if gap > 0 and 16 * max(gap - self.last_gap, self.last_gap - gap) <= gap:
             self.run = min(max(self.run, 0) + 1, 2047)
@@ -128,7 +149,7 @@ class History:
         if tries:
             self.traits[at + TRIAL] = self.trials.begin(record, self.features, self.now)
 
-    def welcome_back(self, at: int, gap: int, step: int) -> None:
+    def note_return(self, at: int, gap: int, step: int) -> None:
         if self.traits[at + TRIAL] >= 0:
             self.trials.returned(self.traits[at + TRIAL], self.now + 1)
             self.traits[at + TRIAL] = -1
@@ -144,28 +165,37 @@ class History:
         return fresh  # noqa: RET504
 
     def describe(self, at: int, step: int, is_regular: bool) -> None:
-        """Each feature has a range of kinds of its own, which begins at the first number added."""
+        """Give the `FEATURES` of a request, whose key's traits begin `at` and whose gap is `step` half-octaves."""
         count, mean = self.traits[at + COUNT], (self.traits[at + MEAN_GAP] + 8) >> 4
         often = count if count < 4 else native.log_steps(count, 1)
         is_new = 1 if step == 0 else 0
         run = 0 if self.run == 0 else native.log_steps(max(self.run, -self.run), 0) + (1 if self.run > 0 else 12)
-        self.features[0] = self.hazards.row(often, 1)
-        self.features[1] = self.hazards.row(16 + mean, 1)
-        self.features[2] = self.hazards.row(80 + native.log_steps(self.traits[at + FADING], 2) - 16, 1)
-        self.features[3] = self.hazards.row(128 + native.log_steps(self.traits[at + LASTING], 2) - 16, 1)
-        self.features[4] = self.hazards.row(176 + ((self.last_step + 1) & ~1) + is_new, 1)
-        self.features[5] = self.hazards.row(244 + run, 1)
         novelty = int(15.99 * self.novelty)
-        self.features[6] = self.hazards.row(268 + 2 * novelty + is_new, 1)
-        self.features[7] = self.hazards.row(300 + 8 * ((step + 1) >> 1) + min(often, 7), 1)
-        self.features[8] = self.relative(570, (1 if is_regular else 0) + (2 if self.run > 2 else 0), step)
-        self.features[9] = self.relative(575, min(count, 2), mean)
-        self.features[10] = self.relative(580, is_new, self.long_step)
+        self.described = 0
+        self.give(often)
+        self.give(mean)
+        self.give(native.log_steps(self.traits[at + FADING], 2) - 16)
+        self.give(native.log_steps(self.traits[at + LASTING], 2) - 16)
+        self.give(((self.last_step + 1) & ~1) + is_new)
+        self.give(run)
+        self.give(2 * novelty + is_new)
+        self.give(8 * ((step + 1) >> 1) + min(often, 7))
+        self.give_relative((1 if is_regular else 0) + (2 if self.run > 2 else 0), step)
+        self.give_relative(min(count, 2), mean)
+        self.give_relative(is_new, self.long_step)
         lasting = min(native.log_steps(self.traits[at + LASTING], 1) - 8, 7)
         self.shortcut = self.shortcuts.row(8 * ((step + 1) >> 1) + lasting)
 
-    def relative(self, first: int, kind: int, step: int) -> int:
-        """Weights by how the age compares with a gap, so that a loop of one length teaches it loops of all."""
+    def give(self, value: int) -> None:
+        """The next feature's value, from 0."""
+        self.features[self.described] = self.hazards.row(self.first_values[self.described] + value, 1)
+        self.described += 1
+
+    def give_relative(self, value: int, step: int) -> None:
+        """The same, but its weights go by the age over a gap, so that a loop of one length teaches loops of all."""
         if step == 0:
-            return self.hazards.row(first, 1)
-        return self.hazards.row(first + 1 + kind, 3) + 32 - min(max(step - self.hazards.lowest, -16), 32)
+            self.give(0)
+        else:
+            row = self.hazards.row(self.first_values[self.described] + 1 + value, 3)
+            self.features[self.described] = row + 32 - min(max(step - self.hazards.lowest, -16), 32)
+            self.described += 1

@@ -1,11 +1,11 @@
 cimport cython
 
-from oag.caching.guides.hazards cimport Hazards
+from oag.caching.guides.learned.hazards cimport Hazards
 from oag.caching.queues cimport Segments
 from oag.kernel.streams cimport Stream
 
 
-cdef Py_ssize_t FEATURES, STAGES, FREE
+cdef Py_ssize_t STAGES, FREE
 cdef long long NEVER_DUE
 
 @cython.final

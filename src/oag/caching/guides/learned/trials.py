@@ -1,11 +1,10 @@
 """The requests that the learned guide follows to their outcome, and learns from."""
 
-from oag.caching.guides.hazards import Hazards
+from oag.caching.guides.learned.hazards import Hazards
 from oag.caching.queues import Segments
 from oag.kernel.arrays import Ints, grown, ints, longs, shorts
 from oag.kernel.streams import Stream
 
-FEATURES = 11
 # A trial reports to the model when its key returns, and each time that it has outlived a stage of two buckets.
 STAGES = 16
 FREE = STAGES
@@ -35,7 +34,7 @@ class Trials:
         before, count = len(self.owners), min(count, MOST_TRIALS)
         self.queues.grow(count)
         self.starts = grown(self.starts, count)
-        self.features = grown(self.features, count * FEATURES)
+        self.features = grown(self.features, count * self.hazards.features)
         self.owners = grown(self.owners, count)
         for trial in range(before, count):
             self.queues.place(trial, FREE + 1)
@@ -53,8 +52,8 @@ class Trials:
             return -1
         self.starts[trial] = now
         self.owners[trial] = owner
-        for feature in range(FEATURES):
-            self.features[trial * FEATURES + feature] = features[feature]
+        for feature in range(self.hazards.features):
+            self.features[trial * self.hazards.features + feature] = features[feature]
         self.enter(trial, 0)
         return trial
 
@@ -70,7 +69,7 @@ class Trials:
     def returned(self, trial: int, now: int) -> None:
         first = 2 * (self.queues.segment[trial] - 1)
         last = max(first, self.hazards.bucket(now - self.starts[trial]))
-        self.hazards.learn(self.features, trial * FEATURES, first, last, True)
+        self.hazards.learn(self.features, trial * self.hazards.features, first, last, True)
         self.queues.place(trial, FREE + 1)
 
     def advance(self, now: int) -> int:
@@ -81,7 +80,7 @@ class Trials:
                 trial = self.queues.fronts[stage + 1]
                 self.due[stage] = NEVER_DUE if trial < 0 else self.end_of(trial, stage)
                 if self.due[stage] <= now:
-                    self.hazards.learn(self.features, trial * FEATURES, 2 * stage, 2 * stage + 1, False)
+                    self.hazards.learn(self.features, trial * self.hazards.features, 2 * stage, 2 * stage + 1, False)
                     if stage + 1 == STAGES or not self.has_room(stage + 1):
                         self.queues.place(trial, FREE + 1)
                         return self.owners[trial]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from oag.api.imports import load
+from oag.evaluate.imports import load
 from oag.io.file import as_file, file_name, is_path
 from oag.io.guidance import read_answers
 from oag.io.source import Reading

@@ -4,7 +4,7 @@ Ages are cut into buckets of half an octave. The *hazard* of a bucket is the cha
 that it has not before. Its log-odds are a sum over a request's features. Each feature picks a row of `weights`, which
 has one for each bucket, and a shift that holds for all buckets and so is learned sooner.
 
-A key's worth is its hit density: the hits to expect per unit of waiting, under the best plan for how long to keep it.
+A key's worth is its hit density: the hits to expect per unit of waiting, if it is kept for the best length of time.
 Ranking by that is the idea of Beckmann, Chen and Cidon, "LHD", NSDI 2018.
 """
 
@@ -15,19 +15,20 @@ from oag.kernel import native
 from oag.kernel.arrays import Ints, floats, grown, ints, shorts, singles
 
 BUCKETS = 32
-FEATURES = 11
 # How many buckets one ranking is good for.
-AHEAD = 4
-KINDS = 584
+AHEAD = RANKED_BUCKETS = 4
 # The logistic function, in sixteenths from -16 to 16.
 CHANCES = array("d", [1.0 / (1.0 + math.exp((256 - step) / 16.0)) for step in range(512)])
 
 
 class Hazards:
-    """A row is made when its kind of request is first seen. Bucket 0 takes all ages up to an eighth of the cache."""
+    """A request has so many `features`, which have so many `values` between them. Each value gets its row of weights
+    when it is first seen. Bucket 0 takes all ages up to an eighth of the cache's `entries`.
+    """
 
-    def __init__(self, entries: int) -> None:
-        self.rows = shorts(KINDS, -1)
+    def __init__(self, entries: int, features: int, values: int) -> None:
+        self.features = features
+        self.rows = shorts(values, -1)
         self.used = 0
         self.weights, self.shifts = singles(), floats()
         # Sums of squared errors, by which steps shrink as evidence grows.
@@ -53,12 +54,12 @@ class Hazards:
     def bucket(self, age: int) -> int:
         return min(max(native.log_steps(age, 1) - self.lowest, 0), BUCKETS - 1)
 
-    def row(self, kind: int, span: int) -> int:
-        """Where the weights of a kind begin. They are `span` rows long."""
-        row = self.rows[kind]
-        return row if row >= 0 else self.add_row(kind, span)
+    def row(self, value: int, span: int) -> int:
+        """Where the weights of a value begin. They are `span` rows long."""
+        row = self.rows[value]
+        return row if row >= 0 else self.add_row(value, span)
 
-    def add_row(self, kind: int, span: int) -> int:
+    def add_row(self, value: int, span: int) -> int:
         if self.used + span > len(self.shifts):
             rows = self.used + span + self.used // 4 + 8
             self.weights = grown(self.weights, rows * BUCKETS)
@@ -66,13 +67,13 @@ class Hazards:
             self.weight_errors = grown(self.weight_errors, rows * BUCKETS)
             self.shift_errors = grown(self.shift_errors, rows)
             self.shifts = grown(self.shifts, rows)
-        self.rows[kind] = self.used * BUCKETS
+        self.rows[value] = self.used * BUCKETS
         self.used += span
-        return self.rows[kind]
+        return self.rows[value]
 
     def shift(self, features: Ints, at: int) -> float:
         total = 0.0
-        for feature in range(FEATURES):
+        for feature in range(self.features):
             total += self.shifts[features[at + feature] >> 5]
         return total
 
@@ -82,10 +83,10 @@ class Hazards:
         errors = squares = 0.0
         for bucket in range(first, last + 1):
             odds = shift + self.priors[bucket] / 256.0
-            for feature in range(FEATURES):
+            for feature in range(self.features):
                 odds += self.weights[features[at + feature] + bucket]
             error = (1.0 if returned and bucket == last else 0.0) - chance(odds)
-            for feature in range(FEATURES):
+            for feature in range(self.features):
                 cell = features[at + feature] + bucket
                 # The cap keeps steps large enough to follow a workload that changes.
                 seen = min(self.weight_errors[cell] + error * error, 500.0)
@@ -97,7 +98,7 @@ class Hazards:
             if bucket > 0:
                 errors += error
                 squares += error * error
-        for feature in range(FEATURES):
+        for feature in range(self.features):
             cell = features[at + feature] >> 5
             seen = self.shift_errors[cell] = min(self.shift_errors[cell] + squares, 500.0)
             self.shifts[cell] += errors / (40.0 + 2.0 * seen)
@@ -105,7 +106,8 @@ class Hazards:
     def rank(self, features: Ints, at: int, first: int, last: int) -> None:
         """After the features, write their worth in the `AHEAD` buckets from `first`, as eighths of an octave.
 
-        Going down from the bucket `last`, a plan takes in the one after it if that is the denser.
+        The worth in a bucket is the highest hits per unit of time that can be had by keeping the key until some later
+        bucket. Working back from `last`, we keep it into the next bucket wherever that raises the rate.
         """
         last = min(max(last, first), first + 15)
         shift = int(256.0 * self.shift(features, at) + 65536.0)
@@ -119,22 +121,20 @@ class Hazards:
             share = (1.0 - hazard) * goes_on
             hits, time = hazard + share * hits, wait + share * time
             if bucket < first + AHEAD:
-                features[at + FEATURES + bucket - first] = native.log_steps(hits / time, 3)
+                features[at + self.features + bucket - first] = native.log_steps(hits / time, 3)
         for bucket in range(last + 1 - first, AHEAD):
-            features[at + FEATURES + bucket] = features[at + FEATURES + bucket - 1] - 4
+            features[at + self.features + bucket] = features[at + self.features + bucket - 1] - 4
 
     def add_up(self, features: Ints, at: int, first: int, shift: int) -> None:
-        """Where 16 buckets stand in `CHANCES`. It is spelled out so that the C compiler can use vector registers."""
-        a, b, c, d = features[at], features[at + 1], features[at + 2], features[at + 3]
-        e, f, g, h = features[at + 4], features[at + 5], features[at + 6], features[at + 7]
-        i, j, k = features[at + 8], features[at + 9], features[at + 10]
+        """For 16 buckets from `first`, put the place of their log-odds in `CHANCES` into `sums`."""
         for step in range(16):
-            n = first + step
-            total = self.rounded[a + n] + self.rounded[b + n] + self.rounded[c + n] + self.rounded[d + n]
-            total += self.rounded[e + n] + self.rounded[f + n] + self.rounded[g + n] + self.rounded[h + n]
-            total += self.rounded[i + n] + self.rounded[j + n] + self.rounded[k + n]
-            odds = min(max(total + self.priors[n] + shift + 4104, 0), 8191)
-            self.sums[step] = odds >> 4
+            self.sums[step] = self.priors[first + step] + shift + 4104
+        for feature in range(self.features):
+            row = features[at + feature] + first
+            for step in range(16):
+                self.sums[step] += self.rounded[row + step]
+        for step in range(16):
+            self.sums[step] = min(max(self.sums[step], 0), 8191) >> 4
 
 
 def chance(odds: float) -> float:

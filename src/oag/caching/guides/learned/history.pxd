@@ -1,8 +1,8 @@
 cimport cython
 
-from oag.caching.guides.hazards cimport Hazards
-from oag.caching.guides.shortcuts cimport Shortcuts
-from oag.caching.guides.trials cimport Trials
+from oag.caching.guides.learned.hazards cimport Hazards
+from oag.caching.guides.learned.shortcuts cimport Shortcuts
+from oag.caching.guides.learned.trials cimport Trials
 from oag.kernel cimport native
 from oag.kernel.hash_index cimport HashIndex
 
@@ -15,10 +15,10 @@ cdef class History:
     cdef public Hazards hazards
     cdef public Trials trials
     cdef public HashIndex index
-    cdef public int[::1] times
+    cdef public int[::1] times, first_values
     cdef public short[::1] traits, features
     cdef public Shortcuts shortcuts
-    cdef public int shortcut, count, hand, last_step, run, long_step
+    cdef public int described, shortcut, count, hand, last_step, run, long_step
     cdef public long long now, entries, reach, last_gap
     cdef public double novelty
 
@@ -31,9 +31,10 @@ cdef class History:
     cdef inline void tick(self, int record) noexcept
     @cython.locals(gap=cython.longlong, step=int, is_regular=bint)
     cdef int observe(self, int record, bint tries) except -1
-    cdef inline void welcome_back(self, Py_ssize_t at, long long gap, int step) noexcept
+    cdef inline void note_return(self, Py_ssize_t at, long long gap, int step) noexcept
     @cython.locals(fresh=int)
     cdef inline int faded(self, int count, long long gap, double span) noexcept
     @cython.locals(count=int, mean=int, often=int, is_new=int, run=int, novelty=int)
     cdef inline int describe(self, Py_ssize_t at, int step, bint is_regular) except -1
-    cdef inline int relative(self, int first, int kind, int step) except -1
+    cdef inline int give(self, int value) except -1
+    cdef inline int give_relative(self, int value, int step) except -1

@@ -1,22 +1,24 @@
-"""The `learned` guide: an online predictor that needs no training step, in memory bounded by the cache's."""
+"""Choosing the page to evict by the model's estimate of its worth."""
 
 from typing import Any
 
 from oag.caching.guides.candidates import Candidates
-from oag.caching.guides.history import History
+from oag.caching.guides.learned.hazards import RANKED_BUCKETS
+from oag.caching.guides.learned.history import FEATURES as FEATURE_TABLE
+from oag.caching.guides.learned.history import History
 from oag.kernel import native
 from oag.kernel.arrays import grown, ints, longs, shorts
 from oag.kernel.hash_index import HashIndex
 from oag.kernel.indexed_set import IndexedSet
 from oag.wiring.environment import GuideContext
 
-FEATURES = 11
-AHEAD = 4
+FEATURES = len(FEATURE_TABLE)
+AHEAD = RANKED_BUCKETS
 # A slot's notes: the features of its page's last request, its worth in a few buckets, the first of those or -1, and
 # its row of shortcuts.
-NOTES = 17
-RANKED_FROM = 15
-SHORTCUT = 16
+RANKED_FROM = FEATURES + AHEAD
+SHORTCUT = RANKED_FROM + 1
+NOTES = SHORTCUT + 1
 # It looks at this many pages for each eviction, on average.
 LOOKS = 24
 # A page that the reference has evicted seems this much less worthy, in eighths of an octave. So where the model sees
@@ -25,9 +27,9 @@ DEFERENCE = 2
 
 
 class Hand:
-    """Goes round a set of pages, and stops at the first whose worth is under a `bar`.
+    """A clock hand: it goes round a set of pages, and stops at the first whose worth is under a threshold, the `bar`.
 
-    The bar moves so that this takes `LOOKS` steps on average, which chooses better than the least of as many.
+    The bar adapts so that this takes `LOOKS` steps on average. That evicts better than sampling as many pages.
     """
 
     def __init__(self) -> None:
@@ -102,9 +104,9 @@ class Learned(Candidates):
             record = self.records[slot] if slot >= 0 else self.history.record_of(self.fingerprint(page))
             self.history.observe(record, tries)
         if slot < 0 and self.cache.cached[page]:
-            slot = self.seat(page, record)
+            slot = self.assign_slot(page, record)
         if slot >= 0:
-            for feature in range(11):
+            for feature in range(FEATURES):
                 self.notes[slot * NOTES + feature] = self.history.features[feature]
             self.notes[slot * NOTES + SHORTCUT] = self.history.shortcut
         return slot
@@ -112,7 +114,7 @@ class Learned(Candidates):
     def fingerprint(self, page: int) -> int:
         return page if self.fingerprints is None else self.fingerprints.codes[page]
 
-    def seat(self, page: int, record: int) -> int:
+    def assign_slot(self, page: int, record: int) -> int:
         if self.vacant > 0:
             self.vacant -= 1
             slot = self.free[self.vacant]
@@ -150,8 +152,8 @@ class Learned(Candidates):
 
     def appraise(self, page: int, slot: int, bar: float) -> int:
         bucket = self.history.hazards.bucket(self.history.now - self.stamps[slot] + 1)
-        bulk = native.log_steps(self.cache.sizes[page], 3) if self.per_byte else 0
-        worth = self.worth(slot * NOTES, bucket, bar + bulk) - bulk
+        size_steps = native.log_steps(self.cache.sizes[page], 3) if self.per_byte else 0
+        worth = self.worth(slot * NOTES, bucket, bar + size_steps) - size_steps
         end = int(self.history.hazards.edges[bucket + 1])
         self.marks[slot] = (self.stamps[slot] + end - 1) << 16 | worth
         return self.marks[slot]

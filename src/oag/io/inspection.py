@@ -28,7 +28,26 @@ class FileKind(NamedTuple):
 
 
 def inspect(file: Any, kind: str | None = None) -> dict[str, Any]:
-    """How a file is read and what is in it. `kind` is "trace", "graph" or "costs"; None guesses."""
+    """How a file is read, and what is in it. This is `oag inspect`.
+
+    Parameters
+    ----------
+    file
+        A path, a data frame or an `oag.File`.
+    kind
+        "trace", "graph" or "costs". None guesses.
+
+    Returns
+    -------
+    dict
+        The `kind`, how it was read (`read_as`), its counts, and any `notices`.
+
+    Examples
+    --------
+    >>> import oag
+    >>> inspect(oag.File({"key": ["a", "b", "a"]}))["distinct"]
+    2
+    """
     if (source := as_file(file)) is None:
         raise InputError(f"inspect takes a path or an oag.File, not {brief(file)}")
     kinds = {each.name: each for each in (locate(problem.files) for problem in built_in().values() if problem.files)}

@@ -1,7 +1,7 @@
 cimport cython
 
 from oag.caching.guides.candidates cimport Candidates
-from oag.caching.guides.history cimport History
+from oag.caching.guides.learned.history cimport History
 from oag.kernel cimport native
 from oag.kernel.hash_index cimport HashIndex
 from oag.kernel.indexed_set cimport IndexedSet
@@ -33,12 +33,12 @@ cdef class Learned(Candidates):
     @cython.final
     cdef inline long long fingerprint(self, int page) noexcept
     @cython.final
-    cdef inline int seat(self, int page, int record) noexcept
+    cdef inline int assign_slot(self, int page, int record) noexcept
     @cython.final
     @cython.locals(first=int, shortcut=int)
     cdef inline int worth(self, Py_ssize_t at, int bucket, double bar) noexcept
     @cython.final
-    @cython.locals(end=cython.longlong, worth=cython.longlong, bulk=int)
+    @cython.locals(end=cython.longlong, worth=cython.longlong, size_steps=int)
     cdef inline long long appraise(self, int page, int slot, double bar) noexcept
     @cython.locals(hand=Hand, bar=cython.longlong, place=int, looked=int, best=int, least=cython.longlong, slot=int)
     cdef int pick(self, IndexedSet among) noexcept

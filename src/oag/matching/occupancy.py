@@ -3,10 +3,10 @@
 from collections import deque
 
 # An arrival's number, and the node that each run gave it or -1. The matcher's own run is first.
-Stay = tuple[int, list[int]]
+Assignment = tuple[int, list[int]]
 
 
-class Stays:
+class Occupancy:
     """The reference and the shadows give an arrival other nodes than we do, and are taken to keep it for as long.
 
     One that we turned away is taken to leave with the first that came after it.
@@ -14,8 +14,8 @@ class Stays:
 
     def __init__(self) -> None:
         self._arrivals = 0
-        self._ours: dict[int, deque[Stay]] = {}
-        self._theirs: deque[Stay] = deque()
+        self._ours: dict[int, deque[Assignment]] = {}
+        self._theirs: deque[Assignment] = deque()
 
     def begin(self, nodes: list[int]) -> None:
         self._arrivals += 1

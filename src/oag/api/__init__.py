@@ -1,1 +1,0 @@
-"""What the library calls of all problems share: options, guides and files in, results out."""

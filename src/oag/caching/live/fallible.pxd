@@ -1,4 +1,0 @@
-from oag.caching.guides.candidates cimport Predicted
-
-cdef class Fallible(Predicted):
-    pass

@@ -1,0 +1,78 @@
+"""A row of results, as the package's own code sees it. Users get the same dicts; docs/api.md explains each key."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias, TypedDict, cast
+
+# What a problem says of its input. Each kind has keys of its own, which only its description reads.
+Facts: TypeAlias = dict[str, Any]
+
+
+class Row(TypedDict, total=False):
+    """A setting and what was measured of it. A window or an interval has the same keys for its part of the input."""
+
+    policy: str
+    # It is None for a problem that has no size, where nothing reads it as a number.
+    size: int
+    size_unit: str
+    sample: float
+    guide: str | None
+    guide_kind: str | None
+    trust: float | str | None
+    max_loss: float | None
+    beta: float | str | None
+    corruption: str | None
+    error: str
+
+    runs: int
+    start: int
+    stop: int
+    value: float
+    ci95: list[float] | None
+    by_stretch: list[float]
+    optimum: float | None
+    ratio: float | None
+    ratio_ci95: list[float] | None
+    worst_ratio: float | None
+    worst_instance: int
+
+    allowance: float | None
+    slack: float | None
+    base_value: float | None
+    base_observes: bool
+    bound: float | None
+    published_bound: float | None
+    anytime_bound: float | None
+    robustness: float | None
+    additive: float | None
+
+    valid_guidance: float | None
+    mean_trust: float
+    trust_history: list[list[float]]
+    measured_beta: float | None
+    measured_beta_ci95: list[float] | None
+    timeline: "list[Row]"
+    worst_window: "Row"
+    interval: "Row"
+
+
+def figure_in(row: Mapping[str, object], key: str) -> float | None:
+    """The number under a key that a problem names, such as "miss_ratio"."""
+    return cast(Mapping[str, float | None], row).get(key)
+
+
+def known_figure(row: Row, key: str) -> float:
+    """The same, where the row must have it."""
+    return cast(Mapping[str, float], row)[key]
+
+
+def with_fields(row: Row, fields: Mapping[str, object]) -> Row:
+    """A row with further keys, which may be a problem's own."""
+    return cast(Row, {**row, **fields})
+
+
+def guide_kind(row: Row) -> str | None:
+    """Results that were saved before rows had their guide's kind have only its name to go by."""
+    if row.get("guide") is None or "guide_kind" in row:
+        return row.get("guide_kind")
+    word, colon, _ = str(row["guide"]).partition(":")
+    return "answers" if word == "file" else "blended" if word == "learned" and colon else word
