@@ -161,3 +161,35 @@ def test_a_coroutine_may_recurse_on_its_own_key():
         return await fetch() + 1 if next(depths) else 0
 
     assert asyncio.run(asyncio.wait_for(fetch(), 30)) == 1
+
+
+def test_a_value_from_another_loop_outdates_an_older_task():
+    slow, quick, delays, now = ManualLoop(), ManualLoop(), iter([9, 0, 1]), [0]
+
+    @oag.cached(ttl=1, timer=lambda: now[0])
+    async def fetch():
+        return await asyncio.sleep(delay := next(delays), delay)
+
+    for loop in (slow, quick):
+        loop.create_task(fetch())
+        loop.advance()
+    now[0] = 5
+    later = slow.create_task(fetch())
+    for _ in range(10):
+        slow.advance(1)
+    assert later.result() == 1
+    slow.close(), quick.close()
+
+
+def test_a_function_that_raises_cancelled_error_is_not_run_for_each_caller():
+    runs = []
+
+    @oag.cached
+    async def fetch():
+        runs.append(await asyncio.sleep(0))
+        raise asyncio.CancelledError
+
+    async def crowd():
+        return await asyncio.gather(*(fetch() for _ in range(50)), return_exceptions=True)
+
+    assert (len(asyncio.run(crowd())), len(runs)) == (50, 2)

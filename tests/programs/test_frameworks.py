@@ -156,3 +156,33 @@ def test_the_methods_that_python_binds_by_itself():
     metre = Unit("m")
     assert metre is Unit("m") is metre.__new__(Unit, "m") is not Derived("m")
     assert (Unit[int] is Unit[int], Derived[int], Derived.is_derived) == (True, [Derived, int], True)
+
+
+def test_cloudpickle_keeps_its_attributes_and_a_cached_class_method():
+    import cloudpickle
+
+    class Local:
+        @oag.cached
+        @classmethod
+        def name(cls):
+            return cls.__name__
+
+    function = oag.cached(lambda: 1)
+    function.version = 3
+    twin, kind = pickle.loads(cloudpickle.dumps((function, Local)))
+    assert (twin(), twin(), twin.cache_info().hits, twin.version, kind.name()) == (1, 1, 1, 3, "Local")
+
+
+def test_odd_callables_and_arguments_do_not_disturb_it():
+    class Client:
+        def __init__(self):
+            self._key, self.region = "secret", "north"
+
+        def __call__(self, item):
+            return item
+
+        def __float__(self):
+            raise NotImplementedError
+
+    function, argument = oag.cached(Client()), Client()
+    assert (function(item=1), function(argument), function.region) == (1, argument, "north")

@@ -11,6 +11,7 @@ cdef class Flight:
     cdef readonly Computation latest
     cdef readonly bint is_stale
     cdef Flight next
+    cdef dict by_loop
 
 @cython.final
 @cython.freelist(8)

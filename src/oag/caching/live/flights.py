@@ -27,6 +27,14 @@ class Flight:
         self.is_stale = False
         # The next flight whose key has the same hash.
         self.next: Flight | None = None
+        self.by_loop: dict[object, Any] | None = None
+
+    @property
+    def loops(self) -> dict[object, Any]:
+        """For an `async def`: each event loop's tasks."""
+        if self.by_loop is None:
+            self.by_loop = {}
+        return self.by_loop
 
 
 class Computation:

@@ -38,7 +38,9 @@ class Tasks:
 
     def is_joinable(self, patience: float) -> bool:
         self.deadline = min(self.deadline, self.loop.time() + patience)
-        return self.latest in self.running and self.loop.time() < self.deadline
+        latest = None if self.latest is None else self.running.get(self.latest)
+        # Another loop may have stored a later value, which has gone again.
+        return latest is not None and latest.number > latest.flight.stored and self.loop.time() < self.deadline
 
     async def lead(self, mine: Computation, compute: Callable[[], Awaitable[object]]) -> object:
         earliest_rival = self.began + BACKOFF * (self.loop.time() - self.began)
@@ -54,8 +56,7 @@ class Tasks:
 
     async def join(self) -> "asyncio.Task[object] | None":
         """The task whose outcome is ours too, or None if the wait was in vain."""
-        task = await self.wait(False, None if self.deadline == math.inf else self.deadline - self.loop.time())
-        return None if task is None or task.cancelled() else task
+        return await self.wait(False, None if self.deadline == math.inf else self.deadline - self.loop.time())
 
     async def wait(self, is_leader: bool, seconds: float | None) -> "asyncio.Task[object] | None":
         waiter = self.loop.create_future()
@@ -82,7 +83,8 @@ class Tasks:
         for task, computation in self.running.items():
             # Ended first, so that nothing is stored of a function that answers a cancellation with a value.
             self.end(computation)
-            task.cancel()
+            if not self.loop.is_closed():
+                task.cancel()
 
 
 async def wait(*args: object, **kwargs: object) -> None:
@@ -92,10 +94,6 @@ async def wait(*args: object, **kwargs: object) -> None:
 class CachedCoroutineFunction(CachedFunction):
     _stand_in = staticmethod(wait)
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, options)
-        self._tasks: dict[tuple[Flight | None, asyncio.AbstractEventLoop], Tasks] = {}
-
     async def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         key = self._key(args, kwargs)
         if (value := self._look_up(key)) is not ABSENT:
@@ -104,6 +102,7 @@ class CachedCoroutineFunction(CachedFunction):
         # Under trio and the like there is no current task, and nothing is shared.
         caller = _current_task() if self._flights.patience > 0 else None
         attended: dict[Flight, Tasks] = {}
+        may_retry = True
         try:
             while True:
                 value, mine, tasks = self._store.act(partial(self._attend, key, code, caller, attended))
@@ -113,13 +112,17 @@ class CachedCoroutineFunction(CachedFunction):
                 if tasks is not None:
                     if (task := await tasks.join()) is None:
                         continue
+                    # Someone may have cancelled the task alone. If it happens again, it is the function's own doing.
+                    if task.cancelled() and may_retry:
+                        may_retry = False
+                        continue
                     value = task.result()
                 self._count_join()
                 return value
         finally:
-            for flight, tasks in attended.items():
-                if not tasks.waiters and self._tasks.get((flight, tasks.loop)) is tasks:
-                    self._tasks.pop((flight, tasks.loop)).cancel()
+            for flight, own in attended.items():
+                if not own.waiters and flight.loops.get(own.loop) is own:
+                    flight.loops.pop(own.loop).cancel()
 
     def _attend(
         self,
@@ -133,7 +136,7 @@ class CachedCoroutineFunction(CachedFunction):
         if (value := self._store.find(key, code)) is not ABSENT:
             return value, None, None
         flight = self._flights.find(key, code)
-        tasks = None if caller is None else self._tasks.get((flight, caller.get_loop()))
+        tasks = None if caller is None or flight is None else flight.loops.get(caller.get_loop())
         # A computation that calls itself with its own key must not wait for itself.
         if caller is None or (tasks is not None and caller in tasks.running):
             return ABSENT, self._start(flight, key, code, None, outermost), None
@@ -142,7 +145,7 @@ class CachedCoroutineFunction(CachedFunction):
             return ABSENT, None, tasks
         mine = self._start(flight, key, code, None, outermost)
         tasks = tasks or Tasks(caller.get_loop(), self._end)
-        attended[mine.flight] = self._tasks[mine.flight, tasks.loop] = tasks
+        attended[mine.flight] = mine.flight.loops[tasks.loop] = tasks
         return ABSENT, mine, tasks
 
     async def _run(self, mine: Computation, args: tuple[object, ...], kwargs: dict[str, object]) -> object:

@@ -25,6 +25,7 @@ from oag.wiring.user_code import fresh, name_of
 FUNCTION_ATTRIBUTES = {"__code__", "__defaults__", "__kwdefaults__", "__globals__", "__closure__", "__builtins__"}
 FUNCTION_ATTRIBUTES |= {"__annotations__", "__annotate__", "__type_params__", "__name__", "__qualname__"}
 CONTROLS = ("cache_info", "cache_clear", "cache_parameters", "cache_invalidate")
+OWN_ATTRIBUTES = ("cache", "_options", "_rewrites", *CONTROLS)
 
 
 class CacheInfo(NamedTuple):
@@ -85,6 +86,9 @@ class CachedClassMethod(classmethod):  # type: ignore[type-arg]
     def __get__(self, instance: object, owner: type | None = None) -> CachedMethod:
         return CachedMethod(self.__func__, type(instance) if owner is None else owner)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.__func__,)
+
 
 def call(*args: object, **kwargs: object) -> None:
     """Lends its attributes to a cached callable that is no function, such as a `functools.partial`."""
@@ -103,7 +107,9 @@ class CachedFunction(CachedCall):
             settings["predictor"] = partial(with_arguments, fresh(predictor))
         if maxsize == 0:
             settings = {"trust": 0, "getsizeof": _too_large}
-        update_wrapper(self, function)
+        update_wrapper(self, function, updated=())
+        # A callable object's attributes are passed on, but they must not hide our own methods.
+        vars(self).update({name: it for name, it in getattr(function, "__dict__", {}).items() if _is_free(name)})
         self.cache: GuidedCache[Any, Any] = GuidedCache(LARGEST if maxsize is None else maxsize or 1, **settings)
         self._options = options
         self._rewrites = lru_cache(MOST_SPELLINGS)(partial(rewrites, function))
@@ -199,10 +205,13 @@ class CachedFunction(CachedCall):
         found: object = reduce(lambda home, part: getattr(home, part, None), name.split("."), module)
         if found is self and not (self.__module__ == "__main__" and _is_cloudpickle_asking()):
             return str(name)
-        return unmade, (type(self),), (self._function, self._options)
+        attributes = {name: it for name, it in vars(self).items() if _is_free(name) and name not in OWN_ATTRIBUTES}
+        return unmade, (type(self),), (self._function, self._options, attributes)
 
-    def __setstate__(self, state: tuple[Callable[..., object], dict[str, object]]) -> None:
-        type(self).__init__(self, *state)
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        function, options, *attributes = state
+        CachedFunction.__init__(self, function, options)
+        vars(self).update(*attributes)
 
     def __copy__(self) -> Self:
         return self
@@ -213,6 +222,10 @@ class CachedFunction(CachedCall):
 
 def unmade(kind: type[CachedFunction]) -> CachedFunction:
     return kind.__new__(kind)
+
+
+def _is_free(name: str) -> bool:
+    return name not in ("__wrapped__", "__dict__", "__weakref__") and not hasattr(CachedFunction, name)
 
 
 def _too_large(value: object) -> int:

@@ -45,13 +45,13 @@ def may_equal_int_or_str(lone: Any) -> bool:
         return lone.is_integer()
     if isinstance(lone, str) or isinstance(lone, int):  # noqa: SIM101
         return True
-    return (isinstance(lone, complex) or hasattr(lone, "__float__")) and may_be_whole(lone)
+    return (isinstance(lone, complex) or hasattr(type(lone), "__float__")) and may_be_whole(lone)
 
 
 def may_be_whole(number: Any) -> bool:
     try:
         number = complex(number)
-    except (ArithmeticError, TypeError, ValueError):
+    except Exception:
         return True
     return bool(number.imag == 0 and (number.real.is_integer() or abs(number.real) == float("inf")))
 
