@@ -5,8 +5,20 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("replay", "process", "problems", "live", "scaling", "resources", "corpus", "quality", "guarantees")
-NEED_DATA = ("corpus", "quality", "guarantees")
+PARTS = (
+    "replay",
+    "process",
+    "problems",
+    "live",
+    "memoize",
+    "costs",
+    "scaling",
+    "resources",
+    "corpus",
+    "quality",
+    "guarantees",
+)
+NEED_DATA = ("costs", "corpus", "quality", "guarantees")
 
 
 def main():

@@ -52,8 +52,18 @@ def carbon(zone, mean, sunniest_hour):
         yield f"{START + timedelta(hours=hour)},{zone},{grams:.0f},{100 - grams / 6:.0f}"
 
 
+def calls():
+    """A reporting service: most reports take a few milliseconds to build, and some take seconds."""
+    seconds = [0.002 * 1000 ** (draw() ** 3) for _ in range(3000)]
+    yield "key,seconds"
+    for _ in range(20_000):
+        report = int(3000 * draw() ** 3)
+        yield f"report-{report},{seconds[report]:.4f}"
+
+
 save("access.log", access_log())
 save("last-week.csv", offers(1000))
 save("orders.csv", offers(2000))
 for zone, mean, sunniest_hour in (("california", 250, 20), ("germany", 290, 11), ("victoria", 300, 2)):
     save(f"{zone}.csv", carbon(zone, mean, sunniest_hour))
+save("calls.csv", calls())

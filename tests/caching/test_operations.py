@@ -183,5 +183,4 @@ def test_the_line_to_deploy_says_what_it_needs_and_can_be_used():
     assert "ValueError" in answer.code
     keys, options = list(range(30)) * 40, {"policy": "lru,lru-dtb", "guide": "learned", "trust": 1}
     (answer,) = summarise(oag.compare_cache(keys, "20B", object_sizes=[1] * 1200, objective="bytes", **options))
-    assert "trust=0" in answer.code
-    assert "cannot be deployed" in str(answer)
+    assert "cost=len, getsizeof=len" in answer.code

@@ -153,7 +153,7 @@ def test_a_hot_key_does_not_skew_a_sample_whether_it_is_in_it_or_not():
         ("t", MAGIC.ljust(1024, b"\1") + bytes(9600), "older 1024-byte header"),
         ("t", parquet(key=["a", None]), "row 2: the value in column 'key' is missing"),
         ("t", FORMS["parquet"][:-9], "cut off"),
-        ("t.txt", "# oag trace 3\nkey\na\n", "needs a later oag"),
+        ("t.txt", "# oag trace 99\nkey\na\n", "needs a later oag"),
         *(("t", FORMS[form][:-6], "cut off") for form in ("gzip", "xz", "bzip2", "two zstd frames")),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",

@@ -10,14 +10,13 @@ cdef int ALIKE, LACKING, SPARE, SCRATCH, HEAD, FIRST
 @cython.final
 cdef class Difference:
     cdef public PageCache cache, reference
-    cdef public bint by_bytes
     cdef public signed char[::1] states
     cdef public int[::1] links
-    cdef public long long lacking
+    cdef public double lacking
+    cdef public long long lacking_pages
 
-    cdef inline long long weight(self, int page) noexcept
     cdef inline void review(self, int page, bint held) noexcept
-    @cython.locals(before=int, node=Py_ssize_t, ahead=Py_ssize_t, behind=Py_ssize_t)
+    @cython.locals(before=int, change=int, node=Py_ssize_t, ahead=Py_ssize_t, behind=Py_ssize_t)
     cdef inline void enter(self, int page, int state) noexcept
     cdef int oldest_spare(self) noexcept
     cdef int spare_before(self, int page) noexcept
@@ -27,13 +26,16 @@ cdef class Difference:
 @cython.final
 cdef class CacheBudget(LossBudget):
     cdef public Difference difference
+    cdef public long long base_misses
     cdef public PageCache cache, reference
 
-    @cython.locals(cost=cython.longlong, theirs=cython.longlong, ours=cython.longlong, credit=double)
-    cdef void look_up(self, int page, long long size) noexcept
+    cdef void look_up(self, int page, double cost) noexcept
+    @cython.locals(credit=double)
+    cdef void charge(self, double theirs, double ours) noexcept
+    cdef inline void hear_cost(self, int page, double cost) noexcept
     cdef void expect(self, int page) noexcept
-    cdef int read(self, int page, long long size) except -1
-    cdef int write(self, int page, long long size, bint is_ours_alone) except -1
+    cdef int read(self, int page, long long size, double cost) except -1
+    cdef int write(self, int page, long long size, double cost, bint is_ours_alone) except -1
     cdef int delete(self, int page) except -1
     cdef void fall_behind(self, int page) noexcept
     cdef bint is_short(self) noexcept

@@ -7,6 +7,7 @@ from oag.util.errors import InputError, brief, whole
 from oag.util.units import AMOUNT, UNITS
 
 LARGEST = 2**61
+LARGEST_COST = 1e30
 
 
 class Capacity(NamedTuple):

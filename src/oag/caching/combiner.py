@@ -19,8 +19,8 @@ class Following(Decider):
 
     def __init__(self, cache: PageCache, first: PageCache, second: PageCache) -> None:
         self.cache = cache
-        self.first = Difference(cache, first, False)
-        self.second = Difference(cache, second, False)
+        self.first = Difference(cache, first)
+        self.second = Difference(cache, second)
         self.follows_second = False
 
     def decide(self, request: int) -> int:

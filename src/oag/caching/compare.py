@@ -14,7 +14,7 @@ from oag.caching.curve import miss_ratio_curve
 from oag.caching.formats.reader import read_trace
 from oag.caching.generators import mixed
 from oag.caching.problem import CacheProblem
-from oag.caching.trace import Trace
+from oag.caching.trace import Trace, checked_costs
 from oag.evaluate.comparison import Comparison
 from oag.evaluate.inputs import Inputs
 from oag.evaluate.options import Betas, Guides, Listener, MaxLosses, Options, Policies, Trusts, checks_keywords, listed
@@ -34,6 +34,7 @@ def compare_cache(
     size: int | str | Iterable[int | str] | None = None,
     *,
     object_sizes: object = None,
+    costs: object = None,
     objective: str = "misses",
     warmup: int | str | None = None,
     optimum: bool = True,
@@ -57,6 +58,7 @@ def compare_cache(
     resume: Results | None = None,
     column: Column | Sequence[Column] | None = None,
     size_column: Column | None = None,
+    cost_column: Column | None = None,
     sample: float | None = None,
     operations: bool | None = None,
     block: int | str | None = None,
@@ -82,8 +84,11 @@ def compare_cache(
         A count, "10%" of the distinct keys, or "128MiB". With none, the results have a miss-ratio `curve`.
     object_sizes
         For a sequence of keys: the size of each request, in bytes.
+    costs
+        For a sequence of keys: what each request costs if it misses. With these or a `cost_column`, the results, the
+        guidance and the loss budget go by cost.
     objective
-        What to minimise: "misses" or "bytes".
+        What to minimise where there are no costs: "misses", or "bytes", which makes each object's size its cost.
     warmup
         A number of first requests, or a share such as "10%", that is served and not counted.
     optimum
@@ -123,8 +128,8 @@ def compare_cache(
         `progress(share, so_far)` is called often, where `so_far()` gives the finished rows.
     resume
         Earlier results, whose rows are kept.
-    column, size_column, sample, operations, block, offset_unit, format, delimiter, header, encoding, decimal,
-    limit, skip_bad
+    column, size_column, cost_column, sample, operations, block, offset_unit, format, delimiter, header, encoding,
+    decimal, limit, skip_bad
         How to read the input, as for `oag.File`.
 
     Returns
@@ -139,17 +144,15 @@ def compare_cache(
     [('lru', 9.0, 6.0), ('lru-dtb', 6.0, 6.0)]
     """
     options, capacities = Options(locals()), _capacities(size)
-    if size is None and not options.policies and not options.is_guided:
-        options.policies, options.guides, options.trusts = (
-            ["lru", "s3fifo", "wtinylfu", "s3fifo-dtb"],
-            ["learned"],
-            [Auto()],
-        )
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     parts = [options.source(part) for part in _traces_in(trace)]
-    if object_sizes is not None and (len(parts) > 1 or is_path(parts[0]) or isinstance(parts[0], File)):
-        raise InputError("`object_sizes` goes with one sequence of keys; a file names its own with size_column")
+    for given, name, option in ((object_sizes, "object_sizes", "size_column"), (costs, "costs", "cost_column")):
+        if given is not None and (len(parts) > 1 or is_path(parts[0]) or isinstance(parts[0], File)):
+            raise InputError(f"`{name}` goes with one sequence of keys; a file names its own with {option}")
+    has_costs = costs is not None or _shared(parts, "cost_column") is not None
+    if has_costs and objective == "bytes":
+        raise InputError("the objective bytes makes sizes the costs, so it cannot go with other costs")
     sample, block = _shared(parts, "sample") or 1.0, _shared(parts, "block")
     if block is not None:
         capacities = [each.in_blocks(byte_count(block, "block")) for each in capacities]
@@ -158,7 +161,9 @@ def compare_cache(
         raise InputError("the objective bytes needs a size in bytes, such as 128MiB")
     sized = by_bytes or any(each.unit == "bytes" for each in capacities)
     inputs = Inputs(*parts)
-    traces = [_warmed(_read(inputs, part, sized, object_sizes), warmup) for part in parts]
+    traces = [_warmed(_read(inputs, part, sized, object_sizes, costs), warmup) for part in parts]
+    for each in traces if by_bytes else ():
+        each.costs = None if each.sizes is None else each.sizes.astype(np.float64)
     if isinstance(trace, list) and all(isinstance(key, str) and os.path.isfile(key) for key in trace):
         inputs.notices.append("The list was read as keys. To replay the files that it names, pass them as Paths.")
     if sample < 1:
@@ -168,11 +173,16 @@ def compare_cache(
         )
 
     def problem(capacity: int, in_bytes: bool) -> CacheProblem:
-        made = CacheProblem(traces, capacity, in_bytes, by_bytes, optimum)
-        made.sample = sample
+        made = CacheProblem(
+            traces, capacity, in_bytes, "cost" if has_costs else "bytes" if by_bytes else "misses", optimum
+        )
+        made.sample, made.cost_column = sample, _shared(parts, "cost_column")
         return made
 
     if size is None:
+        if not options.policies and not options.is_guided:
+            options.policies = ["lru", "s3fifo", "gdsf" if has_costs else "wtinylfu", "s3fifo-dtb"]
+            options.guides, options.trusts = ["learned"], [Auto()]
         curve = miss_ratio_curve(problem(1, sized))
         return Comparison(options, [problem(each, sized) for each in curve["compared"]], inputs, curve).run()
     distinct = round(sum(len(each.keys) for each in traces) / len(traces))
@@ -203,10 +213,14 @@ def _shared(parts: list[Any], option: str) -> Any:
     return values.pop()
 
 
-def _read(inputs: Inputs, part: Any, sized: bool, sizes: Any) -> Trace:
+def _read(inputs: Inputs, part: Any, sized: bool, sizes: Any, costs: object) -> Trace:
     source = File(part) if isinstance(part, Mapping) else part
     trace: Trace = inputs.read(source, partial(read_trace, sized=sized), Trace.of)
-    return trace if sizes is None else Trace(trace.pages, trace.keys, sizes)
+    if sizes is not None:
+        trace = Trace(trace.pages, trace.keys, sizes)
+    if costs is not None:
+        trace.costs = checked_costs(costs, len(trace))
+    return trace
 
 
 def _warmed(trace: Trace, warmup: int | str | None) -> Trace:
@@ -215,6 +229,6 @@ def _warmed(trace: Trace, warmup: int | str | None) -> Trace:
     found = re.fullmatch(r"(\d{1,18})|(\d{1,2}(?:\.\d+)?) ?%", str(warmup).strip())
     if found is None:
         raise InputError(f"warmup must be a number of requests or a share under 100%, not {brief(warmup)}")
-    requests = trace.requests if trace.sample is None else trace.sample.all_reads.sum()
+    requests = trace.requests if trace.sample is None else trace.sample.whole[0].sum()
     share = int(found[1]) / requests if found[1] else float(found[2]) / 100
     return trace.warmed(share) if share else trace

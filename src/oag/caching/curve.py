@@ -7,6 +7,7 @@ import numpy as np
 
 from oag.caching.algorithms import POLICIES
 from oag.caching.capacity import LARGEST
+from oag.caching.description import SHARES
 from oag.caching.optimum import lru_hits
 from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace
@@ -23,7 +24,7 @@ HALVINGS = 5
 
 def miss_ratio_curve(problem: CacheProblem) -> Curve:
     """`compared` are a few sizes at which other policies are worth trying, and `enough` is the last of them."""
-    is_plain = not problem.sized and all(trace.kinds is None for trace in problem.traces)
+    is_plain = not problem.sized and all(trace.kinds is None and trace.costs is None for trace in problem.traces)
     largest = max(_footprint(trace, problem.sized) for trace in problem.traces)
     smallest = max(1, largest >> 14) if problem.sized else 1
     steps = math.ceil(math.log2(largest / smallest) * (3 if is_plain else 1)) + 1
@@ -36,7 +37,7 @@ def miss_ratio_curve(problem: CacheProblem) -> Curve:
             misses += len(trace) - np.pad(hits, (0, largest - len(hits)), "edge")
     else:
         every, misses = ladder, np.array([_lru(problem.at_size(int(size))) for size in ladder])
-    total = sum(trace.requested_bytes if problem.by_bytes else trace.requests for trace in problem.traces)
+    total = sum(trace.requests if trace.costs is None else trace.requested_cost for trace in problem.traces)
     if not is_plain:
         every, misses = _refined(problem, every, misses, total - ENOUGH * (total - misses.min()))
     gained = total - misses
@@ -44,9 +45,7 @@ def miss_ratio_curve(problem: CacheProblem) -> Curve:
     sizes = np.union1d(ladder, compared).tolist()
 
     def ratio(size: int, value: float) -> float:
-        return float(
-            problem.at_size(size).shares(value, value)["byte_miss_ratio" if problem.by_bytes else "miss_ratio"]
-        )
+        return problem.at_size(size).shares(value, value, value)[SHARES[problem.unit][0]] or 0.0
 
     best = (best_possible(problem.at_size(size), 0).stretches[0].optimum for size in sizes)
     return {

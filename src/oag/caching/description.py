@@ -1,5 +1,6 @@
 """Caching, as evaluation, reports and the command line see it."""
 
+import re
 from collections.abc import Sequence
 
 from oag.caching.algorithms import POLICIES
@@ -21,6 +22,23 @@ BELADY = Ratio(
 )
 
 
+FORESIGHT = Ratio(
+    "foresight_ratio",
+    "vs foresight",
+    "ratio to foresight",
+    "that with foresight",
+    "foresight",
+    "foresight (a reference)",
+    "Foresight knows the future, and evicts the key with the longest wait for its cost. It is not the optimum.",
+)
+# For each objective: the key of the share of it that misses, what that is called, and what a miss then adds to.
+SHARES = {
+    "misses": ("miss_ratio", "request miss ratio", "Misses"),
+    "bytes": ("byte_miss_ratio", "byte miss ratio", "Bytes fetched"),
+    "cost": ("cost_miss_ratio", "share of cost paid", "Cost"),
+}
+
+
 def _phrases(facts: Facts) -> list[str]:
     counts = [so_many(facts["requests"], "requests"), so_many(facts["distinct"], "distinct keys")]
     others = facts.get("rows", facts["requests"]) - facts["requests"]
@@ -29,14 +47,20 @@ def _phrases(facts: Facts) -> list[str]:
 
 
 def _columns(rows: Sequence[Row]) -> dict[str, tuple[str, str]]:
-    heading = "request miss ratio" if any(row.get("byte_miss_ratio") for row in rows) else "miss ratio"
-    return {heading: ("miss_ratio", ".4f"), "byte miss ratio": ("byte_miss_ratio", ".4f")}
+    others = {name: (key, ".4f") for key, name, _ in list(SHARES.values())[1:] if any(row.get(key) for row in rows)}
+    return {"request miss ratio" if others else "miss ratio": ("miss_ratio", ".4f")} | others
 
 
 def _size_curve(facts: Facts) -> tuple[str, str, str, str]:
-    if facts.get("objective") == "bytes":
-        return "byte_miss_ratio", "Bytes fetched against cache size", "cache size", "byte miss ratio"
-    return "miss_ratio", "Misses against cache size", "cache size", "request miss ratio"
+    key, name, what = SHARES[facts.get("objective", "misses")]
+    return key, f"{what} against cache size", "cache size", name
+
+
+def _cost_argument(facts: Facts) -> str | None:
+    if facts.get("objective") != "cost":
+        return "len" if facts.get("objective") == "bytes" else None
+    is_time = re.search(r"time|duration|latency|elapsed|seconds|(^|_)(rt|ms|us)$", str(facts["cost_column"]).lower())
+    return '"time"' if is_time else "cost_of_value"
 
 
 def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str | None:
@@ -48,20 +72,18 @@ def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str | None:
     size = unsampled(row["size"], facts.get("sample", 1))
     remarks = ["give each value its lifetime: cache.set(key, value, ttl=...)"] if facts.get("has_lifetimes") else []
     remarks += ["a value over maxsize raises ValueError"] if (facts.get("largest_object") or 0) > size else []
+    if _cost_argument(facts) == '"time"' and shared["allowance"]:
+        remarks.append("the allowance must be in seconds")
     call = call_text(
         "oag.GuidedCache",
         str(size),
         **shared | {"policy": "" if shared["policy"] == '"s3fifo"' else shared["policy"]},
         predictor=predictor,
         guide="your_guide" if kind not in ("", "learned") and not predictor else None,
+        cost=_cost_argument(facts),
         getsizeof="len" if row.get("size_unit") == "bytes" else None,
     )
     return f"cache = {call}" + (f"  # {'; '.join(remarks)}" if remarks else "")
-
-
-def _obstacle(row: Row, facts: Facts) -> str | None:
-    is_by_bytes = facts.get("objective") == "bytes"
-    return "It cannot be deployed, since a GuidedCache's guidance minimises misses, not bytes." if is_by_bytes else None
 
 
 def _caveats(row: Row, other: Row, facts: Facts) -> list[str]:
@@ -73,7 +95,11 @@ def _caveats(row: Row, other: Row, facts: Facts) -> list[str]:
         if guide_kind(row) == "popu"
         else []
     )
-    if (theirs := figure_in(other, key)) and (ratio := known_figure(row, key) / theirs) > 1.02:
+    if (
+        facts.get("objective") != "cost"
+        and (theirs := figure_in(other, key))
+        and (ratio := known_figure(row, key) / theirs) > 1.02
+    ):
         caveats.append(f"It has {ratio:.2f} × the {what} of {other['policy']}; see --objective {objective}.")
     return caveats
 
@@ -88,7 +114,7 @@ DESCRIPTION = Description(
     size_noun="pages",
     additive_unit="misses",
     phrases=_phrases,
-    ratios=[Ratio(), BELADY],
+    ratios=[Ratio(), BELADY, FORESIGHT],
     table_columns=_columns,
     size_curve=_size_curve,
     guide_words={
@@ -99,7 +125,6 @@ DESCRIPTION = Description(
         "noisy": "an oracle with noise",
     },
     deployment=_deployment,
-    obstacle=_obstacle,
     caveats=_caveats,
     attack="oag.caching.audit:attack",
     command="oag.caching.command:cache",

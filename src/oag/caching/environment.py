@@ -9,7 +9,7 @@ from oag.caching.budget import CacheBudget, Difference
 from oag.caching.guides import GUIDES
 from oag.caching.page_cache import PageCache
 from oag.caching.player import CachePlayer
-from oag.kernel.arrays import Ints
+from oag.kernel.arrays import Floats, Ints, floats, longs
 from oag.kernel.auto_trust import TrustScales
 from oag.kernel.budget import LossBudget
 from oag.kernel.hash_index import HashIndex
@@ -28,8 +28,10 @@ class CacheEnvironment(Environment):
     """A cache of `capacity`, which holds about `entries` pages, facing `pages` with optional `sizes`."""
 
     guides = GUIDES
-    # Whether a miss costs its size, and not 1.
-    by_bytes = False
+    # What each request costs if it misses. Where this is empty, it is 1.
+    costs: Floats = floats()
+    # What the first fill of the cache cost, where requests have costs.
+    fill_cost = 0.0
     # This cache's share of an allowance that the user names for several.
     share = 1.0
     # The hashes of the pages' keys, where a page's number may pass from one key to another.
@@ -38,6 +40,8 @@ class CacheEnvironment(Environment):
     def __init__(self, pages: Ints, sizes: Ints, keys: Any, capacity: int, entries: int) -> None:
         self.pages = pages
         self.sizes = sizes
+        # Added to a request's number, this is its time.
+        self.clock = longs(1)
         self.names = keys
         self.capacity = capacity
         self.entries = entries
@@ -48,9 +52,9 @@ class CacheEnvironment(Environment):
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> PageCache:
         if policy.is_plain_python:
-            cache = PageCache(UserPolicy(policy.build, self.names, self.capacity, random))
+            cache = PageCache(UserPolicy(policy.build, self.names, self.capacity, random), len(self.costs) > 0)
         else:
-            cache = PageCache(policy.build(self.capacity, len(self.sizes) > 0, random))
+            cache = PageCache(policy.build(self.capacity, len(self.sizes) > 0, random), len(self.costs) > 0)
         if self.fingerprints is not None:
             cache.policy.use_fingerprints(self.fingerprints)
         cache.grow(len(self.names))
@@ -60,8 +64,7 @@ class CacheEnvironment(Environment):
         return CachePlayer(base, decider, guide, self)
 
     def budget(self, base: PageCache, reference: PageCache, setting: Setting) -> CacheBudget:
-        difference = Difference(base, reference, self.by_bytes)
-        return CacheBudget(difference, setting.max_loss or 0.0, *self.allowance(setting))
+        return CacheBudget(Difference(base, reference), setting.max_loss or 0.0, *self.allowance(setting))
 
     def combined(self, policy: PolicySpec, base: PageCache, experts: Sequence[Any], random: Stream) -> Player:
         from oag.caching.combiner import Combiner
@@ -70,7 +73,7 @@ class CacheEnvironment(Environment):
 
     def allowance(self, setting: Setting) -> tuple[float, float]:
         """The allowance, and the headroom above it. One cache-fill of each leaves the oracle wholly free."""
-        fill = float(self.capacity if self.by_bytes else self.entries)
+        fill = self.fill_cost if len(self.costs) else float(self.entries)
         usual = fill / 20 if setting.is_learned_alone else fill
         return usual if setting.allowance is None else setting.allowance * self.share, fill
 
@@ -85,11 +88,11 @@ class CacheEnvironment(Environment):
     def shadow(self) -> Self:
         small = copy.copy(self)
         small.capacity = max(1, round(self.capacity * self.sample))
-        small.entries = round(self.entries * self.sample)
+        small.entries, small.fill_cost = round(self.entries * self.sample), self.fill_cost * self.sample
         return small
 
     def trust_scales(self) -> TrustScales:
         # Changing trust stirs the cache, so it must be worth a share of the cache's size in misses.
-        half_life, unit = max(32 * self.entries, 300), self.capacity / max(1, self.entries) if self.by_bytes else 1
+        half_life, unit = max(32 * self.entries, 300), self.fill_cost / max(1, self.entries) if len(self.costs) else 1
         spread = unit * half_life**0.5
         return TrustScales(half_life, margin=0.05 * self.entries * unit, limit=2 * spread, recovery=0.1 * spread)

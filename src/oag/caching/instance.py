@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oag.caching.algorithms import POLICIES
 from oag.caching.environment import CacheEnvironment
@@ -21,13 +22,14 @@ from oag.wiring.setting import ORACLE, GuideSpec, Setting
 class CacheInstance(CacheEnvironment, Instance):
     """`first` is where this trace starts among the problem's requests, which a guide's data covers whole."""
 
-    def __init__(self, trace: Trace, capacity: int, sized: bool, by_bytes: bool = False, first: int = 0) -> None:
-        sizes = view(trace.sizes) if sized else longs()
-        entries = _entries_when_first_full(trace, capacity) if sized else capacity
-        super().__init__(view(trace.pages), sizes, trace.keys, capacity, entries)
+    def __init__(self, trace: Trace, capacity: int, sized: bool, first: int = 0) -> None:
+        fill = _first_fill(trace, capacity, sized) if sized or trace.costs is not None else None
+        entries = max(1, len(fill)) if sized and fill is not None else capacity
+        super().__init__(view(trace.pages), view(trace.sizes) if sized else longs(), trace.keys, capacity, entries)
         self.trace = trace
-        self.by_bytes = by_bytes
         self.span = slice(first, first + len(trace))
+        if trace.costs is not None:
+            self.costs, self.fill_cost = view(trace.costs), float(trace.costs[fill].sum())
 
     def __len__(self) -> int:
         return len(self.trace)
@@ -50,13 +52,13 @@ class CacheInstance(CacheEnvironment, Instance):
         if stop - start < len(self):
             held = np.flatnonzero(base.cached) if base is not None and base.count else np.empty(0, np.int64)
             sizes = np.asarray(base.sizes)[held] if base is not None and sized else None
-            trace = trace.window(held, sizes, start, stop)
-            if trace.kinds is None:
-                filling = float(sizes.sum()) if sizes is not None and self.by_bytes else len(held)
-        if not sized and trace.kinds is None:
+            costs = np.asarray(base.costs)[held] if base is not None and base.priced else np.ones(len(held))
+            trace = trace.window(held, sizes, costs, start, stop)
+            filling = float(costs.sum()) if trace.kinds is None else 0.0
+        if not sized and trace.kinds is None and trace.costs is None:
             return belady(view(trace.next_use), self.capacity) - filling
-        # Otherwise Belady's rule is to follow the oracle blindly.
-        instance = CacheInstance(trace, self.capacity, sized, self.by_bytes)
+        # Otherwise the reference is to follow the oracle blindly.
+        instance = CacheInstance(trace, self.capacity, sized)
         return Assembly(instance, Setting(POLICIES.get("blind"), ORACLE), 0).player.play(0, len(trace), 0.0) - filling
 
     def counts(self, player: Any) -> dict[str, float]:
@@ -64,14 +66,14 @@ class CacheInstance(CacheEnvironment, Instance):
         return {"misses": own.misses, "missed_size": own.missed_size}
 
 
-def _entries_when_first_full(trace: Trace, capacity: int) -> int:
-    """How many objects the cache holds at its first eviction: a scale that needs no knowledge of the future."""
-    assert trace.sizes is not None
+def _first_fill(trace: Trace, capacity: int, sized: bool) -> NDArray[np.intp]:
+    """The rows whose keys the cache holds at its first eviction: a scale that needs no knowledge of the future."""
     length = 1024
     while True:
-        sizes = trace.sizes[np.unique(trace.pages[:length], return_index=True)[1]]
-        filled = np.cumsum(sizes[sizes <= capacity], dtype=np.float64)
-        entries = int(np.searchsorted(filled, capacity, side="right"))
-        if entries < len(filled) or length >= len(trace):
-            return max(1, entries)
+        rows = np.unique(trace.pages[:length], return_index=True)[1]
+        sizes = trace.sizes[rows] if sized and trace.sizes is not None else np.ones(len(rows))
+        rows, sizes = rows[sizes <= capacity], sizes[sizes <= capacity]
+        entries = int(np.searchsorted(np.cumsum(sizes, dtype=np.float64), capacity, side="right"))
+        if entries < len(rows) or length >= len(trace):
+            return rows[:entries]
         length *= 4

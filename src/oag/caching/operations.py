@@ -40,8 +40,8 @@ class OperationsPlayer(CachePlayer):
             return self.read(request)
         if kind == PROBE:
             if self.budget is not None:
-                self.budget.look_up(page, self.size(request))
-            return self.charge(self.size(request))
+                self.budget.look_up(page, self.cost(request))
+            return self.charge(request)
         if kind == WARM:
             self.warm(request)
         elif kind == WRITE and self.size(request) <= self.cache.capacity:

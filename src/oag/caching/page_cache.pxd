@@ -10,13 +10,17 @@ cdef class PageCache(IntAlgorithm):
     cdef public CachePolicy policy
     cdef public NarrowPolicy narrow
     cdef public long long capacity, used
-    cdef public bint sized
+    cdef public bint sized, priced
+    cdef public double held_cost, cost
+    cdef public double[::1] costs
     cdef public int count, incoming, proposal, evictions
     cdef public signed char[::1] cached
     cdef public long long[::1] sizes
     cdef public int[::1] evicted
 
     cdef inline long long size(self, int page) noexcept
+    cdef inline double price(self, int page) noexcept
+    cdef inline void reprice(self, int page, double cost) noexcept
     cdef inline bint request(self, int page, long long size, Decider decider, int request) except -1
     cdef inline int make_room(self, int page, long long size, Decider decider, int request) except -1
     cdef inline int admit(self, int page, long long size, Decider decider, int request) except -1

@@ -2,13 +2,13 @@
 
 import oag.kernel.native as native
 from oag.caching.policy import CachePolicy, NarrowPolicy
-from oag.kernel.arrays import Ints, flags, grown, ints, longs
+from oag.kernel.arrays import Ints, flags, floats, grown, ints, longs
 from oag.kernel.protocol import Decider, IntAlgorithm
 from oag.util.errors import InputError
 
 
 class PageCache(IntAlgorithm):
-    def __init__(self, policy: CachePolicy) -> None:
+    def __init__(self, policy: CachePolicy, priced: bool = False) -> None:
         IntAlgorithm.__init__(self, policy.random)
         self.policy = policy
         self.user = getattr(policy, "user", None)
@@ -18,6 +18,10 @@ class PageCache(IntAlgorithm):
         self.used = self.count = 0
         self.cached = flags()
         self.sizes = longs()
+        # If it is `priced`: what each cached page cost, their total, and the cost of the request in hand.
+        self.priced = priced
+        self.costs = floats()
+        self.held_cost, self.cost = 0.0, 1.0
         self.incoming = self.proposal = -1
         # The pages that left for the latest request are `evicted[:evictions]`.
         self.evicted = ints(1)
@@ -28,10 +32,20 @@ class PageCache(IntAlgorithm):
         self.policy.grow(pages)
         if self.sized:
             self.sizes, self.evicted = grown(self.sizes, pages), grown(self.evicted, pages + 1)
+        if self.priced:
+            self.costs = grown(self.costs, pages)
         self.cached = grown(self.cached, pages)
 
     def size(self, page: int) -> int:
         return self.sizes[page] if self.sized else 1
+
+    def price(self, page: int) -> float:
+        return self.costs[page] if self.priced else 1.0
+
+    def reprice(self, page: int, cost: float) -> None:
+        """Of a cached page."""
+        self.held_cost += cost - self.costs[page]
+        self.costs[page] = cost
 
     def request(self, page: int, size: int, decider: Decider, request: int) -> bool:
         """Serve a request, and say whether it missed. A page that is larger than the whole cache is not admitted."""
@@ -48,15 +62,24 @@ class PageCache(IntAlgorithm):
         self.cached[page] = 1
         if self.sized:
             self.sizes[page] = size
+        if self.priced:
+            self.costs[page] = self.policy.cost = self.cost
+            self.held_cost += self.cost
         self.used += size
         self.count += 1
         self.policy.admitted(page, size)
 
     def write(self, page: int, size: int, decider: Decider, request: int) -> None:
-        """A request after which the page has this size, which fits the cache."""
-        if not self.request(page, size, decider, request) and self.sized and self.sizes[page] != size:
-            self.used += size - self.sizes[page]
-            self.sizes[page] = size
+        """A request after which the page has this size, which fits the cache, and the cost in hand."""
+        if not self.request(page, size, decider, request) and (
+            self.size(page) != size or self.price(page) != self.cost
+        ):
+            self.used += size - self.size(page)
+            if self.sized:
+                self.sizes[page] = size
+            if self.priced:
+                self.policy.cost = self.cost
+                self.reprice(page, self.cost)
             self.policy.resized(page, size)
             self.make_room(page, 0, decider, request)
             if not self.cached[page]:
@@ -95,6 +118,8 @@ class PageCache(IntAlgorithm):
         self.cached[page] = 0
         self.used -= self.size(page)
         self.count -= 1
+        if self.priced:
+            self.held_cost -= self.costs[page]
         self.policy.removed(page, evicted)
 
     def decide(self, request: int) -> int:

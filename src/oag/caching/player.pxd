@@ -11,7 +11,7 @@ cdef class CachePlayer(Player):
     cdef public CacheBudget budget
     cdef public const int[::1] pages
     cdef public const long long[::1] sizes
-    cdef public bint by_bytes
+    cdef public const double[::1] costs
     cdef public long long sampled
     cdef public double misses, missed_size
 
@@ -20,7 +20,9 @@ cdef class CachePlayer(Player):
     @cython.final
     cdef inline double serve_alone(self, int request) except? -1
     @cython.final
-    cdef inline double charge(self, long long size) noexcept
+    cdef inline double charge(self, int request) noexcept
+    @cython.final
+    cdef inline double cost(self, int request) noexcept
     @cython.final
     cdef int write(self, int request, bint is_ours_alone) except -1
     @cython.final

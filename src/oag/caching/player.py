@@ -1,10 +1,10 @@
-"""The caching game: a request for a page that is not cached costs 1, or its size, and the page is admitted."""
+"""The caching game: a request for a page that is not cached costs 1, or its own cost, and the page is admitted."""
 
 from typing import Any
 
 from oag.caching.budget import CacheBudget
 from oag.caching.page_cache import PageCache
-from oag.kernel.arrays import Ints
+from oag.kernel.arrays import Floats, Ints
 from oag.kernel.protocol import Decider, IntGuide, Player
 
 SAMPLE_RANGE = 1 << 24
@@ -21,36 +21,41 @@ class CachePlayer(Player):
         self.budget: CacheBudget | None = budget
         self.pages: Ints = environment.pages
         self.sizes: Ints = environment.sizes
-        self.by_bytes: bool = environment.by_bytes
+        self.costs: Floats = environment.costs
         self.sampled: int = round(environment.sample * SAMPLE_RANGE)
         self.misses = self.missed_size = 0.0
 
     def size(self, request: int) -> int:
         return self.sizes[request] if self.cache.sized else 1
 
+    def cost(self, request: int) -> float:
+        return self.costs[request] if self.cache.priced else 1.0
+
     def serve(self, request: int) -> float:
         if self.budget is not None:
-            self.budget.read(self.pages[request], self.size(request))
+            self.budget.read(self.pages[request], self.size(request), self.cost(request))
         return self.serve_alone(request)
 
     def serve_alone(self, request: int) -> float:
         """Without telling the reference."""
         page, size = self.pages[request], self.size(request)
+        self.cache.cost = self.cost(request)
         missed = self.cache.request(page, size, self.decider, request)
         if self.guide is not None:
             self.guide.served(request)
-        return self.charge(size) if missed else 0.0
+        return self.charge(request) if missed else 0.0
 
-    def charge(self, size: int) -> float:
+    def charge(self, request: int) -> float:
         self.misses += 1.0
-        self.missed_size += size
-        return size if self.by_bytes else 1
+        self.missed_size += self.size(request)
+        return self.cost(request)
 
     def write(self, request: int, is_ours_alone: bool) -> None:
         """Store the page at the request's size, as if it had just been used. It costs nothing."""
         page, size = self.pages[request], self.size(request)
         if self.budget is not None:
-            self.budget.write(page, size, is_ours_alone)
+            self.budget.write(page, size, self.cost(request), is_ours_alone)
+        self.cache.cost = self.cost(request)
         self.cache.write(page, size, self.decider, request)
         if self.budget is not None and (self.cache.sized or is_ours_alone):
             self.budget.difference.review(page, True)
@@ -72,7 +77,7 @@ class CachePlayer(Player):
         self.drop(page)
 
     def play(self, start: int, stop: int, total: float) -> float:
-        if self.guide is None and not self.cache.sized:
+        if self.guide is None and not self.cache.sized and not self.cache.priced:
             misses = self.cache.replay(self.pages, start, stop)
             self.misses += misses
             return total + misses

@@ -3,6 +3,7 @@ from oag.kernel.streams cimport Stream
 cdef class CachePolicy:
     cdef public long long capacity
     cdef public bint sized
+    cdef public double cost
     cdef public Stream random
 
     cdef int admitted(self, int page, long long size) except -1

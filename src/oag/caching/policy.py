@@ -15,6 +15,8 @@ class CachePolicy:
         self.capacity = capacity
         self.sized = sized
         self.random = random
+        # During `admitted` and `resized`: what that page costs to load.
+        self.cost = 1.0
 
     def grow(self, pages: int) -> None:
         """Make room for page numbers below `pages`."""
@@ -41,7 +43,7 @@ class CachePolicy:
         raise NotImplementedError
 
     def resized(self, page: int, size: int) -> None:
-        """Optional: hear that a cached page has a new size."""
+        """Optional: hear that a cached page has a new size or cost."""
 
     def set_capacity(self, capacity: int) -> None:
         """Optional: a live cache is resized. `grow` is called next."""

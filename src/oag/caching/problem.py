@@ -32,9 +32,10 @@ class CacheProblem(Problem):
     size: int
     # The share of the keys that the traces hold, by which the size has been scaled.
     sample = 1.0
+    cost_column: str | int | None = None
 
     def __init__(
-        self, traces: Sequence[Trace], size: int, sized: bool = False, by_bytes: bool = False, optimum: bool = True
+        self, traces: Sequence[Trace], size: int, sized: bool = False, objective: str = "misses", optimum: bool = True
     ) -> None:
         if sized and any(trace.sizes is None for trace in traces):
             raise InputError(
@@ -44,13 +45,13 @@ class CacheProblem(Problem):
         self.traces = traces
         self.size = size
         self.sized = sized
-        self.by_bytes = by_bytes
-        self.unit = "bytes" if by_bytes else "misses"
+        # With "cost" or "bytes", the traces have costs.
+        self.unit = objective
         self.wants_optimum = optimum
         self._kinds = {int(kind) for trace in traces if trace.kinds is not None for kind in np.unique(trace.kinds)}
         self._expires = any(trace.lifetimes is not None for trace in traces)
         self.has_warmup = kinds.WARM in self._kinds
-        self.exact = not (sized or self._expires or kinds.PROBE in self._kinds)
+        self.exact = not (sized or objective != "misses" or self._expires or kinds.PROBE in self._kinds)
 
     def __len__(self) -> int:
         return sum(map(len, self.traces))
@@ -58,6 +59,7 @@ class CacheProblem(Problem):
     def usual(self) -> Sequence[Usual]:
         return [
             *map(Usual, ("lru", "s3fifo", "sieve", "arc", "marking")),
+            *([Usual("gdsf")] if self.unit == "cost" else []),
             Usual("s3fifo-dtb", [Auto()], ["learned", "oracle"]),
             Usual("lru-dtb", [Auto()], ["popu", "oracle"]),
             Usual("marking-dtb", [0.9]),
@@ -66,11 +68,12 @@ class CacheProblem(Problem):
     def instances(self, seed: int) -> Sequence[CacheInstance]:
         firsts = accumulate(map(len, self.traces), initial=0)
         instances = [
-            CacheInstance(trace, self.size, self.sized, self.by_bytes, first)
+            CacheInstance(trace, self.size, self.sized, first)
             for trace, first in zip(self.traces, firsts, strict=False)
         ]
         for instance in instances:
             instance.share = self.sample / len(instances)
+            instance.fill_cost = self.size if self.unit == "bytes" else instance.fill_cost
         return instances
 
     def share(self) -> None:
@@ -79,13 +82,13 @@ class CacheProblem(Problem):
 
     def facts(self) -> Facts:
         requests, distinct = sum(trace.requests for trace in self.traces), sum(len(trace.keys) for trace in self.traces)
-        objective = "bytes" if self.by_bytes else "misses"
-        return {
+        about_costs = {"cost_column": self.cost_column, "costs_change": self._costs_change}
+        return (about_costs if self.unit == "cost" else {}) | {
             "requests": requests,
             "rows": len(self),
             "distinct": distinct,
             "traces": len(self.traces),
-            "objective": objective,
+            "objective": self.unit,
             "sample": self.sample,
             "has_lifetimes": self._expires,
             "largest_object": max(int(t.sizes.max()) for t in self.traces if t.sizes is not None)
@@ -94,7 +97,7 @@ class CacheProblem(Problem):
         }
 
     def contents(self) -> list[Any]:
-        return [self.wants_optimum, *((t.pages, t.sizes, t.kinds, t.times, t.lifetimes) for t in self.traces)]
+        return [self.wants_optimum, *((t.pages, t.sizes, t.costs, t.kinds, t.times, t.lifetimes) for t in self.traces)]
 
     def number_answers(self, names: list[Any]) -> Any:
         parts = (each.names.find_all(names[each.span]) for each in self.instances(0))
@@ -115,6 +118,8 @@ class CacheProblem(Problem):
     def check(self, policy: PolicySpec) -> None:
         if self.sized and (policy.is_plain_python or not policy.sized):
             raise InputError(f"{policy.name} cannot run on objects of different sizes; give the size as a count")
+        if self.unit == "cost" and policy.experts:
+            raise InputError(f"{policy.name} counts misses, so it cannot run with costs")
         if (policy.experts or observes(policy.build)) and (self._expires or self._kinds - {kinds.READ, kinds.WARM}):
             raise InputError(f"{policy.name} knows only requests, so it cannot run with --operations")
 
@@ -134,25 +139,26 @@ class CacheProblem(Problem):
         return notices
 
     def stretch_fields(self, value: float, optimum: float, floor: float) -> Mapping[str, object]:
-        return (
-            {}
-            if self.exact or not self.wants_optimum
-            else {"belady": optimum, "belady_ratio": ratio_of(value, optimum)}
-        )
+        if self.exact or not self.wants_optimum:
+            return {}
+        name = "foresight" if self.unit == "cost" else "belady"
+        return {name: optimum, f"{name}_ratio": ratio_of(value, optimum)}
 
-    def shares(self, misses: float, missed_size: float) -> dict[str, Any]:
-        totals = [trace.totals(self.size, self.sized) for trace in self.traces]
-        requests, size = map(sum, zip(*totals, strict=True))
-        by_bytes = min(1.0, missed_size / size) if self.sized else None
-        return {"miss_ratio": min(1.0, misses / requests), "byte_miss_ratio": by_bytes}
+    def shares(self, misses: float, missed_size: float, missed_cost: float) -> dict[str, float | None]:
+        requests, size, cost = map(sum, zip(*(each.totals(self.size, self.sized) for each in self.traces), strict=True))
+        shares = {
+            "miss_ratio": _share(misses, requests),
+            "byte_miss_ratio": _share(missed_size, size) if self.sized else None,
+        }
+        return shares | ({"cost_miss_ratio": _share(missed_cost, cost)} if self.unit == "cost" else {})
 
     def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
-        misses = counts["misses"] if self.by_bytes else value
-        return {**self.shares(misses, counts["missed_size"]), **self.stretch_fields(value, optimum, 0.0)}
+        misses = value if self.unit == "misses" else counts["misses"]
+        return {**self.shares(misses, counts["missed_size"], value), **self.stretch_fields(value, optimum, 0.0)}
 
     def guide_fields(self, guide: GuideSpec, optimum: float) -> Mapping[str, object]:
         sigma = {"sigma": float(guide.name.split(":")[1].split()[0])} if guide.kind == "noisy" else {}
-        if guide.kind == "oracle" or not self.wants_optimum or self._kinds:
+        if guide.kind == "oracle" or not self.wants_optimum or self._kinds or self.unit == "cost":
             return sigma
         errors = [
             prediction_errors(each.trace, guide.name, partial(each.predictions, guide)) for each in self.instances(0)
@@ -165,18 +171,26 @@ class CacheProblem(Problem):
     def additive(self) -> float:
         return float(len(self.traces))
 
+    @property
+    def _costs_change(self) -> bool:
+        return self.unit == "cost" and not all(trace.has_steady_costs for trace in self.traces)
+
     def keeps_budget(self) -> bool:
         is_steady = (trace.has_steady_lifetimes and not (self.sized and trace.first_resized) for trace in self.traces)
-        return kinds.PROBE not in self._kinds and all(is_steady)
+        return kinds.PROBE not in self._kinds and all(is_steady) and not self._costs_change
 
     def guarantee(self, setting: Setting, allowance: float) -> Guarantee:
-        if self.sized or self._kinds or self._expires:
+        if not self.exact or self._kinds:
             return Guarantee()
         if setting.policy.base_name == "marking-eager" and not setting.policy.is_plain_python:
             # The paper states its theorem for this pseudocode, but proves it for `marking`.
             as_marking = super().guarantee(setting._replace(policy=POLICIES.get("marking")), allowance)
             return Guarantee(published_bound=as_marking.published_bound)
         return super().guarantee(setting, allowance)
+
+
+def _share(part: float, whole: float) -> float:
+    return min(1.0, part / whole) if whole else 0.0
 
 
 def _fits(trace: Trace, capacity: int, sized: bool) -> bool:

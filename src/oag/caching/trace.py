@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oag.caching import kinds
+from oag.caching.capacity import LARGEST_COST
 from oag.caching.guides import predictors
 from oag.caching.optimum import next_reads, next_uses
 from oag.caching.sampling import Sample
@@ -36,6 +37,7 @@ class Trace:
         self.pages = np.ascontiguousarray(pages, np.int32)
         self.keys = keys
         self.sizes = None if sizes is None else _checked_sizes(sizes, len(pages))
+        self.costs: NDArray[np.float64] | None = None
         self.kinds: Any = None
         self.times: Any = None
         self.lifetimes: Any = None
@@ -58,16 +60,20 @@ class Trace:
     def requested_bytes(self) -> float:
         return 0.0 if self.sizes is None else float(self.sizes[self.counted].sum(dtype=np.float64))
 
-    def totals(self, capacity: int, in_bytes: bool) -> tuple[float, float]:
-        """What its misses and its missed bytes are a share of."""
+    @cached_property
+    def requested_cost(self) -> float:
+        return 0.0 if self.costs is None else float(self.costs[self.counted].sum())
+
+    def totals(self, capacity: int, in_bytes: bool) -> list[float]:
+        """What its misses, their bytes and their cost are a share of."""
         if self.sample is None:
-            return self.requests, self.requested_bytes
-        requests, size = self.sample.stands_for(capacity, in_bytes)
-        return requests * self.counted_share, size * self.counted_share
+            return [self.requests, self.requested_bytes, self.requested_cost]
+        return [total * self.counted_share for total in self.sample.stands_for(capacity, in_bytes)]
 
     def warmed(self, share: float) -> "Trace":
         """The same trace, with that share of its requests served but not counted."""
         warm = Trace(self.pages, self.keys, self.sizes)
+        warm.costs = self.costs
         warm.times, warm.lifetimes = self.times, self.lifetimes
         warm.kinds = np.zeros(len(self), np.int8) if self.kinds is None else self.kinds.copy()
         early = np.flatnonzero(warm.counted)[: round(share * self.requests)]
@@ -77,12 +83,14 @@ class Trace:
         warm.sample, warm.counted_share = self.sample, 1 - share
         return warm
 
-    def window(self, held: Any, held_sizes: Any, start: int, stop: int) -> "Trace":
+    def window(self, held: Any, held_sizes: Any, held_costs: Any, start: int, stop: int) -> "Trace":
         """The rows [start, stop), after one for each of the pages `held`, which so brings a cache into that state."""
         sizes = (
             None if held_sizes is None or self.sizes is None else np.concatenate([held_sizes, self.sizes[start:stop]])
         )
         part = Trace.of(np.concatenate([held, self.pages[start:stop]]), sizes)
+        if self.costs is not None:
+            part.costs = np.concatenate([held_costs, self.costs[start:stop]])
         for name, first in (("kinds", kinds.WRITE), ("times", -np.inf), ("lifetimes", np.inf)):
             if (values := getattr(self, name)) is not None:
                 first = values[start] if name == "times" else first
@@ -129,6 +137,12 @@ class Trace:
         return int(resized.min()) + 1 if len(resized) else None
 
     @cached_property
+    def has_steady_costs(self) -> bool:
+        """Whether each key is read at the cost that it had before."""
+        earlier, later = self._refills(kinds.DELETE)
+        return self.costs is None or bool((self.costs[earlier] == self.costs[later]).all())
+
+    @cached_property
     def has_steady_lifetimes(self) -> bool:
         """Whether a key that is filled later never expires sooner."""
         if self.lifetimes is None:
@@ -169,6 +183,18 @@ def _number_integers(keys: NDArray[Any]) -> tuple[NDArray[np.int32], Names]:
     interner, pages = Interner(), np.empty(len(keys), np.int32)
     interner.number(view(np.ascontiguousarray(keys).astype(np.int64, copy=False)), view(pages))
     return pages, Names(np.asarray(interner.ids)[: interner.count].astype(keys.dtype))
+
+
+def checked_costs(costs: object, length: int) -> NDArray[np.float64]:
+    values = np.asarray(costs)
+    if values.shape != (length,):
+        raise InputError(f"there are {values.size:,} costs for {length:,} requests")
+    if values.dtype.kind not in "iuf":
+        raise InputError(f"costs must be numbers, with none missing, not {values.dtype}")
+    if (bad := ~((values >= 0) & (values <= LARGEST_COST))).any():
+        request = int(np.argmax(bad))
+        raise InputError(f"request {request + 1} has the cost {values[request]}, not a finite number of at least 0")
+    return np.ascontiguousarray(values, np.float64)
 
 
 def _checked_sizes(sizes: Any, length: int) -> NDArray[np.int64]:

@@ -108,6 +108,7 @@ resume = option(
 trace_reading = several(
     option("--column", "--key-column", metavar="A,B", help="The key's column or columns, by name or by number from 1."),
     option("--size-column", help="The column of object sizes."),
+    option("--cost-column", help="What each request costs if it misses: a column, or a field of an access log."),
     option("--operations", is_flag=True, help="Tell reads from writes and deletions, and heed TTLs and repeat counts."),
     option("--block", metavar="SIZE", help="The key is an offset, and a request covers blocks of this size."),
     option("--offset-unit", metavar="BYTES", help="What an offset counts: 512 for sectors [1]."),

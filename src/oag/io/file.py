@@ -27,8 +27,8 @@ class File:
         Such as "csv", "json" or "oracleGeneral".
     column
         Of a trace: the key's column, or several. Columns go by name or by number, from 1.
-    size_column
-        Of a trace: the objects' sizes.
+    size_column, cost_column
+        Of a trace: the objects' sizes, and what each request costs if it misses.
     columns
         A graph's arriving and waiting nodes, or a cost table's states.
     delimiter, header, encoding, decimal
@@ -79,6 +79,7 @@ class File:
     value_column: str | int | None = None
     gaps: str | None = None
     issued_every: int | None = None
+    cost_column: str | int | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.columns, str):

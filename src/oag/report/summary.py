@@ -97,7 +97,7 @@ class Summary:
             return "This guide does not pay on this input."
         if self.plain_choice and not self.contest.beats(row, self.plain_choice):
             return "That is a tie: the gain does not hold across the input, and may be luck."
-        return self.description.obstacle(row, self.results.input)
+        return None
 
     def answer(self) -> Answer:
         guided = self.guided
@@ -186,6 +186,10 @@ class Summary:
             if row.get("base_observes"):
                 return f"Proved: {limit} on the same predictions. That is no protection from bad ones."
             return f"Proved: {limit}, whatever the guide says{f'; and so in expectation {ratio}' if ratio else ''}."
+        if row.get("max_loss") is not None and self.results.input.get("costs_change"):
+            slack = self.quantity(shown_slack(self.results, row | {"slack": row["allowance"]}))
+            limit = f"never more than {percent(row['max_loss'] or 0.0)} and {slack} worse than {base_name(row)}"
+            return f"Costs change here, so this is proved only for misses priced at their key's last cost: {limit}."
         if row.get("max_loss") is not None:
             needs = "every miss filled, and no read that changes a size or shortens a lifetime"
             return f"Not proved here: the loss budget's proof needs {needs}."
@@ -227,10 +231,12 @@ def about_memory(results: Results) -> Answer | None:
         return None
     size, ratios = size_name(rows_of(results)[0] | {"size": curve["enough"]}), curve["baseline"]
     there = ratios[curve["sizes"].index(curve["enough"])]
-    name = f"{results.baseline}'s {'byte ' if results.unit == 'bytes' else ''}miss ratio"
+    what = {"bytes": "byte miss ratio", "cost": "share of the cost paid"}.get(results.unit, "miss ratio")
+    name = f"{results.baseline}'s {what}"
+    gains, heading = ("savings", "Cost") if results.unit == "cost" else ("hits", "Misses")
     point = f"There {name} is {there:.3f}, and with room for everything it is {ratios[-1]:.3f}."
     return Answer(
-        f"More memory stops paying at about size {size}, which has 95% of all possible hits.", [("Misses", point)]
+        f"More memory stops paying at about size {size}, which has 95% of all possible {gains}.", [(heading, point)]
     )
 
 

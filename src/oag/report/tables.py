@@ -177,7 +177,14 @@ def curve_tables(results: Results) -> list[PrintedTable]:
     ]
     labels: Columns = {"size": size_name, "": lambda row: "█" * round(40 * known_figure(row, "ours"))}
     numbers = {str(results.baseline): shown("ours"), ratio_in(results, rows_of(results)[0]).best_name: shown("best")}
-    return [build("Miss ratio by size", rows[::-1], labels, numbers)]
+    return [
+        build(
+            "Share of the cost paid, by size" if results.unit == "cost" else "Miss ratio by size",
+            rows[::-1],
+            labels,
+            numbers,
+        )
+    ]
 
 
 def footnotes(results: Results) -> list[str]:

@@ -51,8 +51,6 @@ class Description(NamedTuple):
     guide_words: Mapping[str, str] = {}
     # The line of Python that embeds a row's setting, given the facts and the arguments that all problems share.
     deployment: Callable[[Row, Facts, dict[str, str]], str | None] = lambda row, facts, shared: None
-    # Why a guided row that measures well cannot be put into a service, if so.
-    obstacle: Callable[[Row, Facts], str | None] = lambda row, facts: None
     # What else to know before preferring a row to another.
     caveats: Callable[[Row, Row, Facts], list[str]] = lambda row, other, facts: []
     # As "module:name": its click command, its part of `oag demo`, its hardest inputs, its `FileKind`, and

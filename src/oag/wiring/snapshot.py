@@ -12,7 +12,7 @@ from typing import Any
 
 from oag.util.version import VERSION
 
-LAYOUT = f"{VERSION} 7"
+LAYOUT = f"{VERSION} 8"
 
 
 def _fields(cls: type) -> set[str]:

@@ -15,6 +15,7 @@ POLICIES = PolicyRegistry(
     PolicySpec("arc", ".arc:Arc", sized=False),
     PolicySpec("lfu", ".lfu:Lfu"),
     PolicySpec("wtinylfu", ".wtinylfu:WTinyLfu"),
+    PolicySpec("gdsf", ".gdsf:Gdsf"),
     PolicySpec("blind", ".lru:Lru", baseline=True),
     PolicySpec("predictive-marker", ".predictive_marker:PredictiveMarker", randomised=True, baseline=True, sized=False),
     PolicySpec("lmarker", ".lmarker:LMarker", randomised=True, baseline=True, sized=False),

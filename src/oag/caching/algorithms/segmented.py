@@ -25,7 +25,8 @@ class Segmented(CachePolicy):
             self.queues.place(self.forgotten, 0)
 
     def resized(self, page: int, size: int) -> None:
-        self.queues.resize(page, size)
+        if self.sized:
+            self.queues.resize(page, size)
 
     def expect(self, page: int) -> None:
         native.prefetch(self.queues.links[2 * page])

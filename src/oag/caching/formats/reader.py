@@ -50,12 +50,12 @@ def trace_of(source: Source, sized: bool) -> Trace:
         rows = rows.at(None if file.limit is None else slice(file.limit - seen))
         seen += len(rows.keys)
         if sample is not None and len(rows.keys):
-            rows = rows.at(sample.choose(hashed(rows.keys), rows.reads, rows.sizes))
+            rows = rows.at(sample.choose(hashed(rows.keys), rows.reads, rows.sizes, rows.costs))
         if (length := length + len(rows.keys)) > MOST_REQUESTS:
             raise source.error(f"more than the limit of {MOST_REQUESTS:,} requests; try --limit or --sample")
         if len(rows.keys):
             numbering.add(rows.keys)
-            kept.append([None if part is None else part.copy() for part in rows[1:5]])
+            kept.append([None if part is None else part.copy() for part in rows[1:6]])
         if seen == file.limit:
             source.steps.append(f"first {seen:,} requests")
             break
@@ -72,6 +72,8 @@ def trace_of(source: Source, sized: bool) -> Trace:
 
 def _requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[Rows]:
     for read in reader:
+        if source.file.cost_column is not None and read.costs is None:
+            raise source.error("--cost-column needs a table or an access log; this format has no costs")
         if source.file.block is not None and not isinstance(read.keys, np.ndarray):
             raise source.error("--block needs keys that are offsets, which this format does not have")
         if read.kinds is not None and (ignored := read.kinds == kinds.IGNORE).any():
@@ -85,10 +87,11 @@ def _requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[R
 
 def _trace(pages: Any, keys: Names, batches: list[list[Any]]) -> Trace:
     parts: list[Any] = [None if part[0] is None else np.concatenate(part) for part in zip(*batches, strict=True)]
-    sizes, row_kinds, times, lifetimes = parts or [None] * 4
+    sizes, row_kinds, times, lifetimes, costs = parts or [None] * 5
     if sizes is not None and sizes.dtype.kind == "i" and (sizes <= UNKNOWN_SIZE).any():
         sizes = with_known_sizes(pages, sizes)
     trace = Trace(pages, keys, sizes)
+    trace.costs = costs if costs is None or costs.min() >= 0 else with_known_sizes(pages, costs)
     if lifetimes is not None and np.isfinite(lifetimes).any():
         # A clock that steps back, as it does among several servers' rows, is held until it catches up.
         trace.times, trace.lifetimes = np.maximum.accumulate(times), lifetimes

@@ -27,6 +27,7 @@ class Rows(NamedTuple):
     kinds: Any = None
     times: Any = None
     lifetimes: Any = None
+    costs: Any = None
     repeats: Any = None
     prefixes: Any = None
 
@@ -76,7 +77,9 @@ def in_blocks(source: Source, rows: Rows) -> Iterator[Rows]:
     first, within = np.divmod(offsets * np.uint64(unit), np.uint64(block))
     lengths = 1 if rows.sizes is None else np.maximum(rows.sizes.astype(np.int64), 1)
     counts = (within.astype(np.int64) + lengths - 1) // block + 1
-    for copies, steps in spread(source, rows._replace(keys=first, sizes=None), counts):
+    # The blocks of a request share its cost.
+    shares = None if rows.costs is None else np.where(rows.costs < 0, rows.costs, rows.costs / counts)
+    for copies, steps in spread(source, rows._replace(keys=first, sizes=None, costs=shares), counts):
         yield copies._replace(keys=copies.keys + steps.astype(np.uint64))
 
 

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
+from oag.caching import kinds
+from oag.caching.capacity import LARGEST_COST
 from oag.caching.formats import vocabulary as names
 from oag.caching.formats.requests import LONGEST_RANGE, UNKNOWN_SIZE, Rows, join, spread
 from oag.caching.live.recorder import TRACE_FORMAT
 from oag.caching.trace import LARGEST_SIZE
 from oag.io.keys import with_originals
-from oag.io.numbers import counts, reals
+from oag.io.numbers import counts, decimal_mark, numbers_or_nan, reals
 from oag.io.source import Source
 from oag.io.table import Batch, Table, as_text, is_list
 from oag.io.tables import open_table
@@ -32,6 +35,7 @@ class Roles(NamedTuple):
 
     keys: list[int]
     sizes: list[int]
+    cost: int | None = None
     operation: int | None = None
     time: int | None = None
     lifetime: int | None = None
@@ -52,14 +56,14 @@ class TableReader:
         found = self._twitter_roles() if is_twitter else self._roles()
         self._point_out(found)
         needs_sizes = sized or file.block is not None
-        self.roles = (found if file.operations else Roles(*found[:2]))._replace(sizes=found.sizes * needs_sizes)
+        self.roles = (found if file.operations else Roles(*found[:3]))._replace(sizes=found.sizes * needs_sizes)
         if self.roles.lifetime is None:
             self.roles = self.roles._replace(time=None)
         elif self.roles.time is None:
             raise source.error(
                 f"{table.label(self.roles.lifetime)} holds lifetimes, but no column is called time or timestamp"
             )
-        if file.operations and not any(column is not None for column in self.roles[2:]):
+        if file.operations and not any(column is not None for column in self.roles[3:]):
             source.notices.append("it has no column of operations, so every row is a read")
         for role, columns in self.roles._asdict().items() if table.width > 1 else ():
             if columns not in (None, []):
@@ -72,7 +76,7 @@ class TableReader:
         self.source.steps.append("Twitter's columns")
         file = self.source.file
         sizes = [2, 3] if file.size_column is None else [self.table.find(file.size_column)]
-        return Roles([1] if file.column is None else self._keys(), sizes, 5, 0, 6)
+        return Roles([1] if file.column is None else self._keys(), sizes, self._cost(), 5, 0, 6)
 
     def _roles(self) -> Roles:
         table, file, keys = self.table, self.source.file, self._keys()
@@ -83,7 +87,14 @@ class TableReader:
         worded = (column for column in others if all(names.kind_of(cell) >= 0 for cell in table.cells(column)))
         operation = next((column for column in table.named(names.OPERATIONS) if column in others), next(worded, None))
         rest = (next(iter(table.named(each)), None) for each in (names.CLOCKS, names.LIFETIMES, names.REPEATS))
-        return Roles(keys, sizes, operation, *(None if column in keys else column for column in rest))
+        return Roles(keys, sizes, self._cost(), operation, *(None if column in keys else column for column in rest))
+
+    def _cost(self) -> int | None:
+        wanted = self.source.file.cost_column
+        if wanted is None and (likely := self.table.named(names.COSTS)):
+            hint = f"--cost-column {self.table.option(likely[0])} minimises their cost"
+            self.source.notices.append(f"every miss counts the same; {hint}")
+        return None if wanted is None else self.table.find(wanted)
 
     def _keys(self) -> list[int]:
         table, wanted = self.table, self.source.file.column
@@ -94,7 +105,9 @@ class TableReader:
         known = table.named(names.SURE_KEYS) or table.named(names.LIKELY_KEYS) or table.named(names.LAST_KEYS)
         counters = [column for column in table.named({"id"}) if _counts_rows(table, column)]
         known = [column for column in known if column not in counters] or known
-        found = table.data_columns if len(table.data_columns) == 1 else self._plainest(known, "key")
+        priced = self.source.file.cost_column
+        rest = [column for column in table.data_columns if priced is None or column != table.find(priced)]
+        found = rest if len(rest) == 1 else self._plainest(known, "key")
         # A bare "id" beside other columns of text may well number the rows.
         if len(found) != 1 or (table.width > 1 and found == table.named({"id"}) and _counts_rows(table, found[0])):
             raise self.source.error(
@@ -150,7 +163,7 @@ class TableReader:
             return
         roles = self.roles
         wanted = [*roles.keys, *roles.sizes, *(column for column in roles[2:] if column is not None)]
-        optional = [roles.lifetime, *(roles.sizes if roles.operation is not None else ())]
+        optional = [roles.lifetime, *([*roles.sizes, roles.cost] if roles.operation is not None else ())]
         for batch in self.table.batches(wanted, [column for column in optional if column is not None]):
             rows = self._rows(batch, {column: index for index, column in enumerate(wanted)})
             yield self._spelled_out(rows.at(self.table.kept(batch)))
@@ -176,6 +189,8 @@ class TableReader:
                 sizes *= sector
             sizes += 0 if rows.sizes is None else rows.sizes
             rows = rows._replace(sizes=sizes if empty is None else np.where(empty, UNKNOWN_SIZE, sizes))
+        if roles.cost is not None:
+            rows = rows._replace(costs=self._costs(batch, index[roles.cost], rows))
         if roles.repeat is not None:
             rows = rows._replace(repeats=counts(table, batch, index[roles.repeat], "the repeat count", LONGEST_RANGE))
         if roles.lifetime is not None and roles.time is not None:
@@ -186,6 +201,16 @@ class TableReader:
             times = self._times(batch, index[roles.time], names.CLOCKS.get(self._name(roles.time), 1))
             rows = rows._replace(times=times, lifetimes=lifetimes)
         return rows
+
+    def _costs(self, batch: Batch, index: int, rows: Rows) -> NDArray[np.float64]:
+        """Only a row that loads nothing may have none. It then takes its key's cost from other rows."""
+        cells = batch.columns[index]
+        costs = numbers_or_nan(cells, decimal_mark(self.table, [batch], [index]))
+        is_absent = np.asarray(pc.equal(cells, "")) & (rows.kinds is not None and rows.kinds != kinds.READ)
+        cause = "the cost is {}, which is not a finite number of at least 0"
+        bad = ~((costs >= 0) & (costs <= LARGEST_COST) | is_absent)
+        self.table.reject(batch, bad, lambda row: cause.format(brief(cells[row].as_py())))
+        return np.where(is_absent, UNKNOWN_SIZE, costs)
 
     def _kinds(self, batch: Batch, cells: Any) -> Any:
         coded = pc.dictionary_encode(as_text(cells))

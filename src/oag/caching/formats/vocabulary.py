@@ -25,6 +25,7 @@ CLOCKS = {
 LIFETIMES = {
     name + suffix: unit for name in ("ttl", "timetolive", "maxage", "expiresin") for suffix, unit in UNITS.items()
 }
+COSTS = {"cost", "misscost", "latency", "duration", "elapsed", "requesttime", "responsetime", "timetaken", "tokens"}
 REPEATS = {"opcount", "repeat", "repeats", "repeatcount", "count"}
 # Keys that are really offsets, those of them that count sectors, and columns that are part of a key.
 OFFSETS = {"lbn", "lba", "offset", "address", "addr", "sector"}

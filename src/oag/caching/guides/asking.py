@@ -54,8 +54,10 @@ class Asking(Candidates):
             self.gather_spare()
         among = self.spare if is_short else self.valid
         pages: Sequence[int] = memoryview(among.items)[: among.count]
-        by_bytes = self.budget is not None and self.budget.difference.by_bytes
-        if by_bytes or (self.narrow is not None and (self.narrow.opaque or is_short)):
+        # With costs, the credit may cover some pages and not others.
+        if (self.budget is not None and self.cache.priced and not is_short) or (
+            self.narrow is not None and (self.narrow.opaque or is_short)
+        ):
             pages = [page for page in pages if self.cache.permits(0, page)]
         if len(pages) == 0:
             return -1

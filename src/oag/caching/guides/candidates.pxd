@@ -10,6 +10,7 @@ from oag.kernel.streams cimport Stream
 
 
 cdef double LOWEST
+cdef int SAMPLE
 
 cdef class Candidates(IntGuide):
     cdef public PageCache cache
@@ -39,7 +40,18 @@ cdef class Candidates(IntGuide):
 cdef class AnyValid(Candidates):
     cdef public Stream random
 
-cdef class Predicted(Candidates):
+cdef class Timed(Candidates):
+    cdef public double sign
+    cdef public long long[::1] clock
+    cdef public long long now, hand
+
+    @cython.locals(best=cython.longlong, most=double, score=double)
+    cdef int pick(self, IndexedSet among) noexcept
+    @cython.final
+    @cython.locals(wait=double)
+    cdef double score(self, IndexedSet among, Py_ssize_t place) noexcept
+
+cdef class Predicted(Timed):
     cdef public const double[::1] predictions
 
 cdef class Fallible(Predicted):

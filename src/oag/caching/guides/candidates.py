@@ -11,6 +11,8 @@ from oag.kernel.protocol import IntGuide
 from oag.wiring.environment import GuideContext
 
 LOWEST = float("-inf")
+# With costs, a guide that has times of next requests compares this many pages for each eviction.
+SAMPLE = 64
 
 
 class Candidates(IntGuide):
@@ -53,7 +55,7 @@ class Candidates(IntGuide):
             return self.favourite()
         if not self.budget.is_short():
             page = self.favourite()
-            if page < 0 or not self.cache.sized or self.budget.affords(request, page):
+            if page < 0 or not (self.cache.sized or self.cache.priced) or self.budget.affords(request, page):
                 return page
         self.gather_spare()
         return self.favourite_spare() if self.spare.count > 0 else -1
@@ -148,11 +150,48 @@ class AnyValid(Candidates):
         return among.items[self.random.below(among.count)]
 
 
-class Predicted(Candidates):
+class Timed(Candidates):
+    """A page's priority is the time of its next request, times `sign`. `clock[0] + request` is the present time.
+
+    With costs it evicts, among a sample, the page with the most waiting and space for its cost, or with a `sign` of -1
+    the least.
+    """
+
+    def __init__(self, context: GuideContext, sign: float) -> None:
+        Candidates.__init__(self, context, True)
+        self.sign = sign
+        self.clock: Ints = context.environment.clock
+        self.now = self.hand = 0
+
+    def advise(self, request: int) -> int:
+        self.now = self.clock[0] + request
+        return Candidates.advise(self, request)
+
+    def pick(self, among: IndexedSet) -> int:
+        if not self.cache.priced:
+            return among.items[0]
+        best, most = 0, self.score(among, 0)
+        for _ in range(min(SAMPLE, among.count)):
+            # A heap's places go by priority, so it takes long strides. This one is a prime.
+            self.hand = (self.hand + 2147483647) % among.count
+            score = self.score(among, self.hand)
+            if score > most:
+                best, most = self.hand, score
+        return among.items[best]
+
+    def score(self, among: IndexedSet, place: int) -> float:
+        page, priority = among.items[place], among.priorities[place]
+        if priority == LOWEST:
+            return LOWEST
+        wait = max(self.sign * priority - self.now, 1.0)
+        return self.sign * wait * (self.cache.size(page) / max(self.cache.costs[page], 1e-30))
+
+
+class Predicted(Timed):
     """The guide made from a predictor: the valid page whose predicted next request is latest."""
 
     def __init__(self, context: GuideContext, predictions: Floats) -> None:
-        Candidates.__init__(self, context, True)
+        Timed.__init__(self, context, 1.0)
         self.predictions = predictions
 
     def served(self, request: int) -> None:

@@ -1,8 +1,7 @@
-from oag.caching.guides.candidates cimport Candidates
+from oag.caching.guides.candidates cimport Timed
 
-cdef class NextUse(Candidates):
+cdef class NextUse(Timed):
     cdef public const int[::1] next_use
-    cdef public double sign
 
 cdef class Judge(NextUse):
     cdef public const int[::1] horizons

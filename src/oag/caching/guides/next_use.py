@@ -1,22 +1,23 @@
 """The guides that know when each page is really requested next."""
 
 from oag.caching.algorithms.marking import Marking
-from oag.caching.guides.candidates import Candidates
+from oag.caching.guides.candidates import Timed
 from oag.caching.optimum import phase_ends
 from oag.kernel.arrays import ints, view
 from oag.wiring.environment import GuideContext
 
 
-class NextUse(Candidates):
+class NextUse(Timed):
     """The valid page whose next request is latest (the oracle) or, as hostile corruption, soonest."""
 
     def __init__(self, context: GuideContext) -> None:
-        Candidates.__init__(self, context, True)
+        Timed.__init__(self, context, -1.0 if context.spec.kind == "hostile" else 1.0)
         self.next_use = view(context.environment.trace.next_use)
-        self.sign = -1.0 if context.spec.kind == "hostile" else 1.0
 
     def served(self, request: int) -> None:
-        self.track(self.pages[request], self.sign * self.next_use[request])
+        # A page that is never wanted again goes first, however dear it was.
+        is_last = self.cache.priced and self.next_use[request] == len(self.next_use)
+        self.track(self.pages[request], self.sign * (1e100 if is_last else self.next_use[request]))
 
 
 class Judge(NextUse):

@@ -4,26 +4,30 @@ MOST_AWAITED = 1024
 
 
 class Awaited:
-    """Hashes of keys, each with a note that is not 0. A store may never come, so only the latest are kept."""
+    """Hashes of keys, each with a note that is not 0 and a time. Only the latest are kept."""
 
     def __init__(self) -> None:
         # The latest stands apart, since its store usually comes next.
         self.latest = self.latest_note = 0
-        self.earlier: dict[int, int] = {}
+        self.earlier: dict[int, tuple[int, float]] = {}
+        # `popped_time` is that of the key that `pop` last found.
+        self.latest_time = self.popped_time = 0.0
 
-    def add(self, code: int, note: int) -> None:
+    def add(self, code: int, note: int, time: float) -> None:
         if self.latest_note and self.latest != code:
-            self.earlier[self.latest] = self.latest_note
+            self.earlier[self.latest] = self.latest_note, self.latest_time
             if len(self.earlier) > MOST_AWAITED:
                 del self.earlier[next(iter(self.earlier))]
-        self.latest, self.latest_note = code, note
+        self.latest, self.latest_note, self.latest_time = code, note, time
 
     def has(self, code: int) -> bool:
         return (self.latest_note != 0 and self.latest == code) or code in self.earlier
 
     def pop(self, code: int) -> int:
         """The key's note, or 0 if it was not awaited."""
-        note = self.earlier.pop(code, 0) if self.earlier else 0
+        note = 0
+        if self.earlier and code in self.earlier:
+            note, self.popped_time = self.earlier.pop(code)
         if self.latest_note and self.latest == code:
-            note, self.latest_note = self.latest_note, 0
+            note, self.popped_time, self.latest_note = self.latest_note, self.latest_time, 0
         return note

@@ -1,11 +1,13 @@
-"""Calling a service's own functions: its predictor or guide, which must never fail a request, and `getsizeof`."""
+"""Calling a service's own functions. Its predictor, guide and cost function must never fail a request."""
 
 import logging
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+from oag.caching.capacity import LARGEST_COST
 from oag.caching.guides.asking import ValidKeys
 from oag.util.errors import InputError, brief
 from oag.wiring.user_code import two_argument
@@ -17,12 +19,19 @@ def log_failure(message: str, with_traceback: bool = True) -> None:
     logging.getLogger("oag").warning(message, exc_info=with_traceback)
 
 
-class Callbacks:
-    """Whatever goes wrong, the guidance is dropped, counted in `faults`, and logged the first time."""
+def checked_cost(cost: object) -> float:
+    if isinstance(cost, bool) or not isinstance(cost, Real | Decimal) or not 0 <= float(cost) <= LARGEST_COST:
+        raise InputError(f"a cost must be a finite number of at least 0, not {brief(cost)}")
+    return float(cost)
 
-    def __init__(self, predictor: Callable[[Any], Any] | None, guide: Callable[..., Any] | None) -> None:
+
+class Callbacks:
+    """Whatever goes wrong, the answer is dropped, counted in `faults`, and logged the first time."""
+
+    def __init__(self, predictor: Callable[[Any], Any] | None, guide: Callable[..., Any] | None, cost: object) -> None:
         self.predictor = predictor
         self.guide = guide
+        self.cost = cost if callable(cost) else None
         self.faults = 0
         self._guide = None if guide is None else two_argument(guide)
 
@@ -51,10 +60,21 @@ class Callbacks:
             self._fault("guide")
         return self
 
+    def cost_of(self, value: object) -> float:
+        """Or -1, if it is not known."""
+        assert self.cost is not None
+        try:
+            return checked_cost(self.cost(value))
+        except Exception:
+            self._fault("cost function")
+            return -1.0
+
     def _fault(self, culprit: str) -> None:
         self.faults += 1
         if self.faults == 1:
-            log_failure(f"A cache's {culprit} failed, so that guidance was dropped. Later faults are only counted.")
+            log_failure(
+                f"A cache's {culprit} failed, so it went on without that answer. Later faults are only counted."
+            )
 
 
 class Measure:

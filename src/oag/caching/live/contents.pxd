@@ -1,21 +1,25 @@
 cimport cython
 
 from oag.caching.algorithms.segmented cimport Segmented
+from oag.caching.budget cimport CacheBudget
 from oag.caching.expiry cimport Expiry
 from oag.caching.live cimport write as causes
+from oag.caching.live.awaited cimport Awaited
 from oag.caching.live.engine cimport Engine
 from oag.caching.live.habits cimport Habits
 from oag.caching.live.key_table cimport KeyTable
+from oag.caching.live.stopwatch cimport Stopwatch
 from oag.caching.live.tally cimport Tally
 from oag.caching.live.write cimport Write
 
 
-cdef int SOUND, EXPIRY_STEP, GROWTH_STEP
-cdef double NEVER
+cdef int SOUND, EXPIRY_STEP, GROWTH_STEP, TIMED
+cdef double NEVER, SUSPECT
 
 @cython.final
 cdef class Contents:
     cdef public object settings, predict
+    cdef Stopwatch stopwatch
     cdef object absent
     cdef double unknown
     cdef public Tally tally
@@ -23,15 +27,21 @@ cdef class Contents:
     cdef public KeyTable table
     cdef public Engine engine
     cdef public int in_hand, hand
-    cdef public long long reclaimed
+    cdef public long long reclaimed, next_review
     cdef public list walks
     cdef readonly bint announces, keeps_shadowed_keys
-    cdef bint knows_entries, is_dormant
+    cdef bint knows_entries, is_dormant, is_timed
 
     cpdef adopt(self, Engine engine)
     cpdef bint wake(self) except -1
     @cython.locals(engine=Engine)
     cpdef rebuild(self)
+    @cython.locals(tally=Tally)
+    cdef int open_account(self, CacheBudget budget) except -1
+    cdef inline double now(self) except? -1
+    cdef inline double start_timing(self) except? -1
+    cdef int pay(self, int cause, double cost) except -1
+    cdef double cost_of(self, Write write, int page, Awaited awaited) except? -1
     cpdef bint is_visible(self, int page) noexcept
     cpdef peek(self, key, long long code)
     cdef inline int page_of(self, key, long long code) except -1
@@ -41,6 +51,7 @@ cdef class Contents:
     cdef test(self, key, long long code)
     cdef double prediction(self, key) except? -1
     @cython.locals(code=cython.longlong, size=cython.longlong, cause=int, is_missing=bint, is_refill=bint)
+    @cython.locals(cost=double, awaited=Awaited)
     cpdef put(self, Write write, bint predicts)
     cdef int begin_refill(self, key, long long code, int page) except -1
     cpdef take(self, key, long long code)

@@ -8,10 +8,13 @@ and starts afresh from those.
 from typing import Any
 
 from oag.caching.algorithms.segmented import Segmented
+from oag.caching.budget import CacheBudget
 from oag.caching.expiry import Expiry
 from oag.caching.live import write as causes
+from oag.caching.live.awaited import MOST_AWAITED, Awaited
 from oag.caching.live.callbacks import UNKNOWN
 from oag.caching.live.engine import Engine
+from oag.caching.live.governor import Governor
 from oag.caching.live.habits import Habits
 from oag.caching.live.key_table import ABSENT, KeyTable
 from oag.caching.live.tally import Tally
@@ -24,6 +27,10 @@ NEVER = float("inf")
 # Neither growing nor expiring does more than this in one operation.
 GROWTH_STEP = 8192
 EXPIRY_STEP = 64
+# One request in so many is timed for the governor. It is a prime, so as to fall in with no loop.
+TIMED = 31
+# A timing over this many times the usual one may be an accident, such as a pause of the garbage collector.
+SUSPECT = 8.0
 
 
 class Contents:
@@ -40,6 +47,8 @@ class Contents:
         self.walks: list[Any] = []
         self.announces = settings.on_evict is not None
         self.habits = Habits()
+        self.stopwatch = settings.stopwatch
+        self.next_review = 0 if settings.is_governed else 2**62
         self.table = KeyTable()
         self.adopt(settings.engine(self.table, None, is_dormant))
 
@@ -54,6 +63,7 @@ class Contents:
         # A user's guide is asked about the shadows' keys too.
         self.keeps_shadowed_keys = callbacks.guide is not None and engine.auto_trust is not None
         self.knows_entries = self.settings.entries is not None
+        self.is_timed = self.settings.is_governed and engine.guide is not None
 
     def rebuild(self) -> None:
         """Change the parts around the cache to those that the settings now call for."""
@@ -65,8 +75,39 @@ class Contents:
         self.adopt(engine)
         engine.introduce(before)
         if engine.budget is not None and before.budget is None:
-            engine.budget.base_value, self.tally.base_refills = self.tally.loads, self.tally.refills
+            self.open_account(engine.budget)
         self.in_hand = SOUND
+
+    def open_account(self, budget: CacheBudget) -> None:
+        """The reference has been as good as we so far, unless it was only paused."""
+        tally = self.tally
+        if tally.paused_account is None:
+            tally.base_refills = tally.refills
+        cost, loads, credit = tally.paused_account or (0.0, 0, 0.0)
+        budget.base_value = cost + (tally.miss_cost if self.engine.cache.priced else tally.loads)
+        budget.base_misses = loads + tally.loads
+        budget.credit += credit
+        tally.paused_account = None
+
+    def review(self) -> None:
+        """Pause guidance, or resume it, if the governor says so."""
+        tally, budget, governor = self.tally, self.engine.budget, self.settings.governor
+        lead = tally.paused_account[0] if tally.paused_account else 0.0
+        theirs = tally.miss_cost + lead if budget is None else budget.base_value
+        if governor.review(tally.clock, tally.miss_cost, theirs):
+            self.rebuild()
+            if budget is not None and self.engine.budget is None:
+                # The reference loses the keys that we lack, so they are paid for now.
+                credit = budget.credit - budget.difference.lacking - budget.allowance
+                tally.paused_account = theirs - tally.miss_cost, budget.base_misses - tally.loads, credit
+        self.next_review = tally.clock + governor.interval(self.engine.cache.count)
+
+    def now(self) -> float:
+        return 0.0 if self.stopwatch is None else self.stopwatch.now()
+
+    def start_timing(self) -> float:
+        """0 unless this request is in the governor's sample."""
+        return self.now() if self.is_timed and self.tally.clock % TIMED == 0 else 0.0
 
     def retire_counts(self) -> None:
         dtb: Any = self.engine.assembly.dtb
@@ -99,6 +140,8 @@ class Contents:
     def get(self, key: Any, code: int) -> Any:
         """A request. After a miss, the caller either calls `begin_load` or waits for a load that is under way."""
         self.wake()
+        if self.tally.clock >= self.next_review:
+            self.review()
         page = self.page_of(key, code)
         value = self.table.values[page]
         self.tally.clock += 1
@@ -112,12 +155,15 @@ class Contents:
             return value
         self.tally.hits += 1
         if self.tally.recorder is not None:
-            self.tally.recorder.hit(key, self.engine.cache.size(page))
+            self.tally.recorder.hit(key, self.engine.cache.size(page), self.engine.known_cost(page))
+        began = self.start_timing()
         prediction = self.unknown if self.predict is None else self.prediction(key)
         self.in_hand = 0
         if self.engine.hit(page, prediction, page == self.habits.page and self.habits.looked_up()):
             self.release_forgotten()
         self.in_hand = SOUND
+        if began:
+            self.settings.governor.timings.append(self.now() - began)
         return value
 
     def begin_load(self, key: Any, code: int) -> int:
@@ -126,15 +172,47 @@ class Contents:
         if self.engine.budget is None:
             return causes.BOTH_MISSED
         page = self.table.search(key, code)
-        self.engine.budget.look_up(page, 1)
+        # A cost is known only once the value has come, and is paid then.
+        self.engine.budget.look_up(page, 0.0 if self.engine.cache.priced else 1.0)
         return causes.ONLY_WE_MISSED if self.engine.budget.reference.cached[page] else causes.BOTH_MISSED
+
+    def pay(self, cause: int, cost: float) -> None:
+        """For a load that has ended, in a cache that goes by cost."""
+        tally = self.tally
+        tally.miss_cost += cost
+        # One accident must not become what is usual.
+        counted = min(cost, SUSPECT * tally.usual_cost) if self.stopwatch is not None and tally.usual_cost else cost
+        tally.usual_cost += (counted - tally.usual_cost) / min(max(tally.loads, 1), 64)
+        if self.engine.budget is not None:
+            self.engine.budget.charge(cost if cause == causes.BOTH_MISSED else 0.0, cost)
+
+    def cost_of(self, write: Write, page: int, awaited: Awaited | None) -> float:
+        """As it was given or timed; or else what the key last cost, or what others do."""
+        if write.cost >= 0:
+            return write.cost
+        if awaited is not None and self.stopwatch is not None and awaited.popped_time > 0.0:
+            return self.now() - awaited.popped_time
+        if self.engine.cache.cached[page]:
+            return self.engine.known_cost(page)
+        if self.engine.budget is not None and self.engine.budget.reference.cached[page]:
+            return self.engine.budget.reference.costs[page]
+        return self.tally.usual_cost
+
+    def believed(self, code: int, timing: float) -> float:
+        """Guidance takes a suspect timing in full only once the key has been that slow twice."""
+        suspects = self.tally.suspects
+        before = suspects.pop(code, 0.0)
+        suspects[code] = timing
+        if len(suspects) > MOST_AWAITED + self.engine.cache.count:
+            del suspects[next(iter(suspects))]
+        return max(SUSPECT * self.tally.usual_cost, min(timing, before))
 
     def test(self, key: Any, code: int) -> Any:
         """`in` or `peek`. It is no request, but a store that follows a failed one is a load."""
         page = self.table.search(key, code)
         if not self.is_visible(page):
             self.habits.stores = False
-            self.tally.failed_tests.add(code, 1)
+            self.tally.failed_tests.add(code, 1, self.now())
             return self.absent
         self.in_hand = 0
         reference_loads = self.habits.stores and self.engine.load_into_reference(page)
@@ -146,6 +224,7 @@ class Contents:
         return self.table.values[page]
 
     def prediction(self, key: Any) -> float:
+        self.engine.clock[0] = self.tally.clock
         return self.tally.clock + self.predict(key)  # type: ignore[misc, no-any-return]
 
     def put(self, write: Write, predicts: bool) -> None:
@@ -161,10 +240,17 @@ class Contents:
         is_missing, cause = self.table.values[page] is self.absent, write.cause or self.tally.failed_lookups.pop(code)
         is_refill = self.tally.failed_tests.pop(code) != 0 and is_missing and cause == causes.UNSTATED
         self.tally.clock += cause == causes.UNSTATED
+        cost = 1.0
+        if self.engine.cache.priced:
+            awaited = self.tally.failed_tests if is_refill else self.tally.failed_lookups
+            cost = self.cost_of(write, page, awaited if is_refill or cause != write.cause else None)
         if self.tally.recorder is not None:
-            self.tally.recorder.stored(key, code, size, cause != causes.UNSTATED)
+            self.tally.recorder.stored(key, code, size, cost, cause != causes.UNSTATED)
+        began = self.start_timing()
         prediction = self.prediction(key) if self.predict is not None and predicts else self.unknown
         cause = self.begin_refill(key, code, page) if is_refill else cause
+        if self.engine.cache.priced and cause != causes.UNSTATED:
+            self.pay(cause, cost)
         self.in_hand = page
         if page == 0:
             page = self.in_hand = self.new_page(code)
@@ -175,10 +261,14 @@ class Contents:
             self.tally.parked.append(self.table.values[page])
         if is_refill:
             self.habits.stored(page, cause == causes.ONLY_WE_MISSED)
-        self.engine.store(page, size, prediction, write.lifetime, cause == causes.ONLY_WE_MISSED)
+        self.engine.store(page, size, cost, prediction, write.lifetime, cause == causes.ONLY_WE_MISSED)
+        if self.stopwatch is not None and cost > SUSPECT * self.tally.usual_cost:
+            self.engine.cache.reprice(page, self.believed(code, cost))
         self.table.values[page] = write.value
         self.drop_evicted()
         self.in_hand = SOUND
+        if began:
+            self.settings.governor.timings.append(self.now() - began)
 
     def begin_refill(self, key: Any, code: int, page: int) -> int:
         cause = self.begin_load(key, code)
@@ -190,8 +280,8 @@ class Contents:
         return cause
 
     def take_measure(self) -> None:
-        """A cache with sizes is full for the first time, and so knows about how many entries it holds."""
-        self.settings.entries = max(1, self.engine.cache.count)
+        """A cache with sizes or costs is full for the first time, and so knows what a fill is."""
+        self.settings.entries, self.settings.fill_cost = max(1, self.engine.cache.count), self.engine.cache.held_cost
         self.rebuild()
         if self.engine.budget is not None:
             self.engine.budget.grant(*self.settings.budget_terms(self.table))
@@ -232,7 +322,8 @@ class Contents:
     def set_trust(self, trust: float | Auto) -> None:
         if trust != self.settings.trust:
             self.in_hand = 0
-            self.settings.trust = trust
+            self.settings.trust, self.settings.governor, self.tally.paused_account = trust, Governor(None), None
+            self.next_review = 0 if self.settings.is_governed else 2**62
             self.rebuild()
 
     def resize(self, maxsize: int | None) -> None:
@@ -243,7 +334,7 @@ class Contents:
         self.drop_evicted()
         self.rebuild()
         if self.engine.budget is not None and self.knows_entries:
-            self.engine.budget.grant(self.engine.budget.allowance, self.settings.entries)
+            self.engine.budget.grant(self.engine.budget.allowance, self.settings.budget_terms(self.table)[1])
 
     def advance(self, expiry: Expiry) -> None:
         """Read the clock, and expire some of what is due. The rest is out of sight until its turn comes."""

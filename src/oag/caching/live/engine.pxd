@@ -16,8 +16,8 @@ cdef double NEVER
 cdef class Engine:
     cdef public object assembly
     cdef public int[::1] pages
-    cdef public long long[::1] sizes
-    cdef public double[::1] predictions
+    cdef public long long[::1] sizes, clock
+    cdef public double[::1] predictions, costs, known_costs
     cdef public CachePlayer real
     cdef public PageCache cache
     cdef public CacheBudget budget
@@ -30,15 +30,16 @@ cdef class Engine:
     cdef public signed char[::1] sampled
     cdef public Expiry expiry
 
+    cpdef double known_cost(self, int page) noexcept
     cdef void welcome(self, int page) noexcept
-    cdef inline void load(self, int page, long long size, double prediction) noexcept
+    cdef inline void load(self, int page, long long size, double cost, double prediction) noexcept
     @cython.locals(reloads=bint)
     cdef bint hit(self, int page, double prediction, bint is_ours_alone) except -1
     @cython.locals(reloads=bint)
     cdef inline bint show_reference(self, int page) except -1
     cdef bint load_into_reference(self, int page) except -1
     cdef int miss(self, int page) except -1
-    cdef int store(self, int page, long long size, double prediction, double lifetime, bint is_ours_alone) except -1
+    cdef int store(self, int page, long long size, double cost, double prediction, double lifetime, bint is_ours_alone) except -1
     @cython.locals(shadow=CachePlayer, page=int)
     cpdef introduce(self, Engine before)
     cdef double prediction_of(self, int page) noexcept

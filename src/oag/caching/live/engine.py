@@ -8,7 +8,7 @@ from oag.caching.expiry import Expiry
 from oag.caching.guides.candidates import Candidates
 from oag.caching.page_cache import PageCache
 from oag.caching.player import CachePlayer
-from oag.kernel.arrays import flags, grown
+from oag.kernel.arrays import Floats, flags, grown
 from oag.kernel.auto_trust import AutoTrust
 from oag.kernel.streams import Stream
 from oag.wiring.assembly import Assembly
@@ -24,6 +24,10 @@ class Engine:
         self.assembly = assembly
         self.pages = environment.pages
         self.sizes = environment.sizes
+        self.costs = environment.costs
+        self.clock = environment.clock
+        # What each cached page last cost. The cache's own figure, which guidance goes by, may be more cautious.
+        self.known_costs: Floats = environment.known_costs
         self.predictions = environment.prediction
         self.real: CachePlayer = parts.real
         self.cache: PageCache = parts.base
@@ -50,6 +54,11 @@ class Engine:
             if holder is not None:
                 holder.grow(pages)
         self.sampled = grown(self.sampled, pages)
+        if self.cache.priced:
+            self.known_costs = grown(self.known_costs, pages)
+
+    def known_cost(self, page: int) -> float:
+        return self.known_costs[page] if self.cache.priced else 1.0
 
     def welcome(self, page: int) -> None:
         """A new key joins the shadows' sample by the toss of a coin.
@@ -60,18 +69,20 @@ class Engine:
         if self.auto_trust is not None:
             self.sampled[page] = self.coin.chance(self.sample)
 
-    def load(self, page: int, size: int, prediction: float) -> None:
+    def load(self, page: int, size: int, cost: float, prediction: float) -> None:
         self.pages[0] = page
         self.predictions[0] = prediction
         if self.cache.sized:
             self.sizes[0] = size
+        if self.cache.priced:
+            self.costs[0] = cost
 
     def hit(self, page: int, prediction: float, is_ours_alone: bool) -> bool:
         """Whether it was a miss for the reference, which may then have evicted something."""
         if self.guide is None and self.budget is None:
             self.cache.policy.hit(page)
             return False
-        self.load(page, self.cache.size(page), prediction)
+        self.load(page, self.cache.size(page), self.known_cost(page), prediction)
         reloads = not is_ours_alone and self.show_reference(page)
         self.real.serve_alone(0)
         if self.auto_trust is not None:
@@ -83,7 +94,7 @@ class Engine:
         if self.budget is None:
             return False
         reloads = not self.budget.reference.cached[page]
-        self.budget.read(page, self.cache.size(page))
+        self.budget.read(page, self.cache.size(page), self.known_cost(page))
         if reloads and self.expiry is not None:
             self.expiry.reloaded(page, self.expiry.lifetime(page))
         return reloads
@@ -99,11 +110,14 @@ class Engine:
         if self.budget is not None and self.budget.reference.cached[page]:
             self.budget.reference.policy.hit(page)
 
-    def store(self, page: int, size: int, prediction: float, lifetime: float, is_ours_alone: bool) -> None:
+    def store(self, page: int, size: int, cost: float, prediction: float, lifetime: float, is_ours_alone: bool) -> None:
+        if self.cache.priced:
+            self.known_costs[page] = cost
         if self.guide is None and self.budget is None:
+            self.cache.cost = cost
             self.cache.write(page, size, self.cache, 0)
         else:
-            self.load(page, size, prediction)
+            self.load(page, size, cost, prediction)
             self.real.write(0, is_ours_alone)
             if self.auto_trust is not None:
                 self.auto_trust.probe(0, self.sampled[page] != 0)
@@ -115,9 +129,14 @@ class Engine:
         has_new_guide = self.guide is not None and self.guide is not before.guide
         has_new_budget = self.budget is not None and before.budget is None
         for page in self.cache.policy.order() if has_new_guide or has_new_budget or self.shadows else ():
-            self.load(page, self.cache.size(page), -NEVER if has_new_guide else self.prediction_of(page))
+            self.load(
+                page,
+                self.cache.size(page),
+                self.known_cost(page),
+                -NEVER if has_new_guide else self.prediction_of(page),
+            )
             if has_new_budget and self.budget is not None:
-                self.budget.write(page, self.cache.size(page), False)
+                self.budget.write(page, self.cache.size(page), self.known_cost(page), False)
                 if self.expiry is not None and self.expiry.theirs is not None:
                     self.expiry.theirs.put(page, self.expiry.ours.times[page])
             if has_new_guide and self.guide is not None:
@@ -148,7 +167,7 @@ class Engine:
 
     def set_capacity(self, capacity: int) -> None:
         """Evict until the cache fits. The reference does so first, which leaves spare pages for us to evict."""
-        self.load(0, 0, 0.0)
+        self.load(0, 0, 0.0, 0.0)
         if self.budget is not None:
             self.budget.reference.set_capacity(capacity)
             self.budget.reference.make_room(0, 0, self.budget.reference, 0)

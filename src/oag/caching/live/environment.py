@@ -31,6 +31,10 @@ class LiveCacheEnvironment(CacheEnvironment):
         pages, sizes = (getattr(array, "base", array) for array in arrays)
         super().__init__(pages, sizes, table, settings.capacity, settings.entries or settings.capacity)
         self.prediction = getattr(before.predictions, "base", before.predictions) if before else floats(1)
+        self.costs = getattr(before.costs, "base", before.costs) if before else floats(settings.is_priced)
+        self.clock = getattr(before.clock, "base", before.clock) if before else self.clock
+        self.known_costs = before.known_costs if before else floats()
+        self.fill_cost = settings.fill_cost
         self.fingerprints = table.index
         self.callbacks: Callbacks = settings.callbacks
         self.knows_entries = settings.entries is not None
@@ -49,7 +53,7 @@ class LiveCacheEnvironment(CacheEnvironment):
         return base.budget if isinstance(base.budget, CacheBudget) else super().budget(base, reference, setting)
 
     def allowance(self, setting: Setting) -> tuple[float, float]:
-        # Until a cache with sizes first fills, it evicts nothing, and does not know how many entries a fill is.
+        # Until a cache with sizes or costs first fills, it evicts nothing, and does not know what a fill is.
         return super().allowance(setting) if self.knows_entries else (setting.allowance or 0.0, math.inf)
 
     def guide(self, context: GuideContext) -> IntGuide:

@@ -13,6 +13,8 @@ cdef class Flight:
     cdef Flight next
     cdef dict by_loop
 
+    cdef inline int begin(self, key, long long code) except -1
+
 @cython.final
 @cython.freelist(8)
 cdef class Computation:
@@ -24,13 +26,16 @@ cdef class Computation:
     cdef public object value, error
     cdef public bint has_value
     cdef long long size
-    cdef public int cause
+    cdef int cause
+    cdef double began, cost
 
+    cdef inline int begin(self, Flight flight, owner) except -1
     cdef int wake_waiters(self) except -1
 
 @cython.final
 cdef class Flights:
     cdef readonly double patience
+    cdef Flight first
     cdef dict by_code
     cdef public long long joined
     cdef object __weakref__

@@ -18,7 +18,7 @@ from oag.util.forking import mend_after_forks
 class Flight:
     """One key's computations. They are numbered from 1, and `stored` is the last one whose value was taken."""
 
-    def __init__(self, key: Any, code: int) -> None:
+    def begin(self, key: object, code: int) -> None:
         self.key = key
         # The key's hash is kept, because a call may change its own arguments.
         self.code = code
@@ -40,7 +40,7 @@ class Flight:
 class Computation:
     """One run of the function, by the thread or greenlet `owner`."""
 
-    def __init__(self, flight: Flight, owner: Any) -> None:
+    def begin(self, flight: Flight, owner: object) -> None:
         self.flight = flight
         self.owner = owner
         self.number = flight.started
@@ -48,6 +48,7 @@ class Computation:
         self.value: Any = None
         # For the `Write` that will store it.
         self.size = self.cause = 0
+        self.began, self.cost = 0.0, -1.0
         self.error: BaseException | None = None
         # These are made for the first thread that has to wait, since most computations have none.
         self.latch: Any = None
@@ -62,12 +63,17 @@ class Computation:
 class Flights:
     def __init__(self, patience: float) -> None:
         self.patience = patience
+        # One flight is kept out of the dict, since most often it is the only one.
+        self.first: Flight | None = None
         self.by_code: dict[int, Flight] = {}
         # Callers that missed, but were served by someone else's computation.
         self.joined = 0
         mend_after_forks(self)
 
     def find(self, key: Any, code: int) -> Flight | None:
+        first = self.first
+        if first is not None and first.code == code and (first.key is key or first.key == key):
+            return first
         flight = self.by_code.get(code) if self.by_code else None
         while flight is not None and flight.key is not key and not flight.key == key:  # noqa: SIM201
             flight = flight.next
@@ -86,12 +92,17 @@ class Flights:
 
     def start(self, flight: Flight | None, key: Any, code: int, owner: Any) -> Computation:
         if flight is None:
-            flight = Flight(key, code)
-            flight.next = self.by_code.get(code) if self.by_code else None
-            self.by_code[code] = flight
+            # Not a constructor, whose arguments would be Python objects even when compiled.
+            flight = Flight.__new__(Flight)
+            flight.begin(key, code)
+            if self.first is None:
+                self.first = flight
+            else:
+                flight.next, self.by_code[code] = self.by_code.get(code), flight
         flight.started += 1
         flight.running += 1
-        computation = flight.latest = Computation(flight, owner)
+        computation = flight.latest = Computation.__new__(Computation)
+        computation.begin(flight, owner)
         return computation
 
     def end(self, computation: Computation) -> bool:
@@ -115,14 +126,16 @@ class Flights:
         if flight is None or flight.is_stale:
             return
         flight.is_stale = True
+        if flight is self.first:
+            self.first = None
+            return
         rest = without(self.by_code.pop(flight.code, None), flight)
         if rest is not None:
             self.by_code[flight.code] = rest
 
     def discard_all(self) -> None:
-        chains, self.by_code = self.by_code, {}
-        flight: Flight | None
-        for flight in chains.values():
+        chains, self.first, self.by_code = [self.first, *self.by_code.values()], None, {}
+        for flight in chains:
             while flight is not None:
                 flight.is_stale = True
                 flight = flight.next

@@ -8,8 +8,9 @@ import threading
 import time
 from collections.abc import Callable, ItemsView, Iterator, Mapping, MutableMapping, ValuesView
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, overload
 
+from oag.caching.live.callbacks import checked_cost
 from oag.caching.live.key_table import ABSENT
 from oag.caching.live.pickling import FORMAT, drop_what_cannot_be_pickled, load, save
 from oag.caching.live.settings import CacheSettings, checked_maxsize, seconds
@@ -56,6 +57,9 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         `predictor(key)` gives the number of requests until that key's next use.
     guide
         `guide(valid_keys)` names the key to evict. With neither, the built-in learned predictor guides.
+    cost
+        Keep the values that are dear to load. "time" measures the seconds from each failed lookup to its store, and a
+        function of the value can give tokens or money. The guidance and the loss budget then go by cost.
     getsizeof
         `getsizeof(value)` is what a value counts towards `maxsize`. Otherwise each counts 1.
     ttl, timer
@@ -83,6 +87,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         allowance: float | None = None,
         predictor: Callable[[Any], float] | None = None,
         guide: Callable[..., Any] | None = None,
+        cost: Literal["time"] | Callable[[Any], float] | None = None,
         getsizeof: Callable[[Any], float] | None = None,
         ttl: float | timedelta | None = None,
         timer: Callable[[], float] = time.monotonic,
@@ -100,7 +105,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
             "predictor": predictor,
             "guide": guide,
         }
-        values = {"getsizeof": getsizeof, "ttl": ttl, "timer": timer, "on_evict": on_evict}
+        values = {"cost": cost, "getsizeof": getsizeof, "ttl": ttl, "timer": timer, "on_evict": on_evict}
         super().__init__(Store(CacheSettings(maxsize=maxsize, policy=policy, seed=seed, **guidance, **values)))
 
     def __init_subclass__(cls, **keywords: object) -> None:
@@ -124,8 +129,8 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         def get(self, key: K, default: T) -> V | T: ...
         def get(self, key: K, default: Any = None) -> Any: ...
 
-    def set(self, key: K, value: V, ttl: float | timedelta | None = None) -> None:
-        """Store a value with a lifetime of its own.
+    def set(self, key: K, value: V, ttl: float | timedelta | None = None, *, cost: float | None = None) -> None:
+        """Store a value with a lifetime or a cost of its own.
 
         Parameters
         ----------
@@ -133,8 +138,11 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
             As for `cache[key] = value`.
         ttl
             Seconds, or a `timedelta`. None is the cache's `ttl`, and `math.inf` is for ever.
+        cost
+            What it cost to load: a number of at least 0. From the first one on, the cache goes by cost.
         """
-        self._live.put(key, value, self._live.lifetime if ttl is None else seconds(ttl))
+        lifetime = self._live.lifetime if ttl is None else seconds(ttl)
+        self._live.put(key, value, lifetime, -1.0 if cost is None else checked_cost(cost))
 
     @overload
     def peek(self, key: K) -> V | None: ...

@@ -1,6 +1,6 @@
 """A live cache's stored form, for pickle and copy.
 
-Format 2 adds the loss budget's settings and account, and each item's lifetime, to format 1.
+Format 2 adds the loss budget's settings and account, and each item's lifetime, to format 1. Format 3 adds costs.
 """
 
 import copy
@@ -21,7 +21,7 @@ from oag.caching.live.succession import Item, account_of, fill, items_of, resume
 from oag.caching.live.tally import COUNTS
 from oag.wiring import snapshot
 
-FORMAT = 2
+FORMAT = 3
 RESTARTS = "The state of a cache's policy cannot be copied, so in the copy it and its reference start afresh."
 
 
@@ -35,6 +35,7 @@ def save(store: Store) -> dict[str, Any]:
         "format": FORMAT,
         "settings": store.settings.arguments(),
         "entries": store.settings.entries,
+        "costs": _costs(store),
         "counts": counts,
         "account": account_of(contents),
         "saved_at": time.time(),
@@ -45,6 +46,12 @@ def save(store: Store) -> dict[str, Any]:
         # Pickled with the items, so that a key is one object in both.
         "users_state": _copied(_users_state(contents)),
     }
+
+
+def _costs(store: Store) -> tuple[object, ...] | None:
+    settings, tally = store.settings, store.tally
+    figures = settings.fill_cost, tally.usual_cost, settings.governor.threshold, tally.paused_account
+    return figures if settings.is_priced else None
 
 
 def _users_state(contents: Contents) -> list[object]:
@@ -105,16 +112,22 @@ def load(store: Store, state: dict[str, Any]) -> None:
     if state["format"] == 1:
         never = settings.lifetime == math.inf
         items = [(key, value, size, math.inf if never else left, settings.lifetime) for key, value, size, left in items]
+    account = state.get("account")
+    if state["format"] < 3:
+        items, account = [(*item, -1.0) for item in items], account and (*account, round(account[0]))
+    if costs := state.get("costs"):
+        settings.is_priced = True
+        settings.fill_cost, store.tally.usual_cost, settings.governor.threshold, store.tally.paused_account = costs
     settings.entries = state.get("entries", settings.entries)
     # Earlier versions took each miss for a load.
-    counts = {"loads": counts["misses"], "refills": 0, "base_refills": 0} | counts
+    counts = {"loads": counts["misses"], "refills": 0, "base_refills": 0, "miss_cost": 0.0} | counts
     for name in COUNTS:
         setattr(store.tally, name, counts[name])
     settings.callbacks.faults = counts["faults"]
     store.contents = contents = Contents(settings, store.tally)
     if state["layout"] != snapshot.LAYOUT or not _restore(contents, state, items, elapsed):
         fill(contents, items, elapsed)
-        resume_account(contents, state.get("account"))
+        resume_account(contents, account)
     contents.retire_counts()
     store.tally.asked, store.tally.followed = counts["asked"], counts["followed"]
 

@@ -13,8 +13,8 @@ from oag.caching.live.key_table import ABSENT, KeyTable
 from oag.util.errors import InputError
 from oag.util.forking import mend_after_forks
 
-# Format 2 has a column of operations.
-TRACE_FORMAT = 2
+# Format 2 has a column of operations. Format 3 has a column of costs, with or without that.
+TRACE_FORMAT = 3
 PLAIN = re.compile(r"[A-Za-z_/][A-Za-z0-9_./:@=?&+-]*")
 
 
@@ -43,37 +43,41 @@ class Recorder:
             raise InputError(f"{os.fspath(path)} already exists, and a recording would overwrite it")
         if os.fspath(path).lower().endswith((".gz", ".zst", ".xz", ".bz2")):
             raise InputError(f"a recording is plain text, so {os.fspath(path)} is the wrong name for it")
-        self._sized = store.measure is not None
+        self._sized, self._priced = store.measure is not None, store.settings.is_priced
         self._store = store
         self._file = open(path, "w", encoding="ascii", newline="\n")  # noqa: SIM115
-        self._file.write(f"# oag trace {self.FORMAT}\n" + (f"# ttl {ttl:g}\n" if ttl and self.FORMAT == 1 else ""))
-        self._file.write(self.COLUMNS + (",size\n" if self._sized else "\n"))
+        self._file.write(
+            f"# oag trace {TRACE_FORMAT if self._priced else self.FORMAT}\n"
+            + (f"# ttl {ttl:g}\n" if ttl and self.FORMAT == 1 else "")
+        )
+        self._file.write(self.COLUMNS + (",size" if self._sized else "") + (",cost\n" if self._priced else "\n"))
         mend_after_forks(self)
 
     @property
     def closed(self) -> bool:
         return self._file.closed
 
-    def _write(self, cells: str, size: int) -> None:
+    def _write(self, cells: str, size: int, cost: float | str) -> None:
         if not self._file.closed:
             try:
-                self._file.write(f"{cells},{size}\n" if self._sized else f"{cells}\n")
+                cells += f",{size}" if self._sized else ""
+                self._file.write(f"{cells},{cost}\n" if self._priced else f"{cells}\n")
             except (OSError, ValueError):
                 log_failure("A cache's recording failed, and has stopped.")
                 with suppress(OSError):
                     self._file.close()
 
-    def hit(self, key: Any, size: int) -> None:
-        self._write(spell(key), size)
+    def hit(self, key: Any, size: int, cost: float) -> None:
+        self._write(spell(key), size, cost)
 
     def missed(self, key: Any, code: int) -> None:
-        # An object's size is not known until it is stored.
-        if not self._sized:
-            self._write(spell(key), 1)
+        # An object's size and cost are not known until it is stored.
+        if not self._sized and not self._priced:
+            self._write(spell(key), 1, 1.0)
 
-    def stored(self, key: Any, code: int, size: int, follows_miss: bool) -> None:
-        if self._sized or not follows_miss:
-            self._write(spell(key), size)
+    def stored(self, key: Any, code: int, size: int, cost: float, follows_miss: bool) -> None:
+        if self._sized or self._priced or not follows_miss:
+            self._write(spell(key), size, cost)
 
     def removed(self, key: Any, operation: str) -> None:
         """This format has requests only."""
@@ -113,8 +117,8 @@ class OperationRecorder(Recorder):
         self._awaited: dict[int, str] = {}
         super().__init__(path, store, ttl)
 
-    def hit(self, key: Any, size: int) -> None:
-        self._write(f"get,{spell(key)}", size)
+    def hit(self, key: Any, size: int, cost: float) -> None:
+        self._write(f"get,{spell(key)}", size, cost)
 
     def missed(self, key: Any, code: int) -> None:
         if code in self._awaited or len(self._awaited) > MOST_AWAITED:
@@ -122,13 +126,13 @@ class OperationRecorder(Recorder):
         self._awaited[code] = spell(key)
 
     def _give_up(self, code: int) -> None:
-        self._write(f"probe,{self._awaited.pop(code)}", 0)
+        self._write(f"probe,{self._awaited.pop(code)}", 0, "")
 
-    def stored(self, key: Any, code: int, size: int, follows_miss: bool) -> None:
-        self._write(f"{'set' if self._awaited.pop(code, None) is None else 'get'},{spell(key)}", size)
+    def stored(self, key: Any, code: int, size: int, cost: float, follows_miss: bool) -> None:
+        self._write(f"{'set' if self._awaited.pop(code, None) is None else 'get'},{spell(key)}", size, cost)
 
     def removed(self, key: Any, operation: str) -> None:
-        self._write(f"{'expired' if operation == 'expire' else operation},{spell(key)}", 0)
+        self._write(f"{'expired' if operation == 'expire' else operation},{spell(key)}", 0, "")
 
     def _finish(self) -> None:
         for code in list(self._awaited):

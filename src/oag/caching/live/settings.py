@@ -10,7 +10,9 @@ from oag.caching.capacity import LARGEST
 from oag.caching.live.callbacks import Callbacks, Measure
 from oag.caching.live.engine import Engine
 from oag.caching.live.environment import LiveCacheEnvironment
+from oag.caching.live.governor import Governor
 from oag.caching.live.key_table import KeyTable
+from oag.caching.live.stopwatch import running_stopwatch
 from oag.kernel.streams import Stream, root_seed
 from oag.model.algorithm import observes
 from oag.model.loss import in_force, parse_allowance, parse_max_loss
@@ -44,6 +46,14 @@ class CacheSettings:
                 raise InputError(f"{name} must be a function, not {brief(given[name])}")
         if given["predictor"] is not None and given["guide"] is not None:
             raise InputError("give a predictor or a guide, not both")
+        self.cost = given["cost"]
+        if not (self.cost is None or callable(self.cost) or (isinstance(self.cost, str) and self.cost == "time")):
+            raise InputError(f'cost must be "time" or a function of the value, not {brief(self.cost)}')
+        # A cache also goes by cost from the first time that `set` is given one.
+        self.is_priced = self.cost is not None
+        self.stopwatch = running_stopwatch() if isinstance(self.cost, str) else None
+        self.governor = Governor(None)
+        self.fill_cost = 0.0
         self.lifetime = NEVER if given["ttl"] is None else seconds(given["ttl"])
         self.ttl = None if given["ttl"] is None else self.lifetime
         self.maxsize = checked_maxsize(given["maxsize"])
@@ -54,32 +64,38 @@ class CacheSettings:
         self.max_loss = parse_max_loss(given["max_loss"])
         self.allowance = parse_allowance(given["allowance"], [self.max_loss])
         self.seed = root_seed(given["seed"])
-        self.callbacks = Callbacks(*(given[name] and fresh(given[name]) for name in ("predictor", "guide")))
+        predictor, guide = (given[name] and fresh(given[name]) for name in ("predictor", "guide"))
+        self.callbacks = Callbacks(predictor, guide, self.cost)
         self.measure = None if given["getsizeof"] is None else Measure(given["getsizeof"], self.capacity)
-        self.entries = self.capacity if self.measure is None else None
+        self.entries = self.capacity if self.measure is None and not self.is_priced else None
         self.on_evict, self.timer = given["on_evict"], given["timer"]
 
     @property
     def capacity(self) -> int:
         return LARGEST if self.maxsize is None else self.maxsize
 
+    @property
+    def is_governed(self) -> bool:
+        return self.stopwatch is not None and isinstance(self.trust, Auto) and self.trust.low == 0
+
     def resize(self, maxsize: int | None, entries: int) -> None:
         self.maxsize = maxsize
         if self.measure is None:
-            self.entries = self.capacity
+            self.entries = self.entries and self.capacity
         else:
             self.measure.maxsize = self.capacity
             self.entries = self.entries and max(1, entries)
 
     def setting(self) -> Setting:
-        is_bounded, is_auto = self.capacity < LARGEST, isinstance(self.trust, Auto)
+        trust = self.trust if self.governor.threshold is None else 0.0
+        is_bounded, is_auto = self.capacity < LARGEST, isinstance(trust, Auto)
         max_loss = in_force(self.max_loss, self.allowance, is_auto) if is_bounded else None
         plain = Setting(self.policy, None, 0.0, max_loss=max_loss, allowance=self.allowance)
         feeds_policy = self.callbacks.predictor is not None and observes(self.policy.build)
-        if not is_bounded or (self.trust == 0 and not feeds_policy):
+        if not is_bounded or (trust == 0 and not feeds_policy):
             return plain
         learns = self.callbacks.predictor is None and self.callbacks.guide is None
-        return plain._replace(guide=GuideSpec("", "learned" if learns else "callable", learns=learns), trust=self.trust)
+        return plain._replace(guide=GuideSpec("", "learned" if learns else "callable", learns=learns), trust=trust)
 
     def engine(self, table: KeyTable, before: Engine | None, is_dormant: bool) -> Engine:
         environment = LiveCacheEnvironment(table, self, before)
@@ -100,6 +116,7 @@ class CacheSettings:
             "predictor": self.callbacks.predictor,
             "guide": self.callbacks.guide,
             "getsizeof": self.measure and self.measure.getsizeof,
+            "cost": self.cost,
             "ttl": self.ttl,
             "timer": self.timer,
             "on_evict": self.on_evict,

@@ -16,12 +16,12 @@ cdef class Store
 
 ctypedef object (*StepFunction)(Store store, object key, long long code, object argument, bint outermost)
 
-cdef Write new_write(key, long long code, value, long long size, double lifetime)
+cdef Write new_write(key, long long code, value, long long size, double lifetime, double cost)
 
 @cython.final
 cdef class Store:
     cdef readonly SharedLock lock
-    cdef readonly object settings, measure
+    cdef readonly object settings, measure, pricer
     cdef readonly double lifetime
     cdef object absent
     cdef list deferred
@@ -38,11 +38,13 @@ cdef class Store:
     cpdef peek(self, key)
     cpdef take(self, key)
     @cython.locals(code=cython.longlong, calls_back=bint)
-    cpdef put(self, key, value, double lifetime)
+    cpdef put(self, key, value, double lifetime, double cost)
     cpdef int64_t size_of(self, value) except -1
     @cython.locals(write=Write)
     cpdef find(self, key, long long code)
     cdef inline int write(self, Write write, bint outermost) except -1
+    cdef inline double cost_of(self, value) except? -2
+    cdef inline int heed_cost(self, double cost) except -1
     cdef inline int outdate(self, key, long long code) except -1
     @cython.locals(write=Write)
     cpdef list items(self)
@@ -50,6 +52,7 @@ cdef class Store:
 cdef look_up(Store store, key, long long code, unused, bint outermost)
 cdef test(Store store, key, long long code, unused, bint outermost)
 cdef replace(Store store, key, long long code, write, bint outermost)
+@cython.locals(is_request=bint)
 cdef look_up_or_store(Store store, key, long long code, default, bint outermost)
 cdef remove(Store store, key, long long code, unused, bint outermost)
 cdef call(Store store, key, long long code, action, bint outermost)

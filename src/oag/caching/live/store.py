@@ -14,7 +14,7 @@ from oag.caching.live.contents import Contents
 from oag.caching.live.flights import Flights
 from oag.caching.live.key_table import ABSENT
 from oag.caching.live.settings import CacheSettings
-from oag.caching.live.succession import successor
+from oag.caching.live.succession import priced_successor, successor
 from oag.caching.live.tally import Tally
 from oag.caching.live.write import Write
 from oag.kernel import native
@@ -29,14 +29,15 @@ EVERYTHING: object = object()
 PADDING = len(Tally().parked)
 
 
-def new_write(key: object, code: int, value: object, size: int, lifetime: float) -> Write:
-    return Write.fill(Write.__new__(Write), key, code, value, size, lifetime)
+def new_write(key: object, code: int, value: object, size: int, lifetime: float, cost: float) -> Write:
+    return Write.fill(Write.__new__(Write), key, code, value, size, lifetime, cost)
 
 
 class Store:
     def __init__(self, settings: CacheSettings) -> None:
         self.settings = settings
         self.measure = settings.measure
+        self.pricer = settings.callbacks.cost and settings.callbacks.cost_of
         self.lifetime = settings.lifetime
         self.absent = ABSENT
         self.lock = SharedLock(relies_on_the_gil())
@@ -95,6 +96,7 @@ class Store:
                 self.contents.take(write.key, write.code)
             else:
                 # No predictor is asked, since it may be the one that wrote.
+                self.heed_cost(write.cost)
                 self.contents.put(write, False)
 
     def get(self, key: object) -> Any:
@@ -106,12 +108,23 @@ class Store:
     def take(self, key: object) -> Any:
         return self.run(remove, key, hash(key), None)
 
-    def put(self, key: object, value: object, lifetime: float) -> None:
-        calls_back = self.measure is not None or self.contents.predict is not None or self.announcer is not None
+    def put(self, key: object, value: object, lifetime: float, cost: float) -> None:
+        """A negative `cost` is none."""
+        calls_back = (
+            self.measure is not None
+            or self.pricer is not None
+            or self.contents.predict is not None
+            or self.announcer is not None
+        )
         if calls_back and native.stack_is_low():
             raise RecursionError("maximum recursion depth exceeded in a cache's callback")
         code = hash(key)
-        self.run(replace, key, code, new_write(key, code, value, self.size_of(value), lifetime))
+        self.run(
+            replace,
+            key,
+            code,
+            new_write(key, code, value, self.size_of(value), lifetime, cost if cost >= 0 else self.cost_of(value)),
+        )
 
     def setdefault(self, key: object, default: object) -> Any:
         return self.run(look_up_or_store, key, hash(key), default)
@@ -122,6 +135,9 @@ class Store:
 
     def size_of(self, value: object) -> int:
         return 1 if self.measure is None else self.measure(value)
+
+    def cost_of(self, value: object) -> float:
+        return -1.0 if self.pricer is None else self.pricer(value)
 
     # The rest is for use with the lock held.
 
@@ -134,9 +150,14 @@ class Store:
 
     def write(self, write: Write, outermost: bool) -> None:
         if outermost:
+            self.heed_cost(write.cost)
             self.contents.put(write, True)
         else:
             self.deferred.append(write)
+
+    def heed_cost(self, cost: float) -> None:
+        if cost >= 0 and not self.contents.engine.cache.priced:
+            self.contents = priced_successor(self.contents, cost)
 
     def outdate(self, key: object, code: int) -> None:
         if self.flights is not None:
@@ -145,7 +166,7 @@ class Store:
     def clear(self) -> None:
         if self.flights is not None:
             self.flights.discard_all()
-        self.deferred.append(new_write(EVERYTHING, 0, self.absent, 0, 0.0))
+        self.deferred.append(new_write(EVERYTHING, 0, self.absent, 0, 0.0, -1.0))
 
     def items(self) -> list[tuple[Any, Any]]:
         """For a nested operation: what is cached, once the deferred writes are made."""
@@ -166,7 +187,7 @@ def look_up(store: Store, key: object, code: int, unused: object, outermost: boo
         return store.find(key, code)
     value = store.contents.get(key, code)
     if value is store.absent:
-        store.tally.failed_lookups.add(code, store.contents.begin_load(key, code))
+        store.tally.failed_lookups.add(code, store.contents.begin_load(key, code), store.contents.now())
     return value
 
 
@@ -181,10 +202,20 @@ def replace(store: Store, key: object, code: int, write: Write, outermost: bool)
 
 def look_up_or_store(store: Store, key: object, code: int, default: object, outermost: bool) -> Any:
     """One request, and after a failed lookup part of the same one."""
-    value = look_up(store, key, code, None, outermost and not store.tally.failed_lookups.has(code))
+    is_request = outermost and not store.tally.failed_lookups.has(code)
+    value = look_up(store, key, code, None, is_request)
     if value is not store.absent:
         return value
-    replace(store, key, code, new_write(key, code, default, store.size_of(default), store.lifetime), outermost)
+    if is_request:
+        # The value was ready before the lookup, so there is no load to time.
+        store.tally.failed_lookups.latest_time = 0.0
+    replace(
+        store,
+        key,
+        code,
+        new_write(key, code, default, store.size_of(default), store.lifetime, store.cost_of(default)),
+        outermost,
+    )
     return default
 
 
@@ -193,7 +224,7 @@ def remove(store: Store, key: object, code: int, unused: object, outermost: bool
     if outermost:
         return store.contents.take(key, code)
     value = store.find(key, code)
-    store.deferred.append(new_write(key, code, store.absent, 0, 0.0))
+    store.deferred.append(new_write(key, code, store.absent, 0, 0.0, -1.0))
     return value
 
 
@@ -225,7 +256,7 @@ class Subscripts:
 
     def __setitem__(self, key: Any, value: Any) -> None:
         store = self._live_store()
-        store.put(key, value, store.lifetime)
+        store.put(key, value, store.lifetime, -1.0)
 
     def __delitem__(self, key: Any) -> None:
         if self._live_store().take(key) is self._live.absent:

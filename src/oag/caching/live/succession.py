@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 from oag.caching.live.contents import Contents
 from oag.caching.live.key_table import ABSENT
 from oag.caching.live.tally import Tally
 from oag.caching.live.write import Write
 
-# A key, its value, its size, the time that it has left to live, and the lifetime that it was given.
-Item = tuple[Any, Any, int, float, float]
+# A key, its value, its size, the time that it has left to live, the lifetime that it was given, and its cost.
+Item = tuple[object, object, int, float, float, float]
+# The reference's cost, the credit, the allowance, and the reference's loads.
+Account = tuple[float, float, float, int]
 
 
 def items_of(contents: Contents, pages: Iterable[int]) -> list[Item]:
@@ -22,6 +23,7 @@ def items_of(contents: Contents, pages: Iterable[int]) -> list[Item]:
             cache.sizes[page] if cache.sized else 1,
             expiry.ours.times[page] - expiry.now if expiry else math.inf,
             expiry.lifetimes[page] if expiry else math.inf,
+            contents.engine.known_cost(page) if cache.priced else -1.0,
         )
         for page in pages
     ]
@@ -30,10 +32,11 @@ def items_of(contents: Contents, pages: Iterable[int]) -> list[Item]:
 def fill(contents: Contents, items: Iterable[Item], elapsed: float) -> None:
     """Store items that were listed `elapsed` ago. These are not requests, and are not recorded."""
     tally, contents.tally = contents.tally, Tally()
-    for key, value, size, left, lifetime in items:
+    contents.tally.usual_cost = tally.usual_cost
+    for key, value, size, left, lifetime, cost in items:
         if size <= contents.settings.capacity:
             code = hash(key)
-            contents.put(Write().fill(key, code, value, size, left - elapsed), False)
+            contents.put(Write().fill(key, code, value, size, left - elapsed, cost), False)
             if (expiry := contents.engine.expiry) is not None:
                 expiry.lifetimes[contents.table.search(key, code)] = lifetime
     tally.parked += contents.tally.parked
@@ -43,20 +46,32 @@ def fill(contents: Contents, items: Iterable[Item], elapsed: float) -> None:
     contents.tally = tally
 
 
-def account_of(contents: Contents, keeps_items: bool = True) -> tuple[float, float, float] | None:
+def account_of(contents: Contents, keeps_items: bool = True) -> Account | None:
     """For a reference that starts again from our items. It loses those that we lack, so they are paid for now."""
     if (budget := contents.engine.budget) is None:
         return None
     owed = budget.difference.lacking if keeps_items else 0
-    return budget.base_value, min(budget.credit, max(0.0, budget.credit - owed)), budget.allowance
+    return budget.base_value, min(budget.credit, max(0.0, budget.credit - owed)), budget.allowance, budget.base_misses
 
 
-def resume_account(contents: Contents, account: tuple[float, float, float] | None) -> None:
+def resume_account(contents: Contents, account: Account | None) -> None:
     """The reference holds the same items as we do again, so there is no gap for the credit to cover."""
     if (budget := contents.engine.budget) is not None:
-        base_value, credit, allowance = account or (contents.tally.loads, budget.allowance, budget.allowance)
+        tally = contents.tally
+        spent = tally.miss_cost if contents.engine.cache.priced else tally.loads
+        base_value, credit, allowance, loads = account or (spent, budget.allowance, budget.allowance, tally.loads)
         budget.grant(allowance, budget.cap - budget.allowance)
-        budget.base_value, budget.credit = base_value, credit
+        budget.base_value, budget.credit, budget.base_misses = base_value, credit, loads
+
+
+def priced_successor(contents: Contents, cost: float) -> Contents:
+    """For a cache that is given its first cost. The items that it has are taken to have cost as much."""
+    settings, before = contents.settings, account_of(contents)
+    settings.is_priced, settings.entries, contents.tally.usual_cost = True, None, cost
+    fresh = successor(contents, True)
+    allowance = settings.allowance or 0.0
+    resume_account(fresh, before and (0.0, allowance, allowance, before[3]))
+    return fresh
 
 
 def successor(contents: Contents, keeps_items: bool) -> Contents:

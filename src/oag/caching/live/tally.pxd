@@ -10,6 +10,7 @@ cdef class Tally:
     cdef public long long clock, hits, misses, evictions, expirations, loads, refills, base_refills, asked, followed
     cdef Awaited failed_lookups, failed_tests
     cdef public list parked, evicted, expired
-    cdef public object recorder
+    cdef public double miss_cost, usual_cost
+    cdef public object recorder, suspects, paused_account
 
     cdef int let_go(self) except -1

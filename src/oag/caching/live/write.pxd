@@ -5,10 +5,11 @@ cdef int UNSTATED, BOTH_MISSED, ONLY_WE_MISSED
 
 @cython.final
 @cython.freelist(8)
+@cython.no_gc
 cdef class Write:
     cdef object key, value
     cdef long long code, size
-    cdef double lifetime
+    cdef double lifetime, cost
     cdef int cause
 
-    cpdef Write fill(self, key, long long code, value, long long size, double lifetime)
+    cpdef Write fill(self, key, long long code, value, long long size, double lifetime, double cost)

@@ -8,17 +8,18 @@ ONLY_WE_MISSED = 2
 
 
 class Write:
-    """`code` is the key's hash. The value `ABSENT` is a deletion."""
+    """`code` is the key's hash. The value `ABSENT` is a deletion, and a negative `cost` is not known."""
 
     key: object
     code: int
     value: object
     size: int
     lifetime: float
+    cost: float
     cause: int
 
-    def fill(self, key: object, code: int, value: object, size: int, lifetime: float) -> "Write":
+    def fill(self, key: object, code: int, value: object, size: int, lifetime: float, cost: float) -> "Write":
         # Not a constructor, whose arguments would be Python objects even when compiled.
         self.key, self.code, self.value, self.size, self.lifetime = key, code, value, size, lifetime
-        self.cause = UNSTATED
+        self.cost, self.cause = cost, UNSTATED
         return self

@@ -38,7 +38,7 @@ cdef class BoundCall:
 cdef look_up(Store store, key, long long code, unused, bint outermost)
 cdef request(Store store, key, long long code, call, bint outermost)
 cdef retry(Store store, key, long long code, call, bint outermost)
-@cython.locals(mine=Computation, write=Write)
+@cython.locals(mine=Computation, write=Write, is_due=bint)
 cdef end(Store store, key, long long code, computation, bint outermost)
 @cython.locals(flight=Flight, mine=Computation)
 cdef abandon(Store store, key, long long code, call, bint outermost)

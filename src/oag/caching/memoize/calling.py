@@ -80,6 +80,7 @@ class CachedCall:
         """Only this is a load. The callers that wait for it have missed, and cost nothing more."""
         mine = self._flights.start(flight, key, code, owner)
         mine.cause = self._store.contents.begin_load(key, code) if outermost else 0
+        mine.began = self._store.contents.now()
         return mine
 
     def _wait(self, found: Any, key: object, code: int) -> Any:
@@ -122,6 +123,10 @@ class CachedCall:
     def _end(self, mine: Computation) -> None:
         """Store the value of a computation, if it has one, and wake those who wait for it."""
         try:
+            if self._store.contents.stopwatch is not None:
+                mine.cost = self._store.contents.now() - mine.began
+            elif mine.has_value and not mine.is_over:
+                mine.cost = self._store.cost_of(mine.value)
             if mine.has_value and not mine.is_over:
                 mine.size = self._store.size_of(mine.value)
         except InputError:
@@ -185,10 +190,13 @@ def retry(store: Store, key: object, code: int, call: CachedCall, outermost: boo
 
 def end(store: Store, key: object, code: int, computation: Computation, outermost: bool) -> None:
     mine, flights = computation, store.flights
+    is_due = not mine.is_over and mine.cost >= 0
     if flights is not None and flights.end(mine) and 0 < mine.size <= store.contents.engine.cache.capacity:
-        write = Write.fill(Write.__new__(Write), key, code, mine.value, mine.size, store.lifetime)
+        write = Write.fill(Write.__new__(Write), key, code, mine.value, mine.size, store.lifetime, mine.cost)
         write.cause = mine.cause
         store.write(write, outermost)
+    elif is_due and outermost and mine.cause:
+        store.contents.pay(mine.cause, mine.cost)
 
 
 def abandon(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from datetime import timedelta
 from functools import partial
 from numbers import Real
-from typing import Any, ParamSpec, TypeVar, overload
+from typing import Any, Literal, ParamSpec, TypeVar, overload
 
 from oag.caching.memoize.function import CachedClassMethod, CachedFunction
 from oag.caching.memoize.signatures import Cached, ClassMethod, Decorator, Method, TakesClass, TakesSelf
@@ -40,6 +40,7 @@ def cached(
     allowance: float | None = None,
     predictor: Callable[..., float] | None = None,
     guide: Callable[..., object] | None = None,
+    cost: Literal["time"] | Callable[..., float] | None = None,
     getsizeof: Callable[..., float] | None = None,
     ttl: float | timedelta | None = None,
     timer: Callable[[], float] = time.monotonic,
@@ -58,6 +59,7 @@ def cached(
     allowance: float | None = None,
     predictor: Callable[..., float] | None = None,
     guide: Callable[..., object] | None = None,
+    cost: Literal["time"] | Callable[..., float] | None = None,
     getsizeof: Callable[..., float] | None = None,
     ttl: float | timedelta | None = None,
     timer: Callable[[], float] = time.monotonic,
@@ -78,6 +80,9 @@ def cached(
     share
         Concurrent calls that miss on one key compute it once. A number is how many seconds they wait for that, True is
         60, and with False each computes its own. Exceptions are not cached.
+    cost
+        Keep the results that are dear to compute. "time" measures each call, and a function of the result can give
+        tokens or money.
     predictor
         Is called with the function's own arguments, or with the key if there is a `key`. It gives the number of calls
         until the same one comes again.

@@ -153,7 +153,7 @@ class CachedFunction(CachedCall):
             self._store.tally.reset_requests()
             self._flights.joined = 0
             if (budget := self._store.contents.engine.budget) is not None:
-                budget.base_value, budget.credit = 0.0, budget.allowance
+                budget.base_value, budget.base_misses, budget.credit = 0.0, 0, budget.allowance
 
         self._store.act(clear)
 

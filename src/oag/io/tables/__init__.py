@@ -40,7 +40,14 @@ def open_table(source: Source, known: Collection[str], comments: str = "#", whol
         table: Table = locate(f"oag.io.tables.{homes.get(kind, 'frame:frame_table')}")(source)
         return table
     keys = file.column.split(",") if isinstance(file.column, str) else file.column
-    asked = [file.size_column, file.weight_column, file.state_column, file.value_column, *(file.columns or ())]
+    asked = [
+        file.size_column,
+        file.cost_column,
+        file.weight_column,
+        file.state_column,
+        file.value_column,
+        *(file.columns or ()),
+    ]
     asked += [] if keys is None or isinstance(keys, int) else keys
     named = {plain(name) for name in asked if isinstance(name, str) and not name.isdecimal()}
     return TextTable(source, {*known, *named}, comments, whole_lines)

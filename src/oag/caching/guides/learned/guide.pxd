@@ -7,7 +7,7 @@ from oag.kernel.hash_index cimport HashIndex
 from oag.kernel.indexed_set cimport IndexedSet
 
 
-cdef Py_ssize_t FEATURES, AHEAD, NOTES, RANKED_FROM, SHORTCUT, LOOKS, DEFERENCE
+cdef Py_ssize_t FEATURES, AHEAD, NOTES, RANKED_FROM, SHORTCUT, LOOKS, DEFERENCE, COST_WEIGHT
 
 @cython.final
 cdef class Hand:
@@ -15,7 +15,7 @@ cdef class Hand:
     cdef public double bar
 
 cdef class Learned(Candidates):
-    cdef public bint learns, per_byte
+    cdef public bint learns
     cdef public History history
     cdef public HashIndex fingerprints
     cdef public int[::1] slots, free, records
@@ -38,7 +38,7 @@ cdef class Learned(Candidates):
     @cython.locals(first=int, shortcut=int)
     cdef inline int worth(self, Py_ssize_t at, int bucket, double bar) noexcept
     @cython.final
-    @cython.locals(end=cython.longlong, worth=cython.longlong, size_steps=int)
+    @cython.locals(end=cython.longlong, worth=cython.longlong, handicap=int)
     cdef inline long long appraise(self, int page, int slot, double bar) noexcept
     @cython.locals(hand=Hand, bar=cython.longlong, place=int, looked=int, best=int, least=cython.longlong, slot=int)
     cdef int pick(self, IndexedSet among) noexcept

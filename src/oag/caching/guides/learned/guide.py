@@ -24,6 +24,8 @@ LOOKS = 24
 # A page that the reference has evicted seems this much less worthy, in eighths of an octave. So where the model sees
 # little difference, the cache stays close to its base policy.
 DEFERENCE = 2
+# Cost counts with this power, in eighths. It is above 1 because a cost is known, and the model's hits are a guess.
+COST_WEIGHT = 10
 
 
 class Hand:
@@ -38,7 +40,7 @@ class Hand:
 
 
 class Learned(Candidates):
-    """Names a valid page that promises few hits for its space and time.
+    """Names a valid page that promises to save little for its space and time.
 
     Each cached page has a slot. Its worth is worked out only when a hand comes by, so a hit stays cheap.
     A shadow's guide shares the history of its `lead`, and leaves the learning to it.
@@ -52,7 +54,6 @@ class Learned(Candidates):
         entries = 1 if context.base.sized else context.base.capacity
         self.history: History = History(entries) if lead is None else lead.history
         self.fingerprints: HashIndex | None = environment.fingerprints
-        self.per_byte = context.base.sized and not environment.by_bytes
         self.slots, self.free, self.records = ints(), ints(), ints()
         self.vacant = self.slots_used = self.streak = 0
         self.notes, self.stamps = shorts(), longs()
@@ -152,8 +153,11 @@ class Learned(Candidates):
 
     def appraise(self, page: int, slot: int, bar: float) -> int:
         bucket = self.history.hazards.bucket(self.history.now - self.stamps[slot] + 1)
-        size_steps = native.log_steps(self.cache.sizes[page], 3) if self.per_byte else 0
-        worth = self.worth(slot * NOTES, bucket, bar + size_steps) - size_steps
+        # The model gives hits per unit of time. We want cost saved per unit of time and of space.
+        handicap = native.log_steps(self.cache.sizes[page], 3) if self.cache.sized else 0
+        if self.cache.priced:
+            handicap = ((handicap - native.log_steps(max(self.cache.costs[page], 1e-30), 3)) * COST_WEIGHT) >> 3
+        worth = self.worth(slot * NOTES, bucket, bar + handicap) - handicap
         end = int(self.history.hazards.edges[bucket + 1])
         self.marks[slot] = (self.stamps[slot] + end - 1) << 16 | worth
         return self.marks[slot]
