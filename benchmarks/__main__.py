@@ -12,13 +12,14 @@ PARTS = (
     "live",
     "memoize",
     "costs",
+    "prefixes",
     "scaling",
     "resources",
     "corpus",
     "quality",
     "guarantees",
 )
-NEED_DATA = ("costs", "corpus", "quality", "guarantees")
+NEED_DATA = ("costs", "prefixes", "corpus", "quality", "guarantees")
 
 
 def main():

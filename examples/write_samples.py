@@ -61,9 +61,21 @@ def calls():
         yield f"report-{report},{seconds[report]:.4f}"
 
 
+def prompts():
+    """An LLM server's requests, each with the ids of its prompt's blocks. After a tool call, a conversation goes on."""
+    waiting, blocks = [], 100
+    for _ in range(4000):
+        ids = waiting.pop(int(10 * draw())) if len(waiting) > 30 else [int(3 * draw()), 3, 4]
+        ids = ids + list(range(blocks, blocks := blocks + 1 + int(6 * draw())))
+        stop = "tool_use" if draw() < 0.7 else "end_turn"
+        waiting += [ids] if stop == "tool_use" else []
+        yield f'{{"stop": "{stop}", "hash_ids": {ids}}}'
+
+
 save("access.log", access_log())
 save("last-week.csv", offers(1000))
 save("orders.csv", offers(2000))
 for zone, mean, sunniest_hour in (("california", 250, 20), ("germany", 290, 11), ("victoria", 300, 2)):
     save(f"{zone}.csv", carbon(zone, mean, sunniest_hour))
 save("calls.csv", calls())
+save("prompts.jsonl", prompts())

@@ -19,6 +19,7 @@ _HOMES = {
     "Matcher": "oag.matching.matcher",
     "OnlineAlgorithm": "oag.model.algorithm",
     "Placer": "oag.mts.placer",
+    "PrefixCache": "oag.caching.prefixes.live",
     "Results": "oag.evaluate.results",
     "audit": "oag.evaluate.audit",
     "best_trust": "oag.evaluate.bounds",
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from oag.caching.compare import compare_cache as compare_cache
     from oag.caching.live.mapping import GuidedCache as GuidedCache
     from oag.caching.memoize.decorator import cached as cached
+    from oag.caching.prefixes.live import PrefixCache as PrefixCache
     from oag.evaluate.audit import audit as audit
     from oag.evaluate.bounds import best_trust as best_trust
     from oag.evaluate.bounds import bounds as bounds

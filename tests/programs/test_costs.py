@@ -249,7 +249,7 @@ def test_the_command_speaks_of_cost(cli):
     write("t.csv", "key,seconds\n" + lines(f"{key},{price(key)}" for key in KEYS))
     text = cli("cache t.csv --size 30 --cost-column seconds --runs 1 --report r.html").out
     assert ("gdsf" in text, 'cost="time"' in text, "share of cost paid" in text, "optimum)" in text) == (1, 1, 1, 0)
-    assert "Share of the cost paid, by size" in cli("cache t.csv --cost-column seconds --runs 1").out
+    assert "Share of the cost paid by size" in cli("cache t.csv --cost-column seconds --runs 1").out
     write("bad.csv", "key,cost\na,1\nb,\n")
     assert "line 3" in cli("cache bad.csv --size 1 --cost-column cost").err
     assert "--cost-column cost" in cli("cache bad.csv --size 1").out

@@ -13,6 +13,7 @@ from oag.caching.capacity import Capacity, parse_capacity
 from oag.caching.curve import miss_ratio_curve
 from oag.caching.formats.reader import read_trace
 from oag.caching.generators import mixed
+from oag.caching.prefixes.compare import compare_prefixes
 from oag.caching.problem import CacheProblem
 from oag.caching.trace import Trace, checked_costs
 from oag.evaluate.comparison import Comparison
@@ -59,6 +60,8 @@ def compare_cache(
     column: Column | Sequence[Column] | None = None,
     size_column: Column | None = None,
     cost_column: Column | None = None,
+    prefixes: bool | None = None,
+    hint_column: Column | Sequence[Column] | None = None,
     sample: float | None = None,
     operations: bool | None = None,
     block: int | str | None = None,
@@ -128,8 +131,10 @@ def compare_cache(
         `progress(share, so_far)` is called often, where `so_far()` gives the finished rows.
     resume
         Earlier results, whose rows are kept.
-    column, size_column, cost_column, sample, operations, block, offset_unit, format, delimiter, header, encoding,
-    decimal, limit, skip_bad
+    prefixes
+        Each request is a list of blocks for a prefix cache, as in an LLM server, and the results count missed blocks.
+    column, size_column, cost_column, hint_column, sample, operations, block, offset_unit, format, delimiter, header,
+    encoding, decimal, limit, skip_bad
         How to read the input, as for `oag.File`.
 
     Returns
@@ -146,7 +151,13 @@ def compare_cache(
     options, capacities = Options(locals()), _capacities(size)
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
+    if prefixes or _shared(_traces_in(trace), "prefixes"):
+        if objective != "misses" or any(each is not None for each in (object_sizes, costs, warmup)):
+            raise InputError("a prefix cache counts missed blocks, so it takes no objective, sizes, costs or warm-up")
+        return compare_prefixes(trace, capacities, options, optimum)
     parts = [options.source(part) for part in _traces_in(trace)]
+    if _shared(parts, "hint_column") is not None:
+        raise InputError("hints guide a prefix cache, so --hint-column needs --prefixes")
     for given, name, option in ((object_sizes, "object_sizes", "size_column"), (costs, "costs", "cost_column")):
         if given is not None and (len(parts) > 1 or is_path(parts[0]) or isinstance(parts[0], File)):
             raise InputError(f"`{name}` goes with one sequence of keys; a file names its own with {option}")
@@ -207,10 +218,11 @@ def _traces_in(given: object) -> Sequence[object]:
     return [given]
 
 
-def _shared(parts: list[Any], option: str) -> Any:
-    if len(values := {getattr(part, option) if isinstance(part, File) else None for part in parts}) > 1:
+def _shared(parts: Sequence[object], option: str) -> Any:
+    first, *others = (getattr(part, option) if isinstance(part, File) else getattr(File, option) for part in parts)
+    if any(other != first for other in others):
         raise InputError(f"traces that share a cache size must have the same {option}")
-    return values.pop()
+    return first
 
 
 def _read(inputs: Inputs, part: Any, sized: bool, sizes: Any, costs: object) -> Trace:

@@ -109,6 +109,10 @@ trace_reading = several(
     option("--column", "--key-column", metavar="A,B", help="The key's column or columns, by name or by number from 1."),
     option("--size-column", help="The column of object sizes."),
     option("--cost-column", help="What each request costs if it misses: a column, or a field of an access log."),
+    option(
+        "--prefixes", is_flag=True, help="Each row's list of blocks is one request to an LLM server's prefix cache."
+    ),
+    option("--hint-column", metavar="A,B", help="With --prefixes: columns known when a request ends, to learn from."),
     option("--operations", is_flag=True, help="Tell reads from writes and deletions, and heed TTLs and repeat counts."),
     option("--block", metavar="SIZE", help="The key is an offset, and a request covers blocks of this size."),
     option("--offset-unit", metavar="BYTES", help="What an offset counts: 512 for sectors [1]."),

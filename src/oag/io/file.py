@@ -29,6 +29,9 @@ class File:
         Of a trace: the key's column, or several. Columns go by name or by number, from 1.
     size_column, cost_column
         Of a trace: the objects' sizes, and what each request costs if it misses.
+    prefixes, hint_column
+        Of a trace: each row's list of blocks is one request to a prefix cache; and up to four columns that are known
+        when it ends, for the learned guide.
     columns
         A graph's arriving and waiting nodes, or a cost table's states.
     delimiter, header, encoding, decimal
@@ -80,6 +83,8 @@ class File:
     gaps: str | None = None
     issued_every: int | None = None
     cost_column: str | int | None = None
+    prefixes: bool = False
+    hint_column: str | int | Sequence[str | int] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.columns, str):

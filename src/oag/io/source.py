@@ -52,6 +52,8 @@ class Source:
         self.name = file_name(file)
         self.steps: list[str] = []
         self.notices: list[str] = []
+        # Those that put the answer in doubt.
+        self.warnings: list[str] = []
         # How many rows were left out, for each reason.
         self.left_out: Counter[str] = Counter()
         self.head = b""
@@ -87,7 +89,8 @@ class Source:
     @property
     def reading(self) -> Reading:
         left_out = [f"{so_many(count, 'rows')} left out: {why}" for why, count in self.left_out.items() if count]
-        notices = dict.fromkeys(f"{self.name}: {notice}" for notice in (*self.notices, *left_out))
+        notices = dict.fromkeys(f"Warning: {self.name}: {warning}" for warning in self.warnings)
+        notices |= dict.fromkeys(f"{self.name}: {notice}" for notice in (*self.notices, *left_out))
         return Reading(self.name, ", ".join(dict.fromkeys(self.steps)), list(notices))
 
     def replace_content(self, data: bytes) -> None:

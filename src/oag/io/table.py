@@ -114,6 +114,12 @@ class Table(ABC):
         )
         raise self.source.error(f"{cause} (numbers start at 1); {self.listing()}")
 
+    def find_each(self, columns: str | int | Sequence[str | int] | None) -> list[int]:
+        """For one column, several, or a text with commas between them."""
+        if isinstance(columns, str) and columns not in (self.names or ()):
+            columns = [name.strip() for name in columns.split(",")]
+        return [self.find(name) for name in ([columns] if isinstance(columns, str | int) else columns or ())]
+
     @property
     def data_columns(self) -> list[int]:
         """All columns but a saved data frame's index."""

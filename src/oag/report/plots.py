@@ -15,7 +15,7 @@ from matplotlib.ticker import EngFormatter, NullLocator
 from oag.evaluate.results import Results, rows_of
 from oag.evaluate.study import focus, is_hostile, same_policy_and_guide, same_size
 from oag.report.files import Target, write_atomically
-from oag.report.words import level, ratio_in, real_size, setting_and_beta, setting_name, size_name
+from oag.report.words import best_figure, level, ratio_in, real_size, setting_and_beta, setting_name, size_name
 from oag.util.errors import InputError, unknown
 from oag.wiring.description import description_of
 from oag.wiring.row import Row, figure_in, known_figure, with_fields
@@ -140,7 +140,7 @@ def sizes(results: Results) -> Figure | None:
         curves.setdefault(setting_and_beta(row)[:60], {})[real_size(row)] = known_figure(row, key)
     ratio, whole = ratio_in(results, rows[0]), results.curve
     known = [row for row in rows if row.get(ratio.best_key) is not None and row["value"]]
-    best = {real_size(row): known_figure(row, key) * known_figure(row, ratio.best_key) / row["value"] for row in known}
+    best = {real_size(row): best_figure(row, key, known_figure(row, ratio.best_key)) for row in known}
     if whole:
         enough, *real = (real_size(rows[0] | {"size": size}) for size in (whole["enough"], *whole["sizes"]))
         whole = whole | {"sizes": real, "enough": enough}

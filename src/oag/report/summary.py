@@ -7,7 +7,7 @@ from oag.evaluate.results import Results, rows_of
 from oag.evaluate.study import focus, is_hostile, same_policy_and_guide, same_size, size_and_unit
 from oag.model.loss import USUAL_MAX_LOSS
 from oag.report.choice import Contest
-from oag.report.words import base_name, level, percent, setting_phrase, shown_slack, size_name
+from oag.report.words import base_name, curve_words, level, percent, setting_phrase, shown_slack, size_name
 from oag.util.words import amount, printable, so_many
 from oag.wiring.description import description_of
 from oag.wiring.registry import SUFFIX
@@ -106,12 +106,8 @@ class Summary:
         is_choice = len(self.rows) > 1 and not (row is guided and objection)
         phrase = setting_phrase(self.results, row) + ("" if not row["beta"] else f", at β {level(row['beta'])}")
         verdict = f"Recommendation{self.where}: use {phrase}." if is_choice else f"Result{self.where} for {phrase}:"
-        points = [
-            (
-                "Gain" if is_choice else "Result",
-                _sentence(self.score(row) + self.against(row, self.baseline, self.best_plain)),
-            )
-        ]
+        gain = _sentence(self.score(row) + self.against(row, self.baseline, self.best_plain))
+        points = [*self.description.highlights(row, self.baseline), ("Gain" if is_choice else "Result", gain)]
         if row.get("guide") is None and (ties := self.contest.ties(row)):
             names = " and ".join(printable(other["policy"]) for other in ties)
             points.append(
@@ -231,10 +227,8 @@ def about_memory(results: Results) -> Answer | None:
         return None
     size, ratios = size_name(rows_of(results)[0] | {"size": curve["enough"]}), curve["baseline"]
     there = ratios[curve["sizes"].index(curve["enough"])]
-    what = {"bytes": "byte miss ratio", "cost": "share of the cost paid"}.get(results.unit, "miss ratio")
-    name = f"{results.baseline}'s {what}"
-    gains, heading = ("savings", "Cost") if results.unit == "cost" else ("hits", "Misses")
-    point = f"There {name} is {there:.3f}, and with room for everything it is {ratios[-1]:.3f}."
+    what, heading, gains = curve_words(results)
+    point = f"There {results.baseline}'s {what} is {there:.3f}, and with room for everything it is {ratios[-1]:.3f}."
     return Answer(
         f"More memory stops paying at about size {size}, which has 95% of all possible {gains}.", [(heading, point)]
     )

@@ -10,6 +10,8 @@ from oag.evaluate.statistics import margin
 from oag.evaluate.study import is_hostile, same_policy_and_guide, size_and_unit
 from oag.report.words import (
     base_name,
+    best_figure,
+    curve_words,
     guide_name,
     level,
     percent,
@@ -124,10 +126,12 @@ def _best_rows(results: Results, row: Row) -> list[Row]:
     if row.get(judged.best_key) is None:
         return []
     best: Row = {"policy": judged.best_name, "value": known_figure(row, judged.best_key)}
-    figures = {ratio.key: 1.0 for ratio in description.ratios if row.get(ratio.key) is not None}
+    figures: dict[str, float | None] = {
+        ratio.key: 1.0 for ratio in description.ratios if row.get(ratio.key) is not None
+    }
     if description.size_curve and row["value"]:
         key = description.size_curve(results.input)[0]
-        figures[key] = known_figure(row, key) * best["value"] / row["value"]
+        figures[key] = best_figure(row, key, best["value"])
     return [with_fields(best, figures)]
 
 
@@ -177,14 +181,7 @@ def curve_tables(results: Results) -> list[PrintedTable]:
     ]
     labels: Columns = {"size": size_name, "": lambda row: "█" * round(40 * known_figure(row, "ours"))}
     numbers = {str(results.baseline): shown("ours"), ratio_in(results, rows_of(results)[0]).best_name: shown("best")}
-    return [
-        build(
-            "Share of the cost paid, by size" if results.unit == "cost" else "Miss ratio by size",
-            rows[::-1],
-            labels,
-            numbers,
-        )
-    ]
+    return [build(f"{curve_words(results)[0].capitalize()} by size", rows[::-1], labels, numbers)]
 
 
 def footnotes(results: Results) -> list[str]:

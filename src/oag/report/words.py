@@ -9,7 +9,7 @@ from oag.util.units import unsampled
 from oag.util.words import printable
 from oag.wiring.description import Ratio, description_of
 from oag.wiring.registry import SUFFIX
-from oag.wiring.row import Row, guide_kind
+from oag.wiring.row import Row, figure_in, guide_kind, known_figure
 
 GUIDE_WORDS = {
     "oracle": "perfect knowledge of the future",
@@ -104,3 +104,19 @@ def shown_slack(results: Results, row: Row) -> float:
         named = results.input.get("allowance") or 0.0
         slack = named + max(0.0, slack - named * row["sample"]) * real_size(row) / row["size"]
     return slack if results.unit in ("cost", "payoff") and slack < 100 else math.ceil(slack - 1e-9)
+
+
+def curve_words(results: Results) -> tuple[str, str, str]:
+    """What a curve over sizes shows, a heading for that, and what more memory buys."""
+    return {
+        "bytes": ("byte miss ratio", "Misses", "hits"),
+        "cost": ("share of the cost paid", "Cost", "savings"),
+        "missed blocks": ("share of blocks that hit", "Hits", "hits"),
+    }.get(results.unit, ("miss ratio", "Misses", "hits"))
+
+
+def best_figure(row: Row, key: str, best: float) -> float | None:
+    """The figure that goes with the `best` value: as the row states it, or else in proportion to the row's own."""
+    if f"optimum_{key}" in row:
+        return figure_in(row, f"optimum_{key}")
+    return known_figure(row, key) * best / row["value"] if row["value"] else None

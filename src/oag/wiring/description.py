@@ -10,7 +10,7 @@ from oag.wiring.registry import GuideRegistry, PolicyRegistry
 from oag.wiring.row import Facts, Row
 
 # A built-in problem is a package whose module `description` has a DESCRIPTION.
-PACKAGES = ["oag.caching", "oag.matching", "oag.mts"]
+PACKAGES = ["oag.caching", "oag.caching.prefixes", "oag.matching", "oag.mts"]
 
 
 class Ratio(NamedTuple):
@@ -51,6 +51,8 @@ class Description(NamedTuple):
     guide_words: Mapping[str, str] = {}
     # The line of Python that embeds a row's setting, given the facts and the arguments that all problems share.
     deployment: Callable[[Row, Facts, dict[str, str]], str | None] = lambda row, facts, shared: None
+    # What to say of a recommended row before its gain, given the baseline's: each a heading and a sentence.
+    highlights: Callable[[Row, Row | None], list[tuple[str, str]]] = lambda row, baseline: []
     # What else to know before preferring a row to another.
     caveats: Callable[[Row, Row, Facts], list[str]] = lambda row, other, facts: []
     # As "module:name": its click command, its part of `oag demo`, its hardest inputs, its `FileKind`, and

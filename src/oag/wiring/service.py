@@ -1,4 +1,4 @@
-"""What `Matcher` and `Placer` share: a lock, a trust that can be set, recovery from an interrupt, and pickling."""
+"""What embedded objects share: a lock, a trust that can be set, recovery from an interrupt, and pickling."""
 
 import pickle
 from abc import ABC, abstractmethod
@@ -28,6 +28,11 @@ class Service(ABC):
     builds the algorithm afresh from those.
     """
 
+    # The attributes that a pickle does not store as they are.
+    _own = frozenset(
+        {"_lock", "_names_budget", "_environment", "_guidance", "_setting", "_seed", "_assembly", "_is_damaged"}
+    )
+
     def __init__(
         self, environment: Any, setting: Setting, seed: int | None, names_budget: bool, learns: bool = False
     ) -> None:
@@ -46,11 +51,17 @@ class Service(ABC):
         return Assembly(self._environment, self._setting._replace(guide=guide), self._seed)
 
     def _rebuild(self, account: tuple[float, float] | None) -> None:
-        assembly = self._assemble()
-        if assembly.budget is not None and account is not None:
+        self._assembly = self._assemble()
+        self._settle(account)
+
+    def _settle(self, account: tuple[float, float] | None) -> None:
+        if self._assembly.budget is not None and account is not None:
             # The reference starts from our state, so the credit that there was is more than enough.
-            assembly.budget.base_value, assembly.budget.credit = account
-        self._assembly = assembly
+            self._assembly.budget.base_value, self._assembly.budget.credit = account
+
+    def _outside(self) -> dict[str, object]:
+        """What its parts refer to, and `_resume` makes afresh."""
+        return {"names": self._environment.names}
 
     def _account(self) -> tuple[float, float] | None:
         budget = self._assembly.budget
@@ -125,10 +136,8 @@ class Service(ABC):
                 "allowance": allowance,
                 "seed": self._seed,
             }
-            picture = snapshot.take(
-                (self._environment, self._assembly, self._guidance), {"names": self._environment.names}
-            )
-            attributes = {name: value for name, value in vars(self).items() if name not in OWN}
+            picture = snapshot.take((self._environment, self._assembly, self._guidance), self._outside())
+            attributes = {name: value for name, value in vars(self).items() if name not in self._own}
             state = {"arguments": self._arguments() | settings, "account": self._account(), "attributes": attributes}
             return {"format": FORMAT, "layout": snapshot.LAYOUT, "parts": picture} | state
 
@@ -141,13 +150,10 @@ class Service(ABC):
         vars(self).update(state["attributes"])
         if state["layout"] == snapshot.LAYOUT:
             with suppress(pickle.UnpicklingError, AttributeError):
-                parts = snapshot.restore(state["parts"], {"names": self._environment.names})
+                parts = snapshot.restore(state["parts"], self._outside())
                 self._environment, self._assembly, self._guidance = parts
                 return
         self._rebuild(state["account"])
-
-
-OWN = {"_lock", "_names_budget", "_environment", "_guidance", "_setting", "_seed", "_assembly", "_is_damaged"}
 
 
 def service_setting(

@@ -98,10 +98,8 @@ class TableReader:
 
     def _keys(self) -> list[int]:
         table, wanted = self.table, self.source.file.column
-        if isinstance(wanted, str) and wanted not in (table.names or ()):
-            wanted = [name.strip() for name in wanted.split(",")]
         if wanted is not None:
-            return [table.find(name) for name in ([wanted] if isinstance(wanted, str | int) else wanted)]
+            return table.find_each(wanted)
         known = table.named(names.SURE_KEYS) or table.named(names.LIKELY_KEYS) or table.named(names.LAST_KEYS)
         counters = [column for column in table.named({"id"}) if _counts_rows(table, column)]
         known = [column for column in known if column not in counters] or known
@@ -152,10 +150,6 @@ class TableReader:
         if scopes := [column for column in table.named(names.SCOPES) if column not in roles.keys]:
             option = ",".join(map(table.option, [*scopes, *roles.keys]))
             notices.append(f"{table.label(scopes[0])} is not part of the key; --column {option} keeps its values apart")
-        if key in names.PREFIX_BLOCKS:
-            notices.append(
-                "prefix blocks are treated as independent, though a server can use one only with all before it"
-            )
 
     def __iter__(self) -> Iterator[Rows]:
         if self.is_arc:
@@ -245,14 +239,24 @@ class TableReader:
         if is_lines and pc.any(stars := pc.equal(keys, "*")).as_py():
             self.source.steps.append("* lines skipped")
             return rows.at(~np.asarray(stars))
-        if not is_lines and not is_list(keys) and all(map(LIST.fullmatch, table.cells(self.roles.keys[-1]))):
-            keys = pc.split_pattern_regex(pc.utf8_trim(keys, "[] '\""), r"""['"]?\s*,\s*['"]?|['"]\s+['"]|\s+""")
-        if not is_list(keys):
+        if is_lines or not is_list(keys := self.as_lists(keys)):
             return rows
+        is_named = self._name(self.roles.keys[-1]) in names.PREFIX_BLOCKS
+        if not self.source.warnings and (is_named or _are_chains(keys[:500].to_pylist())):
+            cause = "an LLM server can use a block only with all before it, but here they are treated as independent"
+            self.source.warnings.append(f"its lists look like prefixes: {cause}; --prefixes replays them as it would")
         self.source.steps.append("each item of a list is a request")
         items = keys.flatten()
         rows = rows._replace(keys=None).at(pc.list_parent_indices(keys).to_numpy())._replace(keys=items)
         return rows.at(np.asarray(pc.not_equal(items, "")))
+
+    def as_lists(self, keys: Any) -> Any:
+        """The key's cells, where those of a text such as "[1, 2]" have become lists."""
+        if is_list(keys) or not all(map(LIST.fullmatch, self.table.cells(self.roles.keys[-1]))):
+            return keys
+        inner = pc.utf8_trim(keys, "[] '\"")
+        inner = pc.if_else(pc.equal(inner, ""), None, inner)
+        return as_text(pc.split_pattern_regex(inner, r"""['"]?\s*,\s*['"]?|['"]\s+['"]|\s+"""))
 
     def named(self, keys: Names) -> Names:
         is_plain = not self.is_arc and len(self.roles.keys) == 1 and self.source.file.block is None
@@ -270,6 +274,18 @@ def _is_recording(source: Source) -> bool:
         source.notices.append(f"{cause}; record with operations=True")
     source.file = replace(source.file, header=True, delimiter=",")
     return True
+
+
+def _are_chains(lists: list[list[str]]) -> bool:
+    """Whether most items that come again come with all the same items before them."""
+    paths: dict[tuple[int, str], int] = {}
+    for items in lists:
+        parent = -1
+        for item in items:
+            parent = paths.setdefault((parent, item), len(paths))
+    total, firsts = sum(map(len, lists)), [items[0] for items in lists if items]
+    again, with_prefix = total - len({item for _, item in paths}), total - len(paths)
+    return 2 * with_prefix >= again and with_prefix - (len(firsts) - len(set(firsts))) >= max(3, len(firsts) // 2)
 
 
 def _counts_rows(table: Table, column: int) -> bool:

@@ -39,8 +39,12 @@ def load_noisy(data: Any, inputs: Inputs, problem: CacheProblem) -> Any:
 
 
 def load_times(data: Any, inputs: Inputs, problem: CacheProblem) -> Any:
+    return predicted_times(data, inputs, list(map(len, problem.traces)))
+
+
+def predicted_times(data: object, inputs: Inputs, lengths: list[int]) -> Any:
     times = inputs.per_request(inputs.read(data, read_predictions, _times), "predictions", data)
-    now = np.concatenate([np.arange(1, len(trace) + 1) for trace in problem.traces])
+    now = np.concatenate([np.arange(1, length + 1) for length in lengths])
     if past := int(np.count_nonzero(times < now)):
         inputs.notices.append(
             f"{past:,} predictions lie before their own request. Each should be the time of the key's next "

@@ -12,6 +12,7 @@ cdef class Hazards:
     cdef public int[::1] sums, priors
     cdef public Py_ssize_t features
     cdef public int used, lowest
+    cdef public double caution
     cdef public float[::1] weights, weight_errors
     cdef public double[::1] shifts, shift_errors, edges
 

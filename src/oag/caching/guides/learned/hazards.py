@@ -24,10 +24,13 @@ CHANCES = array("d", [1.0 / (1.0 + math.exp((256 - step) / 16.0)) for step in ra
 class Hazards:
     """A request has so many `features`, which have so many `values` between them. Each value gets its row of weights
     when it is first seen. Bucket 0 takes all ages up to an eighth of the cache's `entries`.
+
+    With less `caution` the first steps are larger, which suits evidence that is scarce.
     """
 
-    def __init__(self, entries: int, features: int, values: int) -> None:
+    def __init__(self, entries: int, features: int, values: int, caution: float = 1.0) -> None:
         self.features = features
+        self.caution = caution
         self.rows = shorts(values, -1)
         self.used = 0
         self.weights, self.shifts = singles(), floats()
@@ -91,7 +94,7 @@ class Hazards:
                 # The cap keeps steps large enough to follow a workload that changes.
                 seen = min(self.weight_errors[cell] + error * error, 500.0)
                 self.weight_errors[cell] = seen
-                weight = min(max(self.weights[cell] + error / (60.0 + 2.0 * seen), -10.0), 10.0)
+                weight = min(max(self.weights[cell] + error / (60.0 * self.caution + 2.0 * seen), -10.0), 10.0)
                 self.weights[cell] = weight
                 raised = int(256.0 * weight + 4096.5)
                 self.rounded[cell] = raised - 4096
@@ -101,7 +104,7 @@ class Hazards:
         for feature in range(self.features):
             cell = features[at + feature] >> 5
             seen = self.shift_errors[cell] = min(self.shift_errors[cell] + squares, 500.0)
-            self.shifts[cell] += errors / (40.0 + 2.0 * seen)
+            self.shifts[cell] += errors / (40.0 * self.caution + 2.0 * seen)
 
     def rank(self, features: Ints, at: int, first: int, last: int) -> None:
         """After the features, write their worth in the `AHEAD` buckets from `first`, as eighths of an octave.

@@ -25,4 +25,5 @@ cdef class Trials:
     @cython.locals(end=cython.longlong)
     cdef inline long long end_of(self, int trial, Py_ssize_t stage) noexcept
     cdef void returned(self, int trial, long long now) noexcept
+    cdef void cancel(self, int trial) noexcept
     cdef int advance(self, long long now) noexcept

@@ -70,6 +70,9 @@ class Trials:
         first = 2 * (self.queues.segment[trial] - 1)
         last = max(first, self.hazards.bucket(now - self.starts[trial]))
         self.hazards.learn(self.features, trial * self.hazards.features, first, last, True)
+        self.cancel(trial)
+
+    def cancel(self, trial: int) -> None:
         self.queues.place(trial, FREE + 1)
 
     def advance(self, now: int) -> int:
@@ -82,7 +85,7 @@ class Trials:
                 if self.due[stage] <= now:
                     self.hazards.learn(self.features, trial * self.hazards.features, 2 * stage, 2 * stage + 1, False)
                     if stage + 1 == STAGES or not self.has_room(stage + 1):
-                        self.queues.place(trial, FREE + 1)
+                        self.cancel(trial)
                         return self.owners[trial]
                     self.enter(trial, stage + 1)
             next_due = min(next_due, self.due[stage])

@@ -1,0 +1,268 @@
+"""`PrefixCache`, for a server or a router to embed."""
+
+from array import array
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, NamedTuple
+
+from oag.caching.prefixes.blocks import Adviser, Ids, LivePrefixes
+from oag.caching.prefixes.description import POLICIES, check_policy
+from oag.caching.prefixes.waits import checked_waits
+from oag.model.loss import DEFAULT, MaxLoss
+from oag.model.trust import Trust
+from oag.util.errors import InputError, brief, whole
+from oag.util.names import MOST_KEYS, plain_list
+from oag.wiring.assembly import Assembly
+from oag.wiring.service import Service, service_setting
+from oag.wiring.user_code import fresh
+
+# Blocks for which the predictor failed go first, the oldest of them before the others.
+UNPREDICTED = 1e15
+
+
+class Acquired(NamedTuple):
+    #: How many of the request's leading blocks were cached, and how many are now.
+    hits: int
+    held: int
+    #: The ids of the blocks that made room, each before its parent.
+    evicted: list[Any]
+
+
+class PrefixStats(NamedTuple):
+    """In blocks."""
+
+    hits: int
+    misses: int
+    evictions: int
+    #: What the base policy would have missed with no guidance, or None without a loss budget.
+    base_misses: int | None
+    #: Times that the predictor or the guide raised, or the predictor returned nonsense.
+    guidance_faults: int
+
+    @property
+    def hit_ratio(self) -> float:
+        return self.hits / max(1, self.hits + self.misses)
+
+
+class PrefixCache(Service):
+    """Decides which blocks of prompts an LLM server keeps. It holds their ids and no values, and is thread-safe.
+
+    A block is its id under the blocks before it, and is evicted only after all that follow it.
+
+    Parameters
+    ----------
+    maxsize
+        How many blocks there is room for.
+    policy
+        The base policy: "lru", "fifo" or "lfu".
+    predictor
+        `predictor(blocks)` is called as a request is released. It returns in how many requests they will be wanted
+        again: one number, or one for each block. With no predictor and no guide, the cache learns by itself.
+    guide
+        `guide(blocks, leaves)` names the one of the ids `leaves` to evict for the request `blocks`.
+    trust
+        How often guidance is followed: a number from 0 to 1, "auto" or "auto:LOW:HIGH".
+    max_loss, allowance
+        It never misses more blocks than (1 + `max_loss`) × the unguided policy's plus `allowance`, on the same calls.
+        Under auto trust the default is 1 %, and `maxsize`; or a twentieth of that where it learns by itself.
+    seed
+        Fixes every coin. By default they are random.
+
+    Examples
+    --------
+    >>> cache = PrefixCache(3)
+    >>> cache.acquire(["system", "hello"])
+    Acquired(hits=0, held=2, evicted=[])
+    >>> cache.release(["system", "hello"], hints=[120, "end_turn"])
+    >>> cache.acquire(["system", "translate", "this"])
+    Acquired(hits=1, held=3, evicted=['hello'])
+    """
+
+    def __init__(
+        self,
+        maxsize: int,
+        *,
+        policy: str = "lru",
+        predictor: Callable[..., object] | None = None,
+        guide: Callable[..., object] | None = None,
+        trust: Trust = "auto",
+        max_loss: MaxLoss = DEFAULT,
+        allowance: float | None = None,
+        seed: int | None = None,
+    ) -> None:
+        check_policy(policy)
+        if predictor is not None and guide is not None:
+            raise InputError("give a predictor or a guide, not both")
+        for name, given in (("predictor", predictor), ("guide", guide)):
+            if given is not None and not callable(given):
+                raise InputError(f"{name} must be a function, not {brief(given)}")
+        self._predictor = None if predictor is None else fresh(predictor)
+        self._adviser = Adviser(None if guide is None else fresh(guide))
+        self._kind = "callable" if guide is not None else "learned" if predictor is None else "predictor"
+        self._hits = self._misses = self._evictions = self._requests = 0
+        environment = LivePrefixes(whole(maxsize, "maxsize", most=MOST_KEYS // 8), self._adviser)
+        setting = service_setting(POLICIES.base(policy), trust, max_loss, allowance, True)
+        names_budget = max_loss != DEFAULT or allowance is not None
+        super().__init__(environment, setting, seed, names_budget, self._kind == "learned")
+
+    def acquire(self, blocks: Iterable[Hashable]) -> Acquired:
+        """Begin a request. The blocks that it then holds are safe from eviction until it is released.
+
+        Parameters
+        ----------
+        blocks
+            The ids of its blocks, in order.
+
+        Returns
+        -------
+        Acquired
+            `hits`, `held` and `evicted`. `held` is under the request's length only if running requests leave no room.
+        """
+        ids = _checked(blocks)
+
+        def acquire() -> Acquired:
+            with self._changing():
+                acquired = self._acquire(ids)
+                self._hits += acquired.hits
+                self._misses += len(ids) - acquired.hits
+                self._evictions += len(acquired.evicted)
+                self._requests += 1
+            return acquired
+
+        return self._locked(acquire)
+
+    def release(self, blocks: Iterable[Hashable], hints: Iterable[object] = ()) -> None:
+        """End a request.
+
+        Parameters
+        ----------
+        blocks
+            As given to `acquire`.
+        hints
+            Up to four numbers or words, always in the same order, that may tell when the conversation will go on.
+        """
+        ids, told = _checked(blocks), [hints] if isinstance(hints, str) or not isinstance(hints, Iterable) else [*hints]
+        waits = self._predict(ids)
+
+        def release() -> None:
+            if ids not in self._environment.running:
+                raise InputError(f"no running request has the blocks {brief(ids)}; release each acquire once, whole")
+            codes = self._environment.hints.codes(told)
+            with self._changing():
+                self._release(ids, codes, waits)
+
+        self._locked(release)
+
+    def _predict(self, ids: Ids) -> list[float] | None:
+        if self._predictor is None or not ids:
+            return None
+        try:
+            return checked_waits(self._predictor(ids), len(ids))
+        except Exception:
+            self._adviser.faults += 1
+            return None
+
+    def _acquire(self, ids: Ids) -> Acquired:
+        environment: LivePrefixes = self._environment
+        names = environment.names
+        trees: list[Any] = [part.base for part in self._assembly.parts]
+        path = names.path(ids[: environment.capacity])
+        environment.load(ids, path)
+        for each in trees if len(names.ids) > len(trees[0].cached) else ():
+            each.grow(len(names.ids))
+        self._assembly.player.play(0, 1, 0.0)
+        tree, *beside = trees
+        evicted = list(tree.evicted[: tree.evictions])
+        acquired = Acquired(tree.hits, tree.held, [names.ids[block] for block in evicted])
+        environment.note_acquired(ids, path[: tree.held], tree.hits, evicted)
+        gone = {*evicted, *path[tree.held :]}.union(*(each.evicted[: each.evictions] for each in beside))
+        for each in trees:
+            cached = each.cached
+            gone = {block for block in gone if not cached[block]}
+        for block in gone:
+            names.forget(block)
+        return acquired
+
+    def _release(self, ids: Ids, codes: list[int], waits: list[float] | None) -> None:
+        environment: LivePrefixes = self._environment
+        environment.load(ids, path := environment.note_released(ids))
+        environment.requests.hints = array("h", codes)
+        if self._predictor is not None:
+            times = [self._requests + wait for wait in waits] if waits else [UNPREDICTED - self._requests] * len(ids)
+            environment.requests.times = array("d", times)
+        trees: list[Any] = [part.base for part in self._assembly.parts]
+        for each in trees:
+            each.release(0, len(path))
+
+    @property
+    def maxsize(self) -> int:
+        return int(self._environment.capacity)
+
+    def __len__(self) -> int:
+        """How many blocks it holds."""
+        return len(self._environment.held)
+
+    def __bool__(self) -> bool:
+        return True
+
+    @property
+    def stats(self) -> PrefixStats:
+        """`hits`, `misses`, `evictions`, `base_misses`, `guidance_faults` and `hit_ratio`."""
+
+        def read() -> PrefixStats:
+            base = None if (account := self._account()) is None else round(account[0])
+            return PrefixStats(self._hits, self._misses, self._evictions, base, self._adviser.faults)
+
+        return self._locked(read)
+
+    def _assemble(self) -> Assembly:
+        assert self._setting.guide is not None
+        guide = self._setting.guide._replace(kind=self._kind)
+        return Assembly(self._environment, self._setting._replace(guide=guide), self._seed)
+
+    def _outside(self) -> dict[str, object]:
+        return {"adviser": self._adviser}
+
+    def _rebuild(self, account: tuple[float, float] | None) -> None:
+        self._refill(*self._environment.contents())
+        self._settle(account)
+
+    def _refill(self, paths: list[Ids], running: list[tuple[Ids, int]]) -> None:
+        """Begin again with these blocks. They fit, so nothing is evicted."""
+        before = self._environment, self._assembly
+        try:
+            self._environment = LivePrefixes(self.maxsize, self._adviser)
+            self._assembly = self._assemble()
+            for ids in paths:
+                self._acquire(ids)
+                self._release(ids, self._environment.hints.codes([]), None)
+            for ids, held in running:
+                self._acquire(ids[:held])
+                self._environment.note_acquired(ids, self._environment.note_released(ids[:held]), held, [])
+        except BaseException:
+            self._environment, self._assembly = before
+            raise
+
+    def _arguments(self) -> dict[str, Any]:
+        counts = [self._hits, self._misses, self._evictions, self._requests, self._adviser.faults]
+        own = {"maxsize": self.maxsize, "predictor": self._predictor, "guide": self._adviser.guide}
+        return own | {"contents": self._environment.contents(), "counts": counts}
+
+    def _resume(self, arguments: dict[str, Any]) -> None:
+        contents, counts = arguments.pop("contents"), arguments.pop("counts")
+        PrefixCache.__init__(self, **arguments)
+        self._hits, self._misses, self._evictions, self._requests, self._adviser.faults = counts
+        self._refill(*contents)
+
+    _own = Service._own | {"_predictor", "_adviser", "_kind", "_hits", "_misses", "_evictions", "_requests"}
+
+
+def _checked(blocks: Iterable[Hashable]) -> Ids:
+    try:
+        if isinstance(blocks, str | bytes | set | frozenset):
+            raise TypeError("it has no blocks in order")
+        hash(ids := tuple(plain_list(blocks)))
+    except TypeError as error:
+        raise InputError(f"a request is a sequence of hashable block ids, not {brief(blocks)} ({error})") from None
+    if any(name != name for name in ids):
+        raise InputError("NaN cannot be a block's id, since it does not equal itself")
+    return ids
