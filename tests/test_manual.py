@@ -8,16 +8,18 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import click
+import pandas
 import pytest
 
 import oag
 from oag.cli.main import oag as command
-from tests.support import ROOT, compiled_only, write
+from tests.support import ROOT, compiled_only, lines, write
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 SOURCES = [path for path in sorted(ROOT.glob("src/oag/**/*.py")) if ">>> " in path.read_text(encoding="utf-8")]
@@ -81,6 +83,28 @@ def test_commands_in_the_manual(path, cli):
             assert output.status == 0, line
             if redirected:
                 write(words[-1], output.out)
+
+
+@pytest.mark.parametrize(("tool", "requests", "misses"), [("awk", 3, 2), ("jq", 3, 5), ("duckdb", 3, 2)])
+def test_the_recipes_for_other_layouts(tool, requests, misses):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    if not shutil.which(tool, path=path):
+        pytest.skip(f"{tool} is not installed")
+    write("numbered.txt", lines(["1 1 a 300", "2 2 a 300", "3 1 a 300", "4 3 a 0", "5 1 a 300", "6 2 a 300"]))
+    asked = [("GET", "x", 2), ("GET", "y", 3), ("POST", "x", 9), ("GET", "x", 2)]
+    records = ({"request": {"method": m, "host": h, "uri": "/"}, "size": 9, "duration": d} for m, h, d in asked)
+    write("server.jsonl", lines(map(json.dumps, records)))
+    Path("parts").mkdir()
+    for part, seconds in enumerate([[20], [0, 5]]):
+        seen = pandas.to_datetime(seconds, unit="s")
+        frame = pandas.DataFrame({"seen": seen, "name": "a", "expires": seen + pandas.Timedelta(seconds=10)})
+        frame.to_parquet(f"parts/{part}.parquet")
+    (recipe,) = (block for block in blocks(ROOT / "docs/formats.md", "bash") if block.startswith(tool))
+    script = f"{recipe.strip()} --policy lru --json"
+    done = subprocess.run(["bash", "-c", script], capture_output=True, text=True, env=os.environ | {"PATH": path})
+    assert done.returncode == 0, done.stderr
+    result = json.loads(done.stdout)
+    assert (result["input"]["requests"], result["results"][0]["value"]) == (requests, misses)
 
 
 @each(sorted(ROOT.glob("examples/*.py")))

@@ -95,8 +95,8 @@ def test_redis_commands_are_operations():
         f"{100 + n}.0 [0 lua] " + " ".join(f'"{word}"' for word in each.split()) for n, each in enumerate(commands)
     )
     (row,) = results = oag.compare_cache(write("monitor", log), 9, policy="lru", operations=True)
-    # a has expired by the MGET, which fills it again. b is deleted, and c expires.
-    assert (results.input["requests"], row["value"]) == (6, 3)
+    # a has expired by the MGET, and nothing writes it again. b is deleted, and c expires.
+    assert (results.input["requests"], row["value"]) == (6, 5)
 
 
 def test_a_list_is_as_many_requests_and_large_ids_stay_exact():

@@ -143,7 +143,7 @@ def test_a_hot_key_does_not_skew_a_sample_whether_it_is_in_it_or_not():
         ("t.csv", CSV + "99,5", "line 14: the file is cut off"),
         ("t.csv", CSV + "99\n" + "99,5,5\n", "line 14: 1 cells"),
         ("t.csv", CSV + "\n99,,5\n", "line 15: the value in column 'key' is missing"),
-        ("t.csv", CSV + "99,5,-1\n", "line 14: the size is '-1'"),
+        ("t.csv", CSV + "99,5,-2\n", "line 14: the size is '-2'"),
         ("t.csv", CSV + '99,"5,1\n', "line 14: a quote opens"),
         ("t.txt", "é\n".encode() + "é\n".encode("cp1252"), "line 2: part of the file is UTF-8.*--encoding"),
         ("t.lis", "5 4000000 0 0\n" * 900, "over 2\\*\\*31 requests"),

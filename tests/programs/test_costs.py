@@ -47,6 +47,8 @@ def stopwatch(monkeypatch):
         return clock.now
 
     clock = Clock()
+    # The stopwatch takes off the collector's pauses so far, which a real clock has run through.
+    clock.now = 1000.0
     monkeypatch.setattr(time, "perf_counter", read)
     return clock
 

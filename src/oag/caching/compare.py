@@ -66,6 +66,9 @@ def compare_cache(
     operations: bool | None = None,
     block: int | str | None = None,
     offset_unit: int | str | None = None,
+    length_unit: int | str | None = None,
+    operation_column: Column | None = None,
+    time_column: Column | Sequence[Column] | None = None,
     format: str | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
@@ -133,8 +136,8 @@ def compare_cache(
         Earlier results, whose rows are kept.
     prefixes
         Each request is a list of blocks for a prefix cache, as in an LLM server, and the results count missed blocks.
-    column, size_column, cost_column, hint_column, sample, operations, block, offset_unit, format, delimiter, header,
-    encoding, decimal, limit, skip_bad
+    column, size_column, cost_column, hint_column, sample, operations, block, offset_unit, length_unit,
+    operation_column, time_column, format, delimiter, header, encoding, decimal, limit, skip_bad
         How to read the input, as for `oag.File`.
 
     Returns

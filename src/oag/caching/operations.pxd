@@ -4,7 +4,7 @@ from oag.caching.expiry cimport Expiry
 from oag.caching.player cimport CachePlayer
 
 
-cdef int READ, PROBE, WARM, WRITE, DELETE, RENEW
+cdef int ABSENT, READ, PROBE, WARM, WRITE, DELETE, RENEW
 
 cdef class OperationsPlayer(CachePlayer):
     cdef const signed char[::1] kinds
@@ -17,5 +17,6 @@ cdef class OperationsPlayer(CachePlayer):
     cdef int pass_time(self, Expiry expiry, int request) except -1
     @cython.locals(is_ours=bint, is_theirs=bint)
     cdef double read(self, int request) except? -1
+    cdef int forget(self, int page) except -1
     cdef int warm(self, int request) except -1
     cpdef double play(self, int start, int stop, double total) except? -1

@@ -12,6 +12,7 @@ from oag.kernel.guides import Judged
 from oag.kernel.protocol import Decider, IntGuide
 
 # Compiled, these are C integers.
+ABSENT = kinds.ABSENT
 READ = kinds.READ
 PROBE = kinds.PROBE
 WARM = kinds.WARM
@@ -38,7 +39,9 @@ class OperationsPlayer(CachePlayer):
             self.pass_time(self.expiry, request)
         if kind == READ or (kind == PROBE and self.cache.cached[page]):
             return self.read(request)
-        if kind == PROBE:
+        if kind == ABSENT:
+            self.forget(page)
+        if kind in (PROBE, ABSENT):
             if self.budget is not None:
                 self.budget.look_up(page, self.cost(request))
             return self.charge(request)
@@ -49,12 +52,15 @@ class OperationsPlayer(CachePlayer):
             if self.expiry is not None:
                 self.expiry.stored(page, self.lifetimes[request], False)
         elif kind in (WRITE, DELETE):
-            self.delete(page)
-            if self.expiry is not None:
-                self.expiry.deleted(page)
+            self.forget(page)
         elif kind == RENEW and self.expiry is not None:
             self.expiry.renew(page, self.lifetimes[request])
         return 0.0
+
+    def forget(self, page: int) -> None:
+        self.delete(page)
+        if self.expiry is not None:
+            self.expiry.deleted(page)
 
     def pass_time(self, expiry: Expiry, request: int) -> None:
         expiry.now = self.times[request]

@@ -24,7 +24,7 @@ def next_reads(following: Ints, row_kinds: Ints) -> Ints:
     result = ints(never, never)
     for row in range(never - 1, -1, -1):
         later = following[row]
-        if later < never and row_kinds[later] <= probe:
+        if later < never and 0 <= row_kinds[later] <= probe:
             result[row] = later
         elif later < never and row_kinds[later] > delete:
             result[row] = result[later]

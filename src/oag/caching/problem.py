@@ -39,8 +39,8 @@ class CacheProblem(Problem):
     ) -> None:
         if sized and any(trace.sizes is None for trace in traces):
             raise InputError(
-                "a size in bytes needs the objects' sizes, and the trace has none; "
-                "name their column with --size-column, or give the size as a count"
+                "a size in bytes needs the objects' sizes, and the trace has none for most of its keys; "
+                "name their column or field with --size-column, or give the size as a count"
             )
         self.traces = traces
         self.size = size

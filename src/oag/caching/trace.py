@@ -157,7 +157,8 @@ class Trace:
         earlier, later = rows[following < len(rows)], rows[following[following < len(rows)]]
         if self.kinds is None:
             return earlier, later
-        wanted = (self.kinds[earlier] != kinds.DELETE) & (self.kinds[later] < kinds.WRITE)
+        wanted = ~np.isin(self.kinds[earlier], (kinds.DELETE, kinds.ABSENT))
+        wanted &= (self.kinds[later] >= kinds.READ) & (self.kinds[later] < kinds.WRITE)
         return earlier[wanted], later[wanted]
 
     def predictions(self, predictor: str) -> NDArray[np.float64]:

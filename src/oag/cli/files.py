@@ -9,7 +9,7 @@ import oag
 from oag.cli import options
 from oag.cli.console import print_json
 from oag.util.errors import InputError, describe
-from oag.util.words import amount
+from oag.util.words import amount, is_warning
 
 
 @click.command()
@@ -31,10 +31,13 @@ def inspect(file: str, kind: str | None, as_json: bool, **values: Any) -> None:
         return
     notices, _ = facts.pop("notices"), facts.pop("schema")
     for name, value in facts.items():
-        if value is not None:
+        if name == "first_rows":
+            shown = (", ".join(f"{role} {cell!r}" for role, cell in row.items() if cell is not None) for row in value)
+            print_lines(f"{'' if place else 'first rows':18} {row}" for place, row in enumerate(shown))
+        elif value is not None:
             text = ", ".join(map(repr, value[:20])) if isinstance(value, list) else value
             print_lines([f"{name.replace('_', ' '):18} {amount(text) if isinstance(text, int | float) else text}"])
-    print_lines(f"Note: {notice}" for notice in notices)
+    print_lines(notice if is_warning(notice) else f"Note: {notice}" for notice in notices)
 
 
 @click.command()

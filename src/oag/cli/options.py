@@ -116,6 +116,8 @@ trace_reading = several(
     option("--operations", is_flag=True, help="Tell reads from writes and deletions, and heed TTLs and repeat counts."),
     option("--block", metavar="SIZE", help="The key is an offset, and a request covers blocks of this size."),
     option("--offset-unit", metavar="BYTES", help="What an offset counts: 512 for sectors [1]."),
+    option("--length-unit", metavar="BYTES", help="What a size or a length counts: 512 for sectors [1]."),
+    option("--operation-column", help="The column of operations, where the guess fails."),
     option("--sample", type=float, metavar="SHARE", help="Keep this share of the keys, and scale the size to match."),
 )
 
@@ -124,6 +126,7 @@ graph_reading = option("--weight-column", help="The column of the edges' payoffs
 cost_reading = several(
     option("--state-column", help="Where there is a row for each time and state: the column of states."),
     option("--value-column", help="The column of costs there, or in each of several files. Part of its name will do."),
+    option("--step", metavar="DURATION", help="The table lists changes: make a row for each step, such as 1h."),
     option(
         "--gaps",
         type=click.Choice(GAPS),
@@ -138,6 +141,7 @@ def columns(meaning: str) -> Callable[[F], F]:
 
 def reading(formats: str) -> Callable[[F], F]:
     return several(
+        option("--time-column", metavar="A,B", help="The column or columns of times, where the guess fails."),
         option("--limit", type=int, metavar="N", help="Use only the first N requests."),
         option("--skip-bad", is_flag=True, help="Leave out the rows that cannot be read, and count them."),
         option("--format", help=f"{formats} [by content]."),

@@ -66,7 +66,9 @@ class Comparison:
             first.description.maximise,
             first.baseline,
         )
-        self.frame.input["files"] = [{"file": reading.file, "read_as": reading.how} for reading in inputs.readings]
+        self.frame.input["files"] = [
+            {"file": reading.file, "read_as": reading.how, "unused": reading.unused} for reading in inputs.readings
+        ]
         if options.allowance is not None:
             self.frame.input["allowance"] = options.allowance
         notices = [notice for reading in inputs.readings for notice in reading.notices] + inputs.notices

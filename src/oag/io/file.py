@@ -4,10 +4,11 @@ import codecs
 import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import timedelta
 from typing import Any
 
 from oag.util.errors import InputError, brief, probability, unknown, whole
-from oag.util.units import byte_count
+from oag.util.units import byte_count, seconds_in
 
 # A column goes by its name, or by its number from 1.
 Column = str | int
@@ -46,6 +47,13 @@ class File:
         Tell a trace's reads from its writes and deletions, and heed lifetimes.
     block, offset_unit
         The key is an offset, in units of so many bytes, and a request covers blocks of this size.
+    length_unit
+        Sizes and lengths count units of so many bytes.
+    operation_column, time_column
+        Where the guess fails. A time may take several columns. In a graph, naming it serves the arrivals in its order,
+        and keeps apart those of one name that come at different times.
+    step
+        A cost table of changes becomes a row for each step of this length, such as "1h".
     weight_column
         Of a graph: the edges' payoffs.
     state_column, value_column
@@ -85,15 +93,21 @@ class File:
     cost_column: str | int | None = None
     prefixes: bool = False
     hint_column: str | int | Sequence[str | int] | None = None
+    time_column: str | int | Sequence[str | int] | None = None
+    operation_column: str | int | None = None
+    length_unit: int | str | None = None
+    step: str | float | timedelta | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.columns, str):
             object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
         if self.offset_unit is not None and self.block is None:
             raise InputError("offset_unit says what an offset counts, so it needs a block size: give block too")
-        for name in ("block", "offset_unit"):
+        for name in ("block", "offset_unit", "length_unit"):
             if getattr(self, name) is not None:
                 byte_count(getattr(self, name), name)
+        if self.step is not None:
+            seconds_in(self.step, "step")
         if self.gaps not in (None, *GAPS):
             raise unknown("way with gaps", self.gaps, GAPS)
         if self.issued_every is not None:

@@ -28,9 +28,14 @@ def decimal_mark(table: Table, batches: Sequence[Batch], indices: Sequence[int] 
     if any(is_list(column) for _, column in cells):
         raise table.source.error("a cell holds a list, where one number is expected")
     commas = (cell for cell in cells if pc.any(pc.match_substring(cell[1], ",")).as_py())
-    if table.source.file.decimal or (found := next(commas, None)) is None:
-        return table.source.file.decimal or "."
-    marks = [m for m in ".," if any(pc.any(pc.match_substring_regex(c, SETTLES[m])).as_py() for _, c in cells)]
+    if table.source.file.decimal:
+        return table.source.file.decimal
+    if (found := next(commas, None)) is None:
+        # Semicolons separate cells where the comma is the decimal mark.
+        if "separated by semicolons" in table.source.steps and _has(cells, r"\.") and not _has(cells, SETTLES["."]):
+            table.source.warnings.append("points were read as decimal; if they mark thousands, add --decimal ,")
+        return "."
+    marks = [m for m in ".," if _has(cells, SETTLES[m])]
     if len(marks) != 1:
         batch, column = found
         row = pc.index(pc.match_substring(column, ","), True).as_py()
@@ -38,6 +43,10 @@ def decimal_mark(table: Table, batches: Sequence[Batch], indices: Sequence[int] 
         raise table.error(f"{cause}; say which mark is decimal with --decimal", batch, row)
     table.source.steps.append("decimal commas" if marks == [","] else "commas between thousands")
     return marks[0]
+
+
+def _has(cells: list[tuple[Batch, Any]], pattern: str) -> bool:
+    return any(pc.any(pc.match_substring_regex(column, pattern)).as_py() for _, column in cells)
 
 
 def numbers_or_nan(cells: Any, decimal: str = ".") -> NDArray[np.float64]:

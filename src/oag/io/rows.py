@@ -43,32 +43,38 @@ class Dialect(NamedTuple):
 
     def rows(self, lines: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
         """The line number and cells of each row that is not blank or a comment."""
-        numbered = iter(enumerate(lines, first))
-        comment = re.compile(self.comment)
-        for number, line in numbered:
-            if comment.match(line):
-                continue
-            cells = self._unquote(number, line, numbered) if self.quoted and '"' in line else self._split(line)
-            cells = [cell.strip(BLANKS) for cell in cells]
-            if any(cells):
-                yield number, cells
+        comment, place = re.compile(self.comment), 0
+        while place < len(lines):
+            line, number, taken = lines[place], first + place, 1
+            if not comment.match(line):
+                is_quoted = self.quoted and '"' in line
+                cells, taken = self._unquote(lines, place, number) if is_quoted else (self._split(line), 1)
+                if any(cells := [cell.strip(BLANKS) for cell in cells]):
+                    yield number, cells
+            place += taken
 
     def _split(self, line: str) -> list[str]:
         if self.delimiter in (SPACES, ALIGNED):
             return re.split(r"[ \t]+" if self.delimiter == SPACES else r"[ \t]{2,}|\t", line.strip(BLANKS))
         return line.split(self.delimiter) if self.delimiter else [line]
 
-    def _unquote(self, number: int, line: str, following: Iterator[tuple[int, str]]) -> list[str]:
-        spaced = self.delimiter in (SPACES, ALIGNED)
+    def _unquote(self, lines: list[str], place: int, number: int) -> tuple[list[str], int]:
+        """The cells of the row that begins at a place, and how many lines it takes."""
+        line, mark = lines[place], self.delimiter[:1] or "\x1f"
 
-        def lines() -> Iterator[str]:
-            yield (line.strip(BLANKS).replace("\t", " ") if spaced else line) + "\n"
-            for _, more in following:
-                yield more + "\n"
+        def text() -> Iterator[str]:
+            yield (line.strip(BLANKS).replace("\t", " ") if self.delimiter in (SPACES, ALIGNED) else line) + "\n"
+            for later in range(place + 1, len(lines)):
+                yield lines[later] + "\n"
             raise BrokenQuoteError(number)
 
         csv.field_size_limit(max(csv.field_size_limit(), 2 * LONGEST_LINE))
-        return next(csv.reader(lines(), delimiter=self.delimiter[:1] or "\x1f", skipinitialspace=True))
+        reader = csv.reader(text(), delimiter=mark, skipinitialspace=True)
+        cells, last = next(reader), lines[place + reader.line_num - 1]
+        # A quote that runs over lines and then closes in the middle of a cell was no quote, but part of the text.
+        if reader.line_num > 1 and not re.match(rf'(?:[^"]|"")*+" *(?:{re.escape(mark)}|$)', last):
+            return self._split(line), 1
+        return cells, reader.line_num
 
     def columns(self, block: Block, width: int, wanted: list[int], needed: list[int]) -> list[Any] | None:
         """The `wanted` columns as Arrow text, or None if anything in the block needs a closer look."""
@@ -98,6 +104,8 @@ class Dialect(NamedTuple):
                 ),
             )
         except pa.ArrowInvalid:
+            return None
+        if has_quotes and len(table) < data.count(b"\n"):
             return None
         columns = [table[names[column]].combine_chunks() for column in wanted]
         # Looking for one byte is many times faster than looking for two.

@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, cast
 
 import zstandard
 
@@ -23,6 +23,9 @@ from oag.util.words import so_many
 
 CHUNK = 1 << 22
 UNREADABLE = "unreadable"
+RECIPES = "docs/formats.md has recipes that turn other layouts into a plain table"
+# What is assumed of more than this share of the rows gets a warning, and otherwise a note.
+MANY = 0.01
 COMPRESSIONS = {
     "gzip": rb"\x1f\x8b\x08",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
@@ -42,6 +45,7 @@ class Reading(NamedTuple):
     file: str
     how: str
     notices: list[str]
+    unused: list[str]
 
 
 class Source:
@@ -56,6 +60,13 @@ class Source:
         self.warnings: list[str] = []
         # How many rows were left out, for each reason.
         self.left_out: Counter[str] = Counter()
+        # The reasons among those that put nothing in doubt.
+        self.harmless: set[str] = set()
+        # How often each thing was assumed, by a phrase that begins with a plural noun; and of how many rows.
+        self.assumed: Counter[str] = Counter()
+        self.rows = 0
+        # The names or numbers of the columns that play no part.
+        self.unused: list[str] = []
         self.head = b""
         # How many bytes are read at a time after the head.
         self.stride = CHUNK
@@ -88,10 +99,15 @@ class Source:
 
     @property
     def reading(self) -> Reading:
-        left_out = [f"{so_many(count, 'rows')} left out: {why}" for why, count in self.left_out.items() if count]
-        notices = dict.fromkeys(f"Warning: {self.name}: {warning}" for warning in self.warnings)
-        notices |= dict.fromkeys(f"{self.name}: {notice}" for notice in (*self.notices, *left_out))
-        return Reading(self.name, ", ".join(dict.fromkeys(self.steps)), list(notices))
+        warnings, notices = self.warnings[:], self.notices[:]
+        doubts = {f"rows left out: {why}": count for why, count in self.left_out.items()}
+        for what, count in (doubts | self.assumed).items():
+            noun, _, rest = what.partition(" ")
+            is_grave = count > MANY * self.rows and what.removeprefix("rows left out: ") not in self.harmless
+            (warnings if is_grave else notices).extend([f"{so_many(count, noun)} {rest}"] if count else [])
+        lines = [f"Warning: {self.name}: {text}" for text in warnings] + [f"{self.name}: {text}" for text in notices]
+        steps = [*dict.fromkeys(self.steps), *([f"not used: {', '.join(self.unused)}"] if self.unused else [])]
+        return Reading(self.name, ", ".join(steps), list(dict.fromkeys(lines)), self.unused)
 
     def replace_content(self, data: bytes) -> None:
         """Go on with `data` as the whole file, which a library has converted."""
@@ -111,10 +127,12 @@ class Source:
         yield from self._chunks
 
     def _read(self, stream: IO[bytes]) -> Iterator[bytes]:
-        openers: dict[str, Any] = {"gzip": gzip.open, "xz": lzma.open, "bzip2": bz2.open, "zstd": _open_zstd}
         try:
-            plain = openers[self.compression](stream) if self.compression else stream
-            yield from iter(lambda: plain.read(self.stride), b"")
+            if self.compression == "gzip":
+                stream = cast(IO[bytes], gzip.open(stream))  # noqa: SIM115
+            elif self.compression:
+                stream = _stream_of(_decompressed(stream, self.compression))
+            yield from iter(lambda: stream.read(self.stride), b"")
         except EOFError:
             raise self.error(f"the file is cut off: its {self.compression} data ends early") from None
         except (OSError, zlib.error, lzma.LZMAError, zstandard.ZstdError) as error:
@@ -141,22 +159,21 @@ def _stream_of(pieces: Iterable[bytes]) -> IO[bytes]:
     return io.BufferedReader(_Pieces(pieces))
 
 
-def _open_zstd(stream: IO[bytes]) -> IO[bytes]:
-    """zstandard's own reader takes a cut-off frame for the end of the file, so frames are followed here."""
-
-    def pieces() -> Iterator[bytes]:
-        decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 31)
-        frame = decompressor.decompressobj()
-        while data := stream.read(1 << 14):
-            while data:
-                if frame.eof:
-                    frame = decompressor.decompressobj()
-                yield frame.decompress(data)
-                data = frame.unused_data if frame.eof else b""
-        if not frame.eof:
-            raise EOFError
-
-    return _stream_of(pieces())
+def _decompressed(stream: IO[bytes], compression: str) -> Iterator[bytes]:
+    """Every stream of a file in turn. The libraries' own readers take a damaged or cut-off one for the file's end."""
+    zstd = zstandard.ZstdDecompressor(max_window_size=1 << 31).decompressobj
+    begin: Any = {"xz": lzma.LZMADecompressor, "bzip2": bz2.BZ2Decompressor, "zstd": zstd}[compression]
+    part, most = begin(), [] if compression == "zstd" else [CHUNK]
+    while data := stream.read(1 << 14):
+        # Zeros between two streams are padding.
+        while data := data.lstrip(b"\0") if part.eof else data:
+            part = begin() if part.eof else part
+            yield part.decompress(data, *most)
+            while most and not part.eof and not part.needs_input:
+                yield part.decompress(b"", *most)
+            data = part.unused_data if part.eof else b""
+    if not part.eof:
+        raise EOFError
 
 
 @contextmanager

@@ -38,6 +38,8 @@ class Table(ABC):
     ends_in_total = False
     # Whether it is a data frame that the user holds, and not a file.
     is_users = False
+    # The columns that a file says were a data frame's index.
+    indexes: Sequence[str] = ()
 
     @abstractmethod
     def batches(self, wanted: list[int], optional: Collection[int] = (), ragged: bool = True) -> Iterator[Batch]:
@@ -77,6 +79,13 @@ class Table(ABC):
 
     def label(self, column: int) -> str:
         return f"column {brief(self.names[column], 50) if self.names and self.names[column] else column + 1}"
+
+    def uses(self, columns: Collection[int | None]) -> None:
+        """Say which columns play a part, so that the others can be named."""
+        unused = (column for column in range(self.width) if column not in columns)
+        self.source.unused = [
+            self.names[each] if self.names and self.names[each] else f"column {each + 1}" for each in unused
+        ]
 
     def option(self, column: int) -> str:
         """A column as it would be named in an option."""
@@ -130,6 +139,11 @@ class Table(ABC):
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose names, in their plain form, are among `names`."""
         return [index for index, name in enumerate(self.names or ()) if plain(name) in names]
+
+    def ending_in(self, names: Collection[str]) -> list[int]:
+        """The same, or failing that by the last part of a nested field's name."""
+        lasts = (plain(name.rpartition(".")[2]) for name in self.names or ())
+        return self.named(names) or [index for index, last in enumerate(lasts) if last in names]
 
 
 class TypedTable(Table):

@@ -1,6 +1,7 @@
 """Decoding: any text file as blocks of whole lines, in UTF-8 with LF line ends."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -51,26 +52,36 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def is_binary(source: Source) -> bool:
-    return source.file.encoding is None and b"\0" in source.head[:4096] and wide_encoding(source.head) is None
+    top = source.head.lstrip(b"\0") if source.file.skip_bad else source.head
+    return source.file.encoding is None and b"\0" in top[:4096] and wide_encoding(source.head) is None
 
 
 def blocks(source: Source) -> Iterator[Block]:
     encoding = source.file.encoding or wide_encoding(source.head)
     chunks = source.chunks() if encoding is None else _transcoded(source, encoding)
     legacy = unicode = False
-    for first, data in _whole_lines(source, chunks):
+    for first, data in _whole_lines(source, _without_holes(source, chunks) if source.file.skip_bad else chunks):
         if (zero := data.find(b"\0")) >= 0:
             line = first + data.count(b"\n", 0, zero)
-            raise source.error("a zero byte, so this is not text; --format or --encoding may settle it", line)
+            raise source.error(
+                "a zero byte, so this is not text; --format, --encoding or --skip-bad may settle it", line
+            )
         if not data.isascii():
             if encoding is None and (legacy or not _is_utf8(data)):
-                data = _from_windows(source, Block(first, data), unicode)
-                source.steps += [] if legacy else ["Windows-1252"]
-                legacy = True
+                data, legacy = _from_windows(source, Block(first, data), unicode)
             unicode = not legacy
             # Files that were joined end to end have a mark at each seam.
             data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
         yield Block(first, data)
+
+
+def _without_holes(source: Source, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """A crash, or truncating a log that is being written, leaves a run of zeros in it."""
+    for chunk in chunks:
+        if b"\0" in chunk:
+            source.notices.append("runs of zero bytes were skipped")
+            chunk = re.sub(rb"\0{4,}|\A\0+|\0+\Z", b"", chunk)
+        yield chunk
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -81,17 +92,22 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _from_windows(source: Source, block: Block, after_unicode: bool) -> bytes:
+def _from_windows(source: Source, block: Block, after_unicode: bool) -> tuple[bytes, bool]:
+    """The block in UTF-8, and whether it was Windows-1252."""
     lines = list(enumerate(block.data.split(b"\n"), block.first))
     foreign = [number for number, line in lines if not line.isascii() and not _is_utf8(line)]
-    if after_unicode or len(foreign) < sum(not line.isascii() for _, line in lines):
-        cause = "part of the file is UTF-8 and part is not; save it in one encoding, or name it with --encoding"
-        raise source.error(cause, foreign[0] if foreign else block.first)
-    try:
-        return block.data.decode("cp1252").encode()
-    except UnicodeDecodeError as error:
-        line = block.first + block.data.count(b"\n", 0, error.start)
-        raise source.error("neither UTF-8 nor Windows-1252; name the encoding with --encoding", line) from None
+    cause, line = "part of the file is UTF-8 and part is not", foreign[0] if foreign else block.first
+    if not after_unicode and len(foreign) == sum(not line.isascii() for _, line in lines):
+        try:
+            data = block.data.decode("cp1252").encode()
+            source.steps.append("Windows-1252")
+            return data, True
+        except UnicodeDecodeError as error:
+            cause, line = "neither UTF-8 nor Windows-1252", block.first + block.data.count(b"\n", 0, error.start)
+    if not source.file.skip_bad:
+        raise source.error(f"{cause}; name the encoding with --encoding, or get past such bytes with --skip-bad", line)
+    source.assumed["rows with bytes that are not UTF-8, which were read as escapes such as \\xe9"] += len(foreign)
+    return block.data.decode(errors="backslashreplace").encode(), False
 
 
 def _transcoded(source: Source, encoding: str) -> Iterator[bytes]:
@@ -140,5 +156,6 @@ def _safe_end(data: bytes) -> int:
 
 def opening(source: Source) -> str:
     """The start of a file as text, to tell its format by."""
-    text = source.head[: 1 << 16].decode(source.file.encoding or wide_encoding(source.head) or "utf-8", "ignore")
+    encoding = source.file.encoding or wide_encoding(source.head)
+    text = (source.head if encoding else source.head.lstrip(b"\0"))[: 1 << 16].decode(encoding or "utf-8", "ignore")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff \t\n")

@@ -51,6 +51,7 @@ def compare_match(
     resume: Results | None = None,
     columns: Sequence[Column] | None = None,
     weight_column: Column | None = None,
+    time_column: Column | Sequence[Column] | None = None,
     format: str | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
@@ -80,7 +81,7 @@ def compare_match(
         What to measure, as for `oag.compare_cache`.
     jobs, executor, scheduler, progress, resume
         How to run it, as for `oag.compare_cache`.
-    columns, weight_column, format, delimiter, header, encoding, decimal, limit, skip_bad
+    columns, weight_column, time_column, format, delimiter, header, encoding, decimal, limit, skip_bad
         How to read the input, as for `oag.File`.
 
     Returns
@@ -170,7 +171,8 @@ def load_history(data: Any, inputs: Inputs, problem: MatchingProblem) -> Any:
     if file is not None:
         columns = file.columns if isinstance(data, File) or not is_path(data) else problem.ends
         weight = None if graph.weights is None else file.weight_column or problem.weight_column
-        data = replace(file, columns=columns, weight_column=weight)
+        times = inputs.file.time_column if inputs.file and is_path(data) else file.time_column
+        data = replace(file, columns=columns, weight_column=weight, time_column=times)
     earlier = _read(data, inputs, problem.weight_column)
     if (graph.weights is None) != (earlier.weights is None):
         raise InputError("the graph and its history must both have weights, or neither")

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from oag.io.columns import ROW_NUMBERS, TIMES, is_index, is_time
+from oag.io.columns import TIMES, is_index, is_time
 from oag.io.heading import is_number
 from oag.io.table import Table
 from oag.io.times import looks_like_time
+from oag.mts.clock import Clock
 from oag.util.names import plain
 
 GAP_WORDS = {"", "-", "–", "--", "?", "n/e", "n/a", "na", "#n/a", "nan", "null", "none"}
@@ -28,7 +29,9 @@ class Columns:
         self.cells = cells
         others = [column for column in range(table.width) if column not in named]
         self.issued = next((column for column in table.named(ISSUED) if column in others), None)
-        self.labels = [column for column in others if column != self.issued and self._labels_rows(column)]
+        timed = table.find_each(table.source.file.time_column)
+        self.labels = [at for at in others if at in timed or (at != self.issued and self._labels_rows(at))]
+        self.issued = None if self.issued in timed else self.issued
         if self.issued is not None and not self.labels:
             self.labels, self.issued = [self.issued], None
         rest = [column for column in others if column not in (*self.labels, self.issued)]
@@ -36,6 +39,7 @@ class Columns:
         self.words = [column for column in rest if column not in self.numbers]
         if not self.labels and self.words[:1] == [0] and all(table.cells(0)) and table.width > 1:
             self.labels, self.words = [0], self.words[1:]
+        self.clock = Clock(table, cells, timed or self.labels)
 
     def _labels_rows(self, column: int) -> bool:
         """Hours, indexes and ids. A short name, such as HR or ID, may be a state's, so its cells must agree."""
@@ -45,9 +49,9 @@ class Columns:
             return True
         if name is None or not cells:
             return False
-        if is_time(name) or (column == 0 and is_index(name)):
+        if is_time(name) or (column == 0 and is_index(name)) or name.startswith("__index_level_"):
             return True
-        if re.search(r"(?i:[\W_](id|index|no|number))$|[a-z](Id|ID)$", name):
+        if name in self.table.indexes or re.search(r"(?i:[\W_](id|index|no|number))$|[a-z](Id|ID)$", name):
             return all(cell.isdecimal() for cell in cells)
         return plain(name) in TIMES and (ascends(cells) or not any(map(is_number, cells)))
 
@@ -65,30 +69,15 @@ class Columns:
         numbers = sum(is_number(cell.strip("$€£% ")) or cell[:1] == "#" for cell in filled)
         return 2 * numbers >= len(filled) > 0
 
-    def times(self) -> Any:
-        """A bare row number says nothing about time where there is a real one beside it."""
-        names = self.table.names or ["?"] * self.table.width
-        timed = [
-            column for column in self.labels if not (is_index(names[column]) or plain(names[column]) in ROW_NUMBERS)
-        ]
-        dated = [column for column in self.labels if not is_number(self.cells[column][0].as_py())]
-        if len(dated) == 1 and pc.count_distinct(self.cells[dated[0]]).as_py() < len(self.cells[0]):
-            # Dates that repeat may have their hours in another column.
-            dated += [column for column in timed if column not in dated and ascends(self.table.cells(column), True)][:1]
-        chosen = [self.cells[column] for column in dated or timed or self.labels]
-        return pc.binary_join_element_wise(*chosen, " ") if chosen else None
-
 
 def is_gap(cells: Any) -> Any:
     return pc.is_in(pc.utf8_lower(cells), pa.array(sorted(GAP_WORDS)))
 
 
-def ascends(cells: list[str], loosely: bool = False) -> bool:
+def ascends(cells: list[str]) -> bool:
     """Whether cells count up in equal whole steps, but for starting again now and then as hours do."""
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
         return False
     steps = np.diff(np.array([int(cell) for cell in cells]))
-    if loosely:
-        return bool(steps.any())
     usual = np.median(steps)
     return bool(usual > 0 and np.mean(steps == usual) >= 0.85 and len(set(cells)) >= min(len(cells), 7))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from datetime import timedelta
 from functools import partial
 
 from oag.evaluate.comparison import Comparison
@@ -54,6 +55,8 @@ def compare_mts(
     state_column: Column | None = None,
     value_column: Column | None = None,
     gaps: str | None = None,
+    time_column: Column | Sequence[Column] | None = None,
+    step: str | float | timedelta | None = None,
     format: str | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
@@ -89,7 +92,8 @@ def compare_mts(
         What to measure, as for `oag.compare_cache`.
     jobs, executor, scheduler, progress, resume
         How to run it, as for `oag.compare_cache`.
-    columns, state_column, value_column, gaps, format, delimiter, header, encoding, decimal, limit, skip_bad
+    columns, state_column, value_column, gaps, time_column, step, format, delimiter, header, encoding, decimal, limit,
+    skip_bad
         How to read the input, as for `oag.File`.
 
     Returns

@@ -8,12 +8,16 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from oag.io.source import Source
+from oag.io.times import readings_of
 from oag.mts.metric import LARGEST_COST
 from oag.util.errors import InputError, brief
 from oag.util.names import Names
-from oag.util.words import so_many
+
+MOST_CELLS = 10**8
 
 
 class Costs:
@@ -29,6 +33,8 @@ class Costs:
         self.states = states
         self.times = times
         self.issued = issued
+        # Whether times with no zone of their own are said to be in UTC, and where they came from.
+        self.is_utc, self.origin = False, "the costs"
 
     @classmethod
     def of(cls, costs: Any) -> "Costs":
@@ -49,7 +55,13 @@ class Costs:
 
     def rows(self, places: Any) -> "Costs":
         times, issued = (None if labels is None else labels.take(places) for labels in (self.times, self.issued))
-        return Costs(self.table[places], self.states, times, issued)
+        return self.like(self.table[places], self.states, times, issued)
+
+    def like(self, table: NDArray[Any], states: Names, times: Any, issued: Any = None) -> "Costs":
+        """Other costs on the same clock."""
+        other = Costs(table, states, times, issued)
+        other.is_utc, other.origin = self.is_utc, self.origin
+        return other
 
     def time(self, row: int) -> str | None:
         return None if self.times is None else str(self.times[row].as_py())
@@ -63,8 +75,6 @@ class Costs:
         """Each way in which its times can be read."""
         if self.times is None:
             return []
-        from oag.io.times import readings_of
-
         return readings_of(self.times)
 
     def time_notices(self) -> list[str]:
@@ -73,7 +83,7 @@ class Costs:
         seconds, kind = self.instants[0]
         steps = np.diff(seconds)
         if seconds[0] > seconds[-1] and (steps <= 0).all():
-            return ["The times run backwards, and the rows are served from the top; sort them oldest first."]
+            return ["Warning: the times run backwards, and the rows are served from the top; sort them oldest first."]
         usual = np.median(steps)
         # Months differ in length by a tenth.
         if kind == "number" or usual <= 0 or not (odd := np.abs(steps - usual) > 0.15 * usual).any():
@@ -82,7 +92,9 @@ class Costs:
         example = (
             f"{timedelta(seconds=abs(steps[row]))} after {brief(self.time(row))}, and mostly {timedelta(seconds=usual)}"
         )
-        return [f"The times are in uneven steps ({example}), but every row is served as one task of its own cost."]
+        opening = "Warning: the" if odd.mean() > 0.01 else "The"
+        advice = "If the rows are changes of price, --step lets each count for as long as it held."
+        return [f"{opening} times are in uneven steps ({example}), but every row is served as one task. {advice}"]
 
 
 def first_fault(table: NDArray[np.float64], states: Names) -> tuple[int, str] | None:
@@ -93,27 +105,26 @@ def first_fault(table: NDArray[np.float64], states: Names) -> tuple[int, str] | 
     row = int(np.argmax(faulty))
     state = brief(states.name(int(np.argmin(table[row]))))
     if np.isnan(least[row]):
-        return row, f"the cost of {state} is missing or NaN; say what to do with --gaps drop, fill or forbid"
+        return row, f"the cost of {state} is missing or NaN; say what to do with --gaps drop, fill or forbid, or --step"
     if least[row] == np.inf:
         return row, "every state is forbidden (inf), so the task cannot be served"
     return row, f"the cost of {state} is {least[row]}, beyond ±{LARGEST_COST:g}"
 
 
-def settle_gaps(costs: Costs, gaps: str | None, notices: list[str]) -> NDArray[Any]:
+def settle_gaps(costs: Costs, gaps: str | None, source: Source) -> NDArray[Any]:
     """Fill in what `gaps` says, and give the rows that stay. With none, a missing cost stays NaN."""
     table, missing = costs.table, np.isnan(costs.table)
     empty = missing.all(axis=1)
     if empty.any():
         where = f", the first at {brief(costs.time(int(np.argmax(empty))))}" if costs.times is not None else ""
-        notices.append(f"{so_many(int(empty.sum()), 'rows')} with no costs at all left out{where}")
-    count = int(missing[~empty].sum())
-    if gaps and count:
+        source.assumed[f"rows with no costs at all left out{where}"] += int(empty.sum())
+    if gaps:
         done = {
             "drop": "their rows are left out",
             "fill": "each is the last before it",
             "forbid": "they forbid the state",
         }
-        notices.append(f"{so_many(count, 'costs')} missing; {done[gaps]}")
+        source.assumed[f"costs missing; {done[gaps]}"] += int(missing[~empty].sum())
     if gaps == "fill":
         latest = np.maximum.accumulate(np.where(missing, 0, np.arange(len(table))[:, None]), axis=0)
         table[:] = np.take_along_axis(table, latest, axis=0)
@@ -131,8 +142,10 @@ def time_keys(tables: Sequence[Costs]) -> list[list[tuple[Any, int]]]:
 def comparable_times(tables: Sequence[Costs]) -> list[list[Any]]:
     if not all(costs.instants for costs in tables):
         return [costs.times.to_pylist() for costs in tables]
-    if {costs.instants[0].kind for costs in tables} == {"utc", "local"}:
-        raise InputError("of the tables to be matched by time, one has times with a zone and one without")
+    zoned = [costs for costs in tables if costs.instants[0].kind == "utc"]
+    if zoned and (bare := [costs for costs in tables if costs.instants[0].kind == "local" and not costs.is_utc]):
+        cause = f"one has times with a zone and one without: {zoned[0].origin} and {bare[0].origin}"
+        raise InputError(f"of the tables to be matched by time, {cause}. Call its column UTC, or give --time-column")
     # Where 03/04 can be read in two ways, the table that cannot is believed.
     surest = min(tables, key=lambda costs: len(costs.instants)).instants[0].seconds
     chosen = (max(costs.instants, key=lambda each: np.isin(each.seconds, surest).sum()) for costs in tables)
@@ -148,11 +161,13 @@ def _with_repeats(times: Iterable[Any]) -> list[tuple[Any, int]]:
     return keys
 
 
-def side_by_side(tables: Sequence[Costs], states: Names) -> Costs:
-    """Tables of different states, joined on their times. A time that one of them lacks is a missing cost there."""
+def joined(tables: Sequence[Costs]) -> Costs:
+    """Tables joined on their times. One state's may be spread over several. A time that it lacks is a missing cost."""
+    states = Names(list(dict.fromkeys(state for costs in tables for state in costs.states.all)))
     if any(costs.times is None for costs in tables):
         if len({len(costs) for costs in tables}) > 1:
             raise InputError("the tables differ in length, and not all have a column of times to be joined on")
+        states = Names.checked([state for costs in tables for state in costs.states.all], "state")
         return Costs(np.hstack([costs.table for costs in tables]), states)
     keys = time_keys(tables)
     spelled: dict[tuple[Any, int], str] = {}
@@ -160,10 +175,45 @@ def side_by_side(tables: Sequence[Costs], states: Names) -> Costs:
         spelled.update(zip(own, costs.times.to_pylist(), strict=True))
     is_timed = all(costs.instants for costs in tables)
     order = sorted(spelled) if is_timed else list(dict.fromkeys(chain.from_iterable(keys)))
-    rows, parts = {key: row for row, key in enumerate(order)}, []
+    rows, table = {key: row for row, key in enumerate(order)}, np.full((len(order), len(states)), np.nan)
     for costs, own in zip(tables, keys, strict=True):
-        parts.append(np.full((len(order), len(costs.states)), np.nan))
-        parts[-1][[rows[key] for key in own]] = costs.table
-    import pyarrow
+        cells = np.ix_([rows[key] for key in own], states.find_all(costs.states.all))
+        if len(again := np.argwhere(~np.isnan(table[cells]) & ~np.isnan(costs.table))) > 1 or (
+            len(again) and table[cells][tuple(again[0])] != costs.table[tuple(again[0])]
+        ):
+            state, time = brief(costs.states.name(again[0][1])), brief(costs.time(again[0][0]))
+            raise InputError(f"{costs.origin}: the state {state} is listed twice for the time {time}")
+        table[cells] = np.where(np.isnan(costs.table), table[cells], costs.table)
+    whole = tables[0].like(table, states, pa.array([spelled[key] for key in order]))
+    if is_timed and not whole.instants:
+        # The tables spell their times in different ways.
+        whole.times = _as_text(np.array([seconds for seconds, _ in order]), "utc" if tables[0].is_utc else "local")
+        del whole.instants
+    return whole
 
-    return Costs(np.hstack(parts), states, pyarrow.array([spelled[key] for key in order]))
+
+def in_steps(costs: Costs, step: float) -> Costs:
+    """A table of changes as a row for each step. A state's cost is the mean over the step of what held."""
+    if not costs.instants:
+        raise InputError("--step needs a column of times that can be read; --time-column names one")
+    seconds, kind = costs.instants[0]
+    count = int(np.ptp(seconds) / step) + 1
+    if count * len(costs.states) > MOST_CELLS:
+        raise InputError(f"that --step gives {count:,} rows, and the limit is {MOST_CELLS:,} costs in all")
+    order = np.argsort(seconds, kind="stable")
+    starts, table = seconds.min() + step * np.arange(count + 1), np.empty((count, len(costs.states)))
+    for state, column in enumerate(costs.table[order].T):
+        changes, prices = seconds[order][~np.isnan(column)], column[~np.isnan(column)]
+        # Each step is cut into pieces at the changes. Before its first cost a state is forbidden.
+        cuts = np.union1d(starts, changes)
+        held = np.append(prices, np.inf)[np.searchsorted(changes, cuts[:-1], "right") - 1]
+        table[:, state] = np.add.reduceat(held * (np.diff(cuts) / step), np.searchsorted(cuts, starts[:-1]))
+    return costs.like(table, costs.states, _as_text(starts[:-1], kind))
+
+
+def _as_text(seconds: NDArray[np.float64], kind: str) -> Any:
+    if kind == "number":
+        return pa.array(seconds).cast(pa.string())
+    unit, scale = ("ms", 1000) if (seconds % 1).any() else ("s", 1)
+    stamps = pa.array(np.rint(seconds * scale).astype(np.int64), pa.timestamp(unit, "UTC" if kind == "utc" else None))
+    return stamps.cast(pa.string())

@@ -52,6 +52,10 @@ def read_distances(file: File) -> tuple[Any, Reading]:
                     cause = f"the move from {brief(origin)} to {brief(target)} has had another distance already"
                     raise table.error(cause, batch, place)
                 known[target] = distance
+        for state, row in named.items():
+            if 0 < row.get(state, 0.0) <= min(row.values()):
+                source.notices.append("its diagonal is not 0, and was ignored: staying in a state costs nothing")
+                row[state] = 0.0
         return named, source.reading
 
 

@@ -103,7 +103,7 @@ def _targets(costs: Costs, forecast: Costs, limited: bool) -> NDArray[np.int64]:
 
 def _known_from(costs: Costs, forecast: Costs) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """For each of the forecast's rows: the first row of costs at or after its issue, and that issue."""
-    issues = Costs(forecast.table, forecast.states, forecast.issued)
+    issues = forecast.like(forecast.table, forecast.states, forecast.issued)
     if (
         not costs.instants
         or not issues.instants

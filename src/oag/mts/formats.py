@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import takewhile
+from functools import partial
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -24,16 +25,20 @@ from oag.io.tables import TABLE_FORMATS, open_table
 from oag.io.tables.delimited import TextTable
 from oag.io.tables.frame import FrameTable, with_index
 from oag.io.times import looks_like_time, readings_of
+from oag.mts.clock import says_end
 from oag.mts.columns import GAP_WORDS, ISSUED, Columns, ascends, is_gap
-from oag.mts.costs import Costs, first_fault, settle_gaps, side_by_side
+from oag.mts.costs import Costs, first_fault, in_steps, joined, settle_gaps
 from oag.util.errors import InputError, brief, unknown
 from oag.util.names import Names, plain
+from oag.util.units import seconds_in
+
+NUMBERS_STATES = re.compile(r"(?i)(id|zone|region|node|state|site|no|number)'$")
 
 
 class CostReader:
-    """A table `among_several` holds one state, unless it names its states itself."""
+    """A table that is given a `name` holds that one state, unless it names its states itself."""
 
-    def __init__(self, source: Source, among_several: bool = False) -> None:
+    def __init__(self, source: Source) -> None:
         file = source.file
         if file.format not in (None, *TABLE_FORMATS):
             raise unknown("cost table format", file.format, TABLE_FORMATS)
@@ -50,9 +55,9 @@ class CostReader:
         self.columns = Columns(
             table, self.batch.columns, self.chosen + ([self.state] if self.state is not None else [])
         )
-        self.times = self.columns.times()
+        self.times = self.columns.clock.times
         self.issued = None if self.columns.issued is None else self.batch.columns[self.columns.issued]
-        self.among_several = among_several
+        self.name: str | None = None
         self.values = self.chosen or self.columns.numbers
         # For each row of the result, its row in the table.
         self.origins = np.arange(len(self.batch))
@@ -61,10 +66,13 @@ class CostReader:
         table, source, values = self.table, self.source, self.values
         if not values:
             raise source.error(f"there is no column of costs; {table.listing()}")
-        if self.columns.labels:
-            source.steps.append(f"rows labelled by {' and '.join(map(table.label, self.columns.labels))}")
+        if timed := self.columns.clock.columns:
+            source.steps.append(f"rows labelled by {' and '.join(map(table.label, timed))}")
         state = self._state_column() if self.state is None else self.state
-        if len(values) > 1 and (state is not None or self.among_several):
+        values = [column for column in values if column != state]
+        table.uses([*timed, *values, state, self.columns.issued])
+        source.rows = len(self.batch)
+        if len(values) > 1 and (state is not None or self.name):
             layout = (
                 "is one of several" if state is None else f"has a row for each time and state, in {table.label(state)}"
             )
@@ -78,18 +86,19 @@ class CostReader:
                 for column in self.columns.labels
                 if column > values[0] and self.columns.look_like_costs(column) and state is None
             ]
-            unused = [column for column in self.columns.words if column != state and not self.among_several]
+            unused = [column for column in self.columns.words if column != state and not self.name]
             source.notices += [f"{table.label(column)} holds no costs, so it is left out" for column in unused]
         mark = decimal_mark(table, [self.batch], values)
         numbers = np.column_stack([self._costs(column, mark) for column in values])
         costs = Costs(numbers, self._names(values), self.times, self.issued)
+        costs.is_utc, costs.origin = self.columns.clock.is_utc, source.name
         if (kept := table.kept(self.batch)) is not None:
             if not kept.any():
                 raise source.error("none of its rows could be read")
             self.origins = self.origins[kept]
             costs = costs.rows(self.origins)
         source.steps += [] if state is None else [f"states in {table.label(state)}"]
-        source.steps += [f"costs in {table.label(values[0])}"] if state is not None or self.among_several else []
+        source.steps += [f"costs in {table.label(values[0])}"] if state is not None or self.name else []
         return costs if state is None else self._pivoted(costs, state)
 
     def _state_column(self) -> int | None:
@@ -99,8 +108,12 @@ class CostReader:
         keys = _moments(self.times, self.issued)
         distinct = pc.count_distinct(keys).as_py()
         if 3 * distinct > 2 * len(keys):
-            return None
-        for column in self.columns.words:
+            # A list of changes has few times that repeat, but one column of costs cannot be all the states.
+            counts = {at: pc.count_distinct(self.batch.columns[at]).as_py() for at in self.columns.words}
+            named = [column for column, count in counts.items() if 2 <= count <= len(keys) // 2]
+            return named[0] if len(named) == len(self.values) == 1 and not self.name else None
+        numbered = [at for at in (*self.columns.labels, *self.values) if NUMBERS_STATES.search(self.table.label(at))]
+        for column in self.columns.words + [at for at in numbered if at not in self.chosen and self.values != [at]]:
             pairs = pc.count_distinct(pc.binary_join_element_wise(keys, self.batch.columns[column], " ")).as_py()
             # Beside several columns of numbers, words are remarks unless the same ones come round at each time.
             recur = (
@@ -109,7 +122,9 @@ class CostReader:
             if recur and pairs > max(distinct, 0.95 * len(keys)):
                 return column
         if self.issued is None and not self.source.file.columns and 2 * distinct <= len(keys):
-            self.source.notices.append("its times repeat; if it has a row for each time and state, give --state-column")
+            self.source.warnings.append(
+                "its times repeat; if it has a row for each time and state, give --state-column"
+            )
         return None
 
     def _costs(self, column: int, mark: str) -> NDArray[np.float64]:
@@ -142,8 +157,8 @@ class CostReader:
             source.notices.append("the first row, 0, 1, ..., was read as costs; pass --header if it is a header")
 
     def _names(self, values: list[int]) -> Names:
-        if self.among_several:
-            return Names([Path(self.source.name).name.removesuffix("".join(_extensions(self.source.name)))])
+        if self.name:
+            return Names([self.name])
         labels = getattr(self.table, "labels", None) or self.table.names or [""] * self.table.width
         try:
             return Names.checked(
@@ -172,7 +187,7 @@ class CostReader:
         table = np.full((len(firsts), len(coded.dictionary)), np.nan)
         table[rows, states] = long.table[:, 0]
         labelled = long.rows(firsts)
-        wide = Costs(
+        wide = long.like(
             table,
             with_originals(Names(coded.dictionary.to_pylist()), self.table, column),
             labelled.times,
@@ -194,54 +209,86 @@ def _moments(*columns: Any) -> Any:
     return pc.binary_join_element_wise(*texts, " ")
 
 
-def _extensions(name: str) -> list[str]:
-    known = (*COMPRESSED_SUFFIXES, ".csv", ".tsv", ".txt", ".parquet", ".json", ".jsonl", ".xlsx", ".npy")
-    return list(takewhile(lambda suffix: suffix.lower() in known, reversed(Path(name).suffixes)))[::-1]
-
-
-def _finished(costs: Costs, file: File, notices: list[str], error: Callable[[str, int], InputError]) -> Costs:
-    rows = settle_gaps(costs, file.gaps, notices)[: file.limit]
-    if len(rows) == 0:
+def _finished(costs: Costs, file: File, source: Source, error: Callable[[str, int], InputError]) -> Costs:
+    if file.step is not None:
+        costs = in_steps(costs, seconds_in(file.step, "step"))
+        source.steps.append(f"a row for each step of {file.step}")
+    rows = settle_gaps(costs, file.gaps, source)
+    source.steps += [f"first {file.limit:,} rows"] if file.limit and file.limit < len(rows) else []
+    if len(rows := rows[: file.limit]) == 0:
         raise error("every row has a missing cost", 0)
     if (fault := first_fault(costs.table[rows], costs.states)) is not None:
-        raise error(fault[1], rows[fault[0]])
+        raise (error if file.step is None else partial(_error_at, costs))(fault[1], rows[fault[0]])
     return costs if len(rows) == len(costs) else costs.rows(rows)
+
+
+def _error_at(costs: Costs, cause: str, row: int) -> InputError:
+    return InputError(f"at {brief(costs.time(row)) if costs.times is not None else f'row {row + 1}'}: {cause}")
 
 
 def read_costs(file: File) -> tuple[Costs, Reading]:
     with opened(file) as source:
         reader = CostReader(source)
-        costs = reader.read()
-        source.steps += [f"first {file.limit:,} rows"] if file.limit and file.limit < len(costs) else []
-        found = _finished(
-            costs, file, source.notices, lambda cause, row: reader.table.error(cause, reader.batch, reader.origins[row])
-        )
-        return found, source.reading
+
+        def error(cause: str, row: int) -> InputError:
+            return reader.table.error(cause, reader.batch, reader.origins[row])
+
+        return _finished(reader.read(), file, source, error), source.reading
 
 
 def read_several(files: Sequence[File], inputs: Inputs) -> Costs:
-    """A file for each state. Each is named after its file, or by its `state_column`."""
-    tables, units = [], {}
+    """Files that are alike but for their times are stacked. The others are states, named after the file."""
+    readers = []
     for file in files:
         with opened(file) as source:
-            reader = CostReader(source, among_several=True)
-            tables.append(reader.read())
-            inputs.readings.append(source.reading)
-        labels = " and ".join(map(reader.table.label, [*reader.columns.labels, *reader.values]))
-        units[tuple(map(plain, re.findall(r"[(\[](.*?)[)\]]", labels)))] = f"{source.name} has {labels}"
+            readers.append(CostReader(source))
+    series = _series(readers)
+    for first, *later in series:
+        for reader in (first, *later):
+            reader.name = None if len(series) == 1 else _stem(first.source.name)
+        if later:
+            names = " and ".join(reader.source.name for reader in (first, *later))
+            inputs.notices.append(f"{names} have the same columns and cover different times, so they are stacked.")
+    tables, units = [reader.read() for reader in readers], {}
+    for reader in readers:
+        labels = " and ".join(map(reader.table.label, [*reader.columns.clock.columns, *reader.values]))
+        marks = (*map(plain, re.findall(r"[(\[](.*?)[)\]]", labels)), says_end(labels))
+        units[marks] = f"{reader.source.name} has {labels}"
     if len(units) > 1:
-        inputs.notices.append(
-            f"The files may differ in units or time zone, and nothing is converted: {'; '.join(units.values())}."
-        )
-    costs = side_by_side(tables, Names.checked([state for each in tables for state in each.states.all], "state"))
-
-    def error(cause: str, row: int) -> InputError:
-        return InputError(f"at {brief(costs.time(row)) if costs.times is not None else f'row {row + 1}'}: {cause}")
-
-    notices: list[str] = []
-    found = _finished(costs, files[0], notices, error)
-    inputs.notices += [f"{notice}." for notice in notices]
+        cause = "the files may differ in units or time zone, and nothing is converted"
+        inputs.notices.append(f"Warning: {cause}: {'; '.join(units.values())}.")
+    costs, together = joined(tables), Source(files[0], None)
+    together.name, together.rows = "the files together", len(costs)
+    found = _finished(costs, files[0], together, partial(_error_at, costs))
+    inputs.readings += [reader.source.reading for reader in readers]
+    inputs.notices += together.reading.notices
     return found
+
+
+def _series(readers: list[CostReader]) -> list[list[CostReader]]:
+    """Files continue one another if they have the same columns and the same fixed words, such as a zone's name."""
+    alike: dict[object, list[CostReader]] = {}
+    for reader in readers:
+        words = (
+            set(reader.table.cells(column)) for column in [*reader.columns.words, reader.state] if column is not None
+        )
+        key = tuple(reader.table.names or ()), tuple(min(cells) if len(cells) == 1 else None for cells in words)
+        alike.setdefault(key, []).append(reader)
+    series = []
+    for group in alike.values():
+        found = [[] if reader.times is None else readings_of(reader.times) for reader in group]
+        spans = sorted((each[0].seconds.min(), each[0].seconds.max()) for each in found if each)
+        is_series = len(spans) == len(group) and all(
+            one[1] <= other[0] < other[1] or one[1] < other[0] for one, other in pairwise(spans)
+        )
+        series += [group] if is_series else [[reader] for reader in group]
+    return series
+
+
+def _stem(name: str) -> str:
+    known = (*COMPRESSED_SUFFIXES, ".csv", ".tsv", ".txt", ".parquet", ".json", ".jsonl", ".xlsx", ".npy")
+    extensions = list(takewhile(lambda suffix: suffix.lower() in known, reversed(Path(name).suffixes)))
+    return Path(name).name.removesuffix("".join(reversed(extensions)))
 
 
 def _facts(file: File) -> tuple[dict[str, Any], Reading]:
@@ -259,7 +306,10 @@ def _facts(file: File) -> tuple[dict[str, Any], Reading]:
 
 
 def _is_evident(source: Source) -> bool:
-    return any(option is not None for option in (source.file.state_column, source.file.value_column, source.file.gaps))
+    return any(
+        option is not None
+        for option in (source.file.state_column, source.file.value_column, source.file.gaps, source.file.step)
+    )
 
 
 def _likeness(table: Table) -> int:

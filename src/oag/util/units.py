@@ -1,6 +1,7 @@
 """Numbers of bytes as users write them."""
 
 import re
+from datetime import timedelta
 from fractions import Fraction
 
 from oag.util.errors import InputError, brief, whole
@@ -31,3 +32,12 @@ def byte_count(size: object, name: str) -> int:
             raise InputError(f"{name} must be a number of bytes, such as 512 or 4KiB, not {brief(size)}")
         size = int(Fraction(found[1]) * UNITS.get(found[2], 1))
     return whole(size, name, most=2**40)
+
+
+def seconds_in(duration: object, name: str) -> float:
+    """Of a `timedelta`, a number of seconds, or a text such as "15min"."""
+    text = str(duration.total_seconds() if isinstance(duration, timedelta) else duration)
+    found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?(s|sec|m|min|h|d|)", text.strip().lower())
+    if found is None or not float(found[1]):
+        raise InputError(f"{name} must be a duration such as 30s, 15min, 1h or 1d, not {brief(duration)}")
+    return float(found[1]) * {"m": 60, "h": 3600, "d": 86400}.get(found[2][:1], 1)

@@ -7,122 +7,131 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from oag.caching import kinds
 from oag.caching.capacity import LARGEST_COST
+from oag.caching.formats import web
 from oag.caching.formats.requests import UNKNOWN_SIZE, Rows
 from oag.caching.formats.vocabulary import COSTS
 from oag.io.numbers import numbers_or_nan
-from oag.io.source import Source
+from oag.io.source import RECIPES, Source
 from oag.io.text import Block, blocks, opening
 from oag.util.errors import brief
 from oag.util.names import plain
 
-LINE = re.compile(r'[^"\n]*\[(\d\d?/\w{3}/\d{4}:|\d{4}-\d\d-\d\d)[^\]\n]*\] "[^\n]*" \d{3} (\d+|-)')
+LINE = re.compile(r'(?:[^"\n]|"")*\[(\d\d?/\w{3}/\d{4}:|\d{4}-\d\d-\d\d)[^\]\n]*\] "[^\n]*" \d{3} (\d+|-)')
+COMMON = re.compile(r'\S+ \S+ \S+ \[[^\]]*\] ".*?" \d{3} (\d+|-)')
 # Apache's vhost_combined has the host before the client's address.
-WITH_HOST = r"^(?P<host>[A-Za-z][\w.-]*)(?::\d+)? [\da-f]*[.:][\da-f.:]+ \S+ \S+ \["
+WITH_HOST = r"(?m)^([\w.-]+:\d+ \S+|[\w.-]*[A-Za-z][\w.-]* [\da-f]*[.:][\da-f.:]+) \S+ \S+ \["
+HOST = r"^(?P<host>[^\s:]+)(?::\d+)? \S+ \S+ \S+ \["
 FIELD = r'(?:[^\s"\[]|"[^"]*"|\[[^\]]*\])+'
 NUMBER = r'"?\d+(\.\d+)?"?'
-# A web cache drops its copy when one of these succeeds.
-CHANGES = ["PUT", "POST", "PATCH", "DELETE", "PURGE"]
 
 
 def looks_like_access_log(lines: list[str]) -> bool:
     return 2 * sum(LINE.match(line) is not None for line in lines) > len(lines)
 
 
-def read_access_log(source: Source, sized: bool) -> Iterator[Rows]:
-    source.steps.append("access log, the target of each GET")
-    has_hosts = re.search(WITH_HOST, opening(source), re.MULTILINE) is not None
-    source.steps += ["with its virtual host"] if has_hosts else []
-    for block in blocks(source):
-        # The request is what stands between the first two quotes.
-        data = block.data.replace(b'\\"', b"\\x22") if b"\\" in block.data else block.data
-        lines = pc.split_pattern(pa.array([data.removesuffix(b"\n")]).cast(pa.string()), "\n").flatten()
-        parts = pc.split_pattern(lines, '"', max_splits=3)
-        is_whole = np.asarray(pc.list_value_length(parts)) >= 3
-        parts = parts if is_whole.all() else parts.filter(is_whole)
-        outcomes = pc.split_pattern(pc.list_element(parts, 2), " ")
-        has_outcome = np.asarray(pc.list_value_length(outcomes)) >= 3
-        is_whole[is_whole] = has_outcome
-        _reject(source, block, lines, is_whole)
-        if has_outcome.any():
-            requests = pc.split_pattern(pc.list_element(parts, 1).filter(has_outcome), " ")
-            hosts = _hosts(pc.list_element(parts, 0).filter(has_outcome)) if has_hosts else None
-            costs = None if source.file.cost_column is None else _costs(source, block, lines, is_whole, requests)
-            yield _rows(source, requests, outcomes.filter(has_outcome), hosts, costs, sized)
+class AccessLog:
+    def __init__(self, source: Source, sized: bool) -> None:
+        self.source, self.sized = source, sized
+        source.steps.append("access log, the target of each GET")
+        top = _with_plain_quotes(opening(source).encode()).decode()
+        self.has_hosts = re.search(WITH_HOST, top) is not None
+        source.steps += ["with its virtual host"] if self.has_hosts else []
+        lines = [line for line in top.split("\n")[:-1] or [top] if line.count('"') > 1]
+        self.line = next(filter(LINE.match, lines), "".join(lines[:1]))
+        self.fields = re.findall(FIELD, self.line)
+        # Numbered from 1, as users name them.
+        self.request = next((place for place, field in enumerate(self.fields, 1) if field.startswith('"')), 0)
+        self.used = {self.request, self.request + 1, *([1] if self.has_hosts else [])}
+        wanted = source.file.size_column if sized else None, source.file.cost_column
+        self.size, self.cost = (None if each is None else self._pattern(str(each)) for each in wanted)
+        self.used |= {self.request + 2} if sized and self.size is None else set()
+        source.unused = [f"field {place}" for place in range(1, len(self.fields) + 1) if place not in self.used]
+        self._point_out(lines)
+
+    def _point_out(self, lines: list[str]) -> None:
+        if self.line and not COMMON.search(self.line):
+            cause = "this is not the common log format, so check its fields; --size-column takes the size's number"
+            self.source.warnings.append(f"{cause}. {self._listing()}")
+        rows = [re.findall(FIELD, line) for line in lines]
+        for place in range(len(self.fields)) if not self.has_hosts else ():
+            cells = {row[place].strip('"').rpartition("=")[2] for row in rows if len(row) == len(self.fields)} - {"-"}
+            if place and len(cells) > 1 and all(re.fullmatch(r"[\w.-]+\.[a-z]{2,}(:\d+)?", cell) for cell in cells):
+                self.source.warnings.append(
+                    f"field {place + 1} names several hosts, and is not part of the key; {RECIPES}"
+                )
+
+    def _listing(self) -> str:
+        later = list(enumerate(self.fields, 1))[self.request :]
+        return f"From the status on they are {', '.join(f'{place}: {brief(field, 24)}' for place, field in later)}"
+
+    def _pattern(self, wanted: str) -> str:
+        """A field by its label, as in rt=0.25, or by its number, where what is quoted or in brackets is one field."""
+        label = f"{wanted.lstrip('$')}="
+        if labelled := [place for place, field in enumerate(self.fields, 1) if field.startswith(label)]:
+            self.used.add(labelled[0])
+            return rf'^[^"]*(?:"[^"]*"[^"]*)*\s{re.escape(label)}"?(?P<cell>[^\s"]*)'
+        if re.fullmatch(r"-[1-9]\d?", wanted):
+            self.used.add(len(self.fields) + 1 + int(wanted))
+            return rf'\s"?(?P<cell>[^\s"]*)"?(?:\s+(?:{FIELD})){{{-int(wanted) - 1}}}\s*$'
+        later = list(enumerate(self.fields, 1))[self.request + 2 :]
+        if plain(wanted) in COSTS and len(timings := [at for at, field in later if re.fullmatch(NUMBER, field)]) == 1:
+            self.source.steps.append(f"cost in field {(wanted := str(timings[0]))}")
+        if not re.fullmatch(r"[1-9]\d{0,2}", wanted):
+            raise self.source.error(f"cannot tell which field is {brief(wanted)}; give its number. {self._listing()}")
+        self.used.add(int(wanted))
+        return rf'^(?:(?:{FIELD})\s+){{{int(wanted) - 1}}}"?(?P<cell>[^\s"]*)'
+
+    def __iter__(self) -> Iterator[Rows]:
+        for block in blocks(self.source):
+            data = _with_plain_quotes(block.data).removesuffix(b"\n")
+            lines = pc.split_pattern(pa.array([data]).cast(pa.string()), "\n").flatten()
+            # The request is what stands between the first two quotes.
+            parts = pc.split_pattern(lines, '"', max_splits=3)
+            is_whole = np.asarray(pc.list_value_length(parts)) >= 3
+            parts = parts if is_whole.all() else parts.filter(is_whole)
+            outcomes = pc.split_pattern(pc.list_element(parts, 2), " ", max_splits=3)
+            is_whole[is_whole] = has_outcome = np.asarray(pc.list_value_length(outcomes)) >= 3
+            for place in np.flatnonzero(~is_whole).tolist():
+                if (line := lines[place].as_py().strip()) and not line.startswith("#"):
+                    self.source.bad_row("this is not a line of an access log, or it is cut off", block.first + place)
+            if not is_whole.all():
+                lines, parts, outcomes = lines.filter(is_whole), parts.filter(has_outcome), outcomes.filter(has_outcome)
+            if len(lines):
+                rows = self._rows(lines, parts, outcomes)
+                if self.cost is not None:
+                    rows = self._with_costs(rows, _cells(lines, self.cost), block, np.flatnonzero(is_whole))
+                yield web.requests_among(self.source, rows)
+
+    def _rows(self, lines: Any, parts: Any, outcomes: Any) -> Rows:
+        (methods, keys), statuses = web.split_requests(pc.list_element(parts, 1)), pc.list_element(outcomes, 1)
+        row_kinds = web.kinds_of(self.source, methods, statuses)
+        row_kinds[np.asarray(pc.equal(keys, ""))] = kinds.IGNORE
+        if self.has_hosts:
+            keys = pc.binary_join_element_wise(_cells(pc.list_element(parts, 0), HOST), keys, "")
+        if not self.sized:
+            return Rows(keys, kinds=row_kinds)
+        cells = pc.list_element(outcomes, 2) if self.size is None else _cells(lines, self.size)
+        sizes = pc.if_else(pc.match_substring_regex(cells, r"^\d{1,18}$"), cells, str(UNKNOWN_SIZE)).cast(pa.int64())
+        return Rows(keys, web.sizes_of(np.asarray(sizes), statuses, row_kinds), row_kinds)
+
+    def _with_costs(self, rows: Rows, cells: Any, block: Block, places: Any) -> Rows:
+        costs, is_read = numbers_or_nan(cells), rows.kinds == kinds.READ
+        bad = is_read & ~((costs >= 0) & (costs <= LARGEST_COST))
+        for row in np.flatnonzero(bad).tolist():
+            cause = f"the cost is {brief(cells[row].as_py())}, which is not a finite number of at least 0"
+            self.source.bad_row(cause, block.first + int(places[row]))
+        return rows._replace(costs=np.where(is_read, costs, UNKNOWN_SIZE)).at(~bad)
 
 
-def _cost_pattern(source: Source) -> str:
-    """A field by its label, as in rt=0.25, or by its number, where what is quoted or in brackets is one field."""
-    wanted, line = str(source.file.cost_column), next(filter(LINE.match, opening(source).split("\n")), "")
-    if wanted.isdecimal() and 0 < int(wanted) < 1000:
-        return rf'^(?:(?:{FIELD})\s+){{{int(wanted) - 1}}}"?(?P<cost>[^\s"]*)'
-    if re.fullmatch(r"-[1-9]\d?", wanted):
-        return rf'\s"?(?P<cost>[^\s"]*)"?(?:\s+(?:{FIELD})){{{-int(wanted) - 1}}}\s*$'
-    if re.search(label := rf"\s{re.escape(wanted.lstrip('$'))}=", line):
-        return rf'^[^"]*(?:"[^"]*"[^"]*)*{label}"?(?P<cost>[^\s"]*)'
-    fields = re.findall(FIELD, line)
-    status = next((place for place, field in enumerate(fields) if field.startswith('"')), 0) + 1
-    timings = [place + 1 for place, field in enumerate(fields) if place > status + 1 and re.fullmatch(NUMBER, field)]
-    if plain(wanted) in COSTS and len(timings) == 1:
-        source.steps.append(f"cost in field {timings[0]}")
-        return rf'^(?:(?:{FIELD})\s+){{{timings[0] - 1}}}"?(?P<cost>[^\s"]*)'
-    listed = ", ".join(f"{place + 1}: {brief(field, 24)}" for place, field in enumerate(fields) if place >= status)
-    raise source.error(
-        f"cannot tell which field is {brief(wanted)}; give its number. From the status on they are {listed}"
-    )
+def _with_plain_quotes(data: bytes) -> bytes:
+    """With no quotes but those around whole fields: none that is escaped, and none for an empty user."""
+    if b'\\"' in data:
+        data = re.sub(rb'\\[\\"]', lambda found: found[0].replace(b'"', b"x22"), data)
+    return data.replace(b' "" [', b" - [")
 
 
-def _costs(source: Source, block: Block, lines: Any, is_whole: Any, requests: Any) -> NDArray[np.float64]:
-    """A GET that has none is a bad row, and gets NaN."""
-    cells = pc.struct_field(pc.extract_regex(lines.filter(is_whole), _cost_pattern(source)), "cost").fill_null("")
-    costs, is_read = numbers_or_nan(cells), np.asarray(pc.equal(pc.list_element(requests, 0), "GET"))
-    bad, places = ~((costs >= 0) & (costs <= LARGEST_COST)), np.flatnonzero(is_whole)
-    for row in np.flatnonzero(bad & is_read).tolist():
-        cause = f"the cost is {brief(cells[row].as_py())}, which is not a finite number of at least 0"
-        source.bad_row(cause, block.first + int(places[row]))
-    return np.where(is_read, np.where(bad, np.nan, costs), UNKNOWN_SIZE)
-
-
-def _hosts(beginnings: Any) -> Any:
-    return pc.struct_field(pc.extract_regex(beginnings, WITH_HOST), "host").fill_null("")
-
-
-def _reject(source: Source, block: Block, lines: Any, is_whole: Any) -> None:
-    for place in np.flatnonzero(~is_whole).tolist():
-        if (line := lines[place].as_py().strip()) and not line.startswith("#"):
-            source.bad_row("this is not a line of an access log, or it is cut off", block.first + place)
-
-
-def _rows(source: Source, requests: Any, outcomes: Any, hosts: Any, costs: Any, sized: bool) -> Rows:
-    methods, has_target = pc.list_element(requests, 0), np.asarray(pc.list_value_length(requests)) >= 2
-    reads = np.asarray(pc.equal(methods, "GET")) & has_target
-    changes = np.asarray(pc.is_in(methods, pa.array(CHANGES))) & has_target
-    changes[changes] = np.asarray(pc.match_substring_regex(pc.list_element(outcomes.filter(changes), 1), "^[23]"))
-    used = reads | changes if source.file.operations else reads
-    hint = (
-        ""
-        if source.file.operations or not changes.any()
-        else "; with --operations, a PUT, POST or DELETE drops its target"
-    )
-    source.left_out["not a GET"] += int((~used).sum())
-    source.notices += [f"only GETs are replayed{hint}"] if hint else []
-    rows = Rows(pc.list_element(requests.filter(used), 1))
-    if hosts is not None:
-        rows = Rows(pc.binary_join_element_wise(hosts.filter(used), rows.keys, ""))
-    if source.file.operations:
-        rows = rows._replace(kinds=np.where(reads[used], kinds.READ, kinds.DELETE).astype(np.int8))
-    if sized:
-        status, length = (pc.list_element(outcomes.filter(used), place) for place in (1, 2))
-        # Only a whole response shows how large the object is.
-        is_known = pc.and_(
-            pc.invert(pc.is_in(status, pa.array(["304", "206"]))), pc.match_substring_regex(length, r"^\d{1,18}$")
-        )
-        sizes = np.asarray(pc.if_else(is_known, length, str(UNKNOWN_SIZE)).cast(pa.int64()))
-        is_poor = np.asarray(pc.and_(is_known, pc.invert(pc.starts_with(status, "2"))))
-        sizes = np.where(is_poor, UNKNOWN_SIZE - sizes, sizes)
-        rows = rows._replace(sizes=np.where(reads[used], sizes, UNKNOWN_SIZE))
-    is_kept = np.asarray(pc.not_equal(rows.keys, ""))
-    return rows.at(is_kept) if costs is None else rows._replace(costs=costs[used]).at(is_kept & ~np.isnan(costs[used]))
+def _cells(lines: Any, pattern: str) -> Any:
+    return pc.struct_field(pc.extract_regex(lines, pattern), 0).fill_null("")

@@ -7,10 +7,11 @@ import numpy as np
 
 from oag.caching import kinds
 from oag.caching.formats import vocabulary
-from oag.caching.formats.access import looks_like_access_log, read_access_log
+from oag.caching.formats.access import AccessLog, looks_like_access_log
 from oag.caching.formats.binary import INTEGERS, binary_format, read_integers, read_lcs, read_oracle_general, read_vscsi
+from oag.caching.formats.meaning import trace_from
 from oag.caching.formats.redis import looks_like_monitor, read_monitor
-from oag.caching.formats.requests import UNKNOWN_SIZE, Rows, in_blocks, joined, repeated, with_known_sizes
+from oag.caching.formats.requests import Rows, in_blocks, joined, repeated
 from oag.caching.formats.tabular import TableReader
 from oag.caching.sampling import Sample
 from oag.caching.trace import MOST_REQUESTS, Trace
@@ -22,11 +23,11 @@ from oag.io.table import Table
 from oag.io.tables import TABLE_FORMATS, container
 from oag.io.text import is_binary, opening
 from oag.util.errors import InputError, unknown
-from oag.util.names import Names
+from oag.util.lazy import locate
 
 READERS: dict[str, Callable[[Source, bool], Iterable[Rows]]] = {
     **dict.fromkeys(("text", *TABLE_FORMATS, "arc", "twitter"), TableReader),
-    "access": read_access_log,
+    "access": AccessLog,
     "redis": read_monitor,
     "oracleGeneral": read_oracle_general,
     "lcs": read_lcs,
@@ -43,7 +44,7 @@ def read_trace(file: File, sized: bool = False) -> tuple[Trace, Reading]:
 
 def trace_of(source: Source, sized: bool) -> Trace:
     file, numbering, kept = source.file, Numbering(), []
-    reader = READERS[_format(source)](source, sized)
+    reader = READERS[name := _format(source)](source, sized)
     seen = length = 0
     sample = None if file.sample is None else Sample(file.sample)
     for rows in _requests(source, reader, sized):
@@ -55,13 +56,18 @@ def trace_of(source: Source, sized: bool) -> Trace:
             raise source.error(f"more than the limit of {MOST_REQUESTS:,} requests; try --limit or --sample")
         if len(rows.keys):
             numbering.add(rows.keys)
-            kept.append([None if part is None else part.copy() for part in rows[1:6]])
+            kept.append([None if part is None else part.copy() for part in rows[1:7]])
         if seen == file.limit:
             source.steps.append(f"first {seen:,} requests")
             break
+    source.rows = length + sum(source.left_out.values())
     try:
         pages, keys = numbering.finish()
-        trace = _trace(pages, reader.named(keys) if isinstance(reader, TableReader) else keys, kept)
+        parts = (None if part[0] is None else np.concatenate(part) for part in zip(*kept, strict=True))
+        is_cache_aside = {"redis": True, "vscsi": False}.get(name)
+        if isinstance(reader, TableReader):
+            keys, is_cache_aside = reader.named(keys), reader.is_cache_aside
+        trace = trace_from(source, Rows(pages, *parts), keys, is_cache_aside)
     except InputError as error:
         raise source.error(f"{error}{'; take a larger --sample' if seen and not length else ''}") from None
     if file.sample is not None:
@@ -78,29 +84,12 @@ def _requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[R
             raise source.error("--block needs keys that are offsets, which this format does not have")
         if read.kinds is not None and (ignored := read.kinds == kinds.IGNORE).any():
             source.left_out["neither a read nor a write"] += int(ignored.sum())
+            source.harmless.add("neither a read nor a write")
             read = read.at(~ignored)
         for copies in repeated(source, read):
             for rows in in_blocks(source, copies):
                 if len(rows.keys):
                     yield joined(rows if sized else rows._replace(sizes=None))
-
-
-def _trace(pages: Any, keys: Names, batches: list[list[Any]]) -> Trace:
-    parts: list[Any] = [None if part[0] is None else np.concatenate(part) for part in zip(*batches, strict=True)]
-    sizes, row_kinds, times, lifetimes, costs = parts or [None] * 5
-    if sizes is not None and sizes.dtype.kind == "i" and (sizes <= UNKNOWN_SIZE).any():
-        sizes = with_known_sizes(pages, sizes)
-    trace = Trace(pages, keys, sizes)
-    trace.costs = costs if costs is None or costs.min() >= 0 else with_known_sizes(pages, costs)
-    if lifetimes is not None and np.isfinite(lifetimes).any():
-        # A clock that steps back, as it does among several servers' rows, is held until it catches up.
-        trace.times, trace.lifetimes = np.maximum.accumulate(times), lifetimes
-        row_kinds = np.zeros(len(pages), np.int8) if row_kinds is None else row_kinds
-    if row_kinds is not None and (row_kinds.any() or trace.lifetimes is not None):
-        trace.kinds = row_kinds
-    if trace.requests == 0:
-        raise InputError("none of its rows is a read")
-    return trace
 
 
 def _log_format(source: Source) -> str | None:
@@ -121,11 +110,15 @@ def _format(source: Source) -> str:
         return _log_format(source) or "csv"
     if (found := binary_format(source)) is None:
         cause = "this is not text, nor a binary trace that can be recognised"
-        raise source.error(f"{cause}; name it with --format, which for raw keys is {', '.join(INTEGERS)}")
+        hole = "; if it is a log that begins with zero bytes, add --skip-bad" if not any(source.head[:16]) else ""
+        raise source.error(f"{cause}; name it with --format, which for raw keys is {', '.join(INTEGERS)}{hole}")
     return found
 
 
 def _facts(file: File) -> tuple[dict[str, Any], Reading]:
+    if file.prefixes:
+        prefixes, reading = locate("oag.caching.prefixes.trace:read_prefixes")(file)
+        return {"requests": len(prefixes), "blocks": len(prefixes.blocks), "distinct": len(prefixes.parents)}, reading
     trace, reading = read_trace(file, sized=True)
     return {
         "requests": trace.requests,
@@ -133,14 +126,30 @@ def _facts(file: File) -> tuple[dict[str, Any], Reading]:
         "requested_once": int(np.count_nonzero(np.bincount(trace.pages) == 1)),
         "lowest_miss_ratio": len(trace.keys) / len(trace) if trace.kinds is None else None,
         "first_keys": [trace.keys.name(page) for page in trace.pages[:5]],
+        "first_rows": [_row(trace, row) for row in range(min(5, len(trace)))],
         "requested_bytes": None if trace.sizes is None else int(trace.requested_bytes),
         "largest_object": None if trace.sizes is None else int(trace.sizes.max()),
     }, reading
 
 
+def _row(trace: Trace, row: int) -> dict[str, object]:
+    columns = {"size": trace.sizes, "cost": trace.costs, "time": trace.times, "lifetime": trace.lifetimes}
+    cells = {
+        name: None if cells is None or np.isinf(cells[row]) else cells[row].item() for name, cells in columns.items()
+    }
+    operation = kinds.NAMES.get(kinds.READ if trace.kinds is None else trace.kinds[row], "none of its own")
+    return {"key": trace.keys.name(trace.pages[row]), "operation": operation, **cells}
+
+
 def _is_evident(source: Source) -> bool:
     file = source.file
-    is_named = file.column is not None or file.block or file.operations or file.format in READERS.keys() - TABLE_FORMATS
+    is_named = (
+        file.column is not None
+        or file.block
+        or file.operations
+        or file.prefixes
+        or file.format in READERS.keys() - TABLE_FORMATS
+    )
     return bool(is_named or (is_binary(source) and not container(source)) or _log_format(source))
 
 

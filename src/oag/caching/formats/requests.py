@@ -12,7 +12,6 @@ from oag.io.source import Source
 from oag.util.units import byte_count
 
 # The size of a row that does not say. Its key's size in other rows is used.
-# A row that has only a poor size, such as an error page's, gives UNKNOWN_SIZE less that, for want of any better.
 UNKNOWN_SIZE = -1
 # One row may stand for this many requests, and they are spelled out about so many at a time.
 LONGEST_RANGE = 1 << 22
@@ -20,7 +19,10 @@ SEPARATOR = "\x1f"
 
 
 class Rows(NamedTuple):
-    """`keys` are NumPy ids or Arrow text; the rest are NumPy arrays or None. `prefixes` are a key's other columns."""
+    """The plain table that every reader makes. `keys` are NumPy ids or Arrow text; the rest are NumPy arrays or None.
+
+    `found` says whether the log shows that a read found a value. `prefixes` are a key's other columns.
+    """
 
     keys: Any
     sizes: Any = None
@@ -28,6 +30,7 @@ class Rows(NamedTuple):
     times: Any = None
     lifetimes: Any = None
     costs: Any = None
+    found: Any = None
     repeats: Any = None
     prefixes: Any = None
 
@@ -91,16 +94,3 @@ def joined(rows: Rows) -> Rows:
 
 def join(columns: list[Any]) -> Any:
     return pc.binary_join_element_wise(*columns, SEPARATOR)
-
-
-def with_known_sizes(pages: Any, sizes: Any) -> Any:
-    """A row with no size takes its key's latest, or failing that its first."""
-    order = np.argsort(pages, kind="stable")
-    keys, ordered, places = pages[order], sizes[order], np.arange(len(pages))
-    known = ordered > UNKNOWN_SIZE
-    before = np.maximum.accumulate(np.where(known, places, 0))
-    after = np.minimum.accumulate(np.where(known, places, len(pages) - 1)[::-1])[::-1]
-    after = np.where(known[after] & (keys[after] == keys), after, places)
-    found = ordered[np.where(known[before] & (keys[before] == keys), before, after)]
-    sizes[order] = np.where(found > UNKNOWN_SIZE, found, UNKNOWN_SIZE - found)
-    return sizes

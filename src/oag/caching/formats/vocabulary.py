@@ -14,7 +14,9 @@ SIZES = {"size", "objsize", "objectsize", "bytes", "sizebytes"}
 LENGTHS = {"length", "len", "iosize", "valuesize", "scbytes", "responsesize", "contentlength", "bodybytessent"}
 # Lengths that count sectors, and not bytes.
 SECTOR_COUNTS = {"sectors", "nsectors", "nrsectors", "numsectors", "sectorcount"}
-OPERATIONS = {"op", "operation", "opcode", "optype", "command", "cmd", "method", "csmethod", "rw", "iotype"}
+OPERATIONS = {"op", "operation", "opcode", "optype", "command", "cmd", "rw", "iotype"}
+METHODS = {"method", "csmethod", "requestmethod", "httpmethod", "verb", "clientrequestmethod"}
+STATUSES = {"status", "scstatus", "statuscode", "httpstatus", "responsestatus", "responsecode", "edgeresponsestatus"}
 # Clocks and lifetimes, each with its unit in seconds.
 UNITS = dict.fromkeys(("", "s", "sec", "secs", "seconds"), 1.0) | {"ms": 1e-3, "millis": 1e-3, "us": 1e-6, "ns": 1e-9}
 CLOCKS = {
@@ -23,7 +25,9 @@ CLOCKS = {
     for suffix, unit in UNITS.items()
 }
 LIFETIMES = {
-    name + suffix: unit for name in ("ttl", "timetolive", "maxage", "expiresin") for suffix, unit in UNITS.items()
+    name + suffix: unit
+    for name in ("ttl", "timetolive", "maxage", "expiresin", "exptime", "lifetime")
+    for suffix, unit in UNITS.items()
 }
 COSTS = {"cost", "misscost", "latency", "duration", "elapsed", "requesttime", "responsetime", "timetaken", "tokens"}
 REPEATS = {"opcount", "repeat", "repeats", "repeatcount", "count"}
@@ -31,14 +35,18 @@ REPEATS = {"opcount", "repeat", "repeats", "repeatcount", "count"}
 OFFSETS = {"lbn", "lba", "offset", "address", "addr", "sector"}
 SECTORS = {"lbn", "lba", "sector"}
 SCOPES = {"asu", "volume", "vol", "volumeid", "disk", "disknumber", "device", "deviceid", "lun", "namespace", "bucket"}
-SCOPES |= {"csuriquery"}
+SCOPES |= {"file", "filename", "fileid", "inode", "host", "hostname", "httphost", "cshost", "xhostheader", "vhost"}
+SCOPES |= {"servername", "authority", "domain", "csuriquery", "args", "query", "querystring", "qs", "urlquery"}
 PREFIX_BLOCKS = {"hashids", "blockids", "blockhashes"}
-HEADINGS = SURE_KEYS | LIKELY_KEYS | LAST_KEYS | SIZES | {"time", "timestamp", "op", "operation", "request"}
+HEADINGS = SURE_KEYS | LIKELY_KEYS | LAST_KEYS | SIZES | METHODS | {"time", "timestamp", "op", "operation", "request"}
 
 WORDS = {
     kinds.READ: "get gets gat gats getlease mget read r head lookup load fetch",
-    kinds.WRITE: "set setlease add replace cas append prepend incr decr"
-    " write w put post patch update insert store copy",
+    kinds.WRITE: "set setlease write w put post patch update insert store copy",
+    kinds.ADD: "add",
+    kinds.REPLACE: "replace cas",
+    kinds.MODIFY: "append prepend incr decr",
+    kinds.RENEW: "touch",
     kinds.DELETE: "delete del remove unlink expired purge invalidate trim discard",
     kinds.PROBE: "probe",
     kinds.IGNORE: "options connect trace",

@@ -106,6 +106,7 @@ def read_prefixes(file: File) -> tuple[PrefixTrace, Reading]:
                 source.steps.append(f"first {seen:,} requests")
                 break
         ids, names = numbering.finish()
+        source.rows = seen
         if len(ids) == 0:
             raise source.error("no request has any blocks")
         trace = PrefixTrace(ids, reader.named(names), np.concatenate(lengths))

@@ -39,15 +39,16 @@ def open_table(source: Source, known: Collection[str], comments: str = "#", whol
         homes = {"parquet": "parquet:ParquetTable", "json": "records:JsonTable", "npy": "frame:npy_table"}
         table: Table = locate(f"oag.io.tables.{homes.get(kind, 'frame:frame_table')}")(source)
         return table
-    keys = file.column.split(",") if isinstance(file.column, str) else file.column
     asked = [
         file.size_column,
         file.cost_column,
         file.weight_column,
         file.state_column,
         file.value_column,
+        file.operation_column,
         *(file.columns or ()),
     ]
-    asked += [] if keys is None or isinstance(keys, int) else keys
+    for several in (file.column, file.hint_column, file.time_column):
+        asked += several.split(",") if isinstance(several, str) else () if isinstance(several, int) else several or ()
     named = {plain(name) for name in asked if isinstance(name, str) and not name.isdecimal()}
     return TextTable(source, {*known, *named}, comments, whole_lines)

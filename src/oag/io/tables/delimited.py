@@ -13,7 +13,6 @@ from oag.io.rows import BrokenQuoteError, Dialect
 from oag.io.source import Source
 from oag.io.table import Batch, Table
 from oag.io.text import Block, blocks
-from oag.util.words import so_many
 
 TOTAL = re.compile(rb'"?(grand total|totals?|sum)"?[\t ]*[,;|\t ]', re.IGNORECASE)
 FIELDS = re.compile(rb"(?m)^#Fields:[ \t]*(.*?)[ \t]*$")
@@ -47,7 +46,8 @@ class TextTable(Table):
         self._cells, self.width = self.width, min(self.width, filled)
         self.names = self.names and self.names[: self.width]
         self.comment_lines = count
-        self._uneven = 0
+        # The column, if any, whose cells may have the delimiter in them with no quotes around it.
+        self.loose: int | None = None
         # The lines below any header, as far as they have been read.
         self.places = range(self.start if self.names else 1, 0)
 
@@ -69,9 +69,6 @@ class TextTable(Table):
                 yield Batch(columns, lines)
         if self.comment_lines:
             self.source.steps.append(f"comment lines skipped: {self.comment_lines:,}")
-        if self._uneven:
-            cause = f"{so_many(self._uneven, 'rows')} did not have {self.width} cells, but did have the columns in use"
-            self.source.notices.append(cause)
         if self.width > 1 and TOTAL.match(block.data.rstrip().rpartition(b"\n")[2]):
             self.ends_in_total = True
             self.source.notices.append("the last row looks like a total, and was read as data")
@@ -93,7 +90,11 @@ class TextTable(Table):
 
     def _rows(self, block: Block) -> Iterator[tuple[int, list[str]]]:
         try:
-            yield from self.dialect.rows(block.lines(), block.first)
+            for line, cells in self.dialect.rows(block.lines(), block.first):
+                if self.loose is not None and (extra := len(cells) - self.width) > 0:
+                    parts = slice(self.loose, self.loose + extra + 1)
+                    cells[parts] = [self.dialect.delimiter.join(cells[parts])]
+                yield line, cells
         except BrokenQuoteError as broken:
             raise self.source.error("a quote opens here and is never closed", broken.line) from None
 
@@ -109,7 +110,14 @@ class TextTable(Table):
         elif empty := [column for column in needed if not cells[column]]:
             cause = f"the value in {self.label(empty[0])} is missing"
         else:
-            self._uneven += is_short or is_long
+            assumed, mark = self.source.assumed, self.dialect.delimiter
+            if is_short or is_long:
+                assumed[f"rows did not have {self.width} cells, but did have the columns in use"] += 1
+            for cell in cells:
+                if "\n" in cell and cell.count(mark) >= cell.count("\n") * (self.width - 1):
+                    assumed["lines within quotes read as part of a cell, though with a row's delimiters"] += cell.count(
+                        "\n"
+                    )
             return True
         self.source.bad_row(cause, line)
         return False

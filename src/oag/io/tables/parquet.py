@@ -23,6 +23,7 @@ class ParquetTable(TypedTable):
             data = source.file.path if seekable else pa.BufferReader(b"".join(source.chunks()))
             self._file = pyarrow.parquet.ParquetFile(data)
             self.names = list(self._file.schema_arrow.names)
+            self.indexes = (self._file.schema_arrow.pandas_metadata or {}).get("index_columns", ())
             first = next(self._file.iter_batches(100), None)
             self.take_sample([] if first is None else first.columns)
 

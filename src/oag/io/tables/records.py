@@ -1,6 +1,8 @@
-"""JSON Lines, or a JSON array of records, as a table. A nested object's fields are columns named `outer.inner`."""
+"""JSON Lines, or a JSON list of records, as a table. A nested object's fields are columns named `outer.inner`."""
 
 import json
+import os
+import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import chain
@@ -9,10 +11,12 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.json
 
-from oag.io.source import Source
+from oag.io.source import CHUNK, RECIPES, Source, opened
 from oag.io.table import Batch, TypedTable
 from oag.io.text import Block, blocks
+from oag.util.errors import brief
 
+MOST_FIELDS = 1000
 Record = dict[str, Any]
 # Numbers stay as they are written, so that no 64-bit id passes through a float.
 DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
@@ -25,26 +29,64 @@ class JsonTable(TypedTable):
         self._top = next(self._blocks)
         self._array: list[tuple[int, Record]] | None = None
         self._types: dict[str, Any] = {}
-        if self._top.data.lstrip().startswith(b"["):
-            source.steps.append("a JSON array")
+        lines = self._top.lines(100)
+        if self._is_one_document([line for line in lines if line.strip()]):
             self.unit = "record"
-            self._array = first = self._whole_array()
+            self._array = first = self._whole_document()
         else:
             source.steps.append("JSON Lines")
             self.unit = "line"
-            lines = self._top.lines(100)
             first = self._records(lines, 1, counted=False)
             with suppress(ValueError, RecursionError, AttributeError, IndexError):
                 self._types = {name: _arrow_type(value) for name, value in json.loads(lines[0]).items()}
-        self.names = list(dict.fromkeys(name for _, record in first[:100] for name in record))
+        self._fields = dict.fromkeys(name for _, record in first for name in record)
+        # A field may first come at any line. A pipe cannot be looked through beforehand.
+        self._is_surveyed = self._array is not None or (os.path.isfile(source.file.path) and not source.file.limit)
+        if self._array is None:
+            self._hear_fields(self._top)
+            if self._is_surveyed and len(source.head) >= CHUNK:
+                with opened(source.file) as again:
+                    for block in blocks(again):
+                        self._hear_fields(block)
+        self.names = list(self._fields)
         self.take_sample([_column(first[:100], name) for name in self.names])
 
-    def _whole_array(self) -> list[tuple[int, Record]]:
+    def _is_one_document(self, lines: list[str]) -> bool:
+        """An array; an object over several lines; or the only line, if that has a list of records in it."""
+        values = list(map(_parsed, lines[:2]))
+        if lines[0].lstrip().startswith("[") or (len(lines) > 1 and not any(isinstance(v, dict) for v in values)):
+            return True
+        return len(lines) == 1 and isinstance(values[0], dict) and any(map(_is_records, _flat(values[0]).values()))
+
+    def _whole_document(self) -> list[tuple[int, Record]]:
         try:
             records = DECODER.decode(b"".join(block.data for block in (self._top, *self._blocks)).decode())
-            return [(place, _flat(record)) for place, record in enumerate(records, 1)]
+            lists = {"": records} if isinstance(records, list) else _flat(records)
+            found = [name for name, value in lists.items() if _is_records(value) or not name]
+            flat = [(place, _flat(record)) for name in found for place, record in enumerate(lists[name], 1)]
         except (ValueError, RecursionError, AttributeError) as error:
             raise self.source.error(f"this is not a JSON array of records, or it is cut off ({error})") from None
+        if len(found) != 1:
+            cause = f"it has several lists of records, {brief(found)}" if found else "it has no list of records"
+            raise self.source.error(f"{cause}; {RECIPES}")
+        self.source.steps.append(f"the list {brief(found[0])} in a JSON object" if found[0] else "a JSON array")
+        return flat
+
+    def _hear_fields(self, block: Block) -> None:
+        """Only the lines that have a name which is not yet known are parsed for this."""
+        start = 0
+        while len(self._fields) < MOST_FIELDS:
+            parts = sorted({re.escape(part) for name in self._fields for part in (name, *name.split("."))})
+            unknown = re.compile(rf'[{{,]\s*"(?!(?:{"|".join(parts)})")[^"]*"\s*:'.encode())
+            before = len(self._fields)
+            while len(self._fields) == before:
+                if (found := unknown.search(block.data, start)) is None:
+                    return
+                start = block.data.find(b"\n", found.end()) + 1 or len(block.data)
+                if isinstance(
+                    record := _parsed(block.data[block.data.rfind(b"\n", 0, found.end()) + 1 : start].decode()), dict
+                ):
+                    self._fields |= dict.fromkeys(_flat(record))
 
     def _records(self, lines: list[str], first: int, counted: bool = True) -> list[tuple[int, Record]]:
         records = []
@@ -73,12 +115,27 @@ class JsonTable(TypedTable):
         assert self.names is not None
         names = [self.names[column] for column in wanted]
         for block in [self._top] if self._array is not None else chain([self._top], self._blocks):
+            if not self._is_surveyed:
+                self._hear_fields(block)
             if cells := self._quickly(block, names):
                 yield self.batch(cells, wanted, optional, range(block.first, block.first + len(cells[0])))
             elif records := self._array or self._records(block.lines(), block.first):
                 yield self.batch(
                     [_column(records, name) for name in names], wanted, optional, [at for at, _ in records]
                 )
+        if late := list(self._fields)[len(self.names) :]:
+            self.source.warnings.append(f"the fields {brief(late, 200)} first come too late in the stream to be used")
+
+
+def _parsed(line: str) -> object:
+    try:
+        return DECODER.decode(line)
+    except (ValueError, RecursionError):
+        return None
+
+
+def _is_records(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
 def _arrow_type(value: Any) -> Any:

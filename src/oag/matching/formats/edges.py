@@ -7,6 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from oag.io.columns import NOT_NODES, ROW_NUMBERS, TIMES, WEIGHTS, holds_no_nodes
 from oag.io.heading import is_number
@@ -16,6 +18,7 @@ from oag.io.source import Source
 from oag.io.table import Table, is_list
 from oag.io.tables import open_table
 from oag.io.text import blocks
+from oag.matching.formats.timing import arrivals_in_time, is_clock
 from oag.matching.graph import Graph
 from oag.util.errors import InputError, brief
 
@@ -36,6 +39,10 @@ PARTIES |= {
 }
 HEADINGS = {name + suffix for name in ENDS | PARTIES for suffix in ("", "id")}
 CAPACITIES = {"capacity", "cap", "quota", "slots", "budget", "seats"}
+BURDENS = re.compile(
+    r"(?i)dist|cost|latency|delay|duration|wait|penalty|travel|(^|[\W_])(eta|km|miles|minutes)($|[\W_])"
+)
+MAXIMISED = "weights are payoffs and are maximised, so first subtract it from what a match is worth"
 WITH_DATA = re.compile(r"(\S+)[ ,\t](\S+)[ ,\t](\{.*\})\s*")
 FOREIGN = {r"<\?xml|<graphml": "GraphML", r"graph\s*\[": "GML", r"\*vertices": "Pajek"}
 
@@ -49,23 +56,38 @@ def read_edges(source: Source, top: str) -> Graph:
     wanted = _ends(table, weight)
     source.steps.append(f"{table.label(wanted[0])} arrives, {table.label(wanted[1])} waits")
     _point_out(table, wanted, weight)
-    sides, batches = (Numbering(), Numbering()), list(table.batches(wanted + ([weight] if weight is not None else [])))
-    mark, weights = "." if weight is None else decimal_mark(table, batches, [2]), []
+    named = table.find_each(source.file.time_column)
+    timed = (
+        named or [at for at, name in enumerate(table.names or ()) if is_clock(name) and at not in (*wanted, weight)][:1]
+    )
+    table.uses([*wanted, weight, *named])
+    columns = [*wanted, *([] if weight is None else [weight]), *timed]
+    sides, batches = (Numbering(), Numbering()), list(table.batches(columns, [] if named else timed))
+    mark, weights, times = "." if weight is None else decimal_mark(table, batches, [2]), [], []
     for batch in batches:
         if any(map(is_list, batch.columns)):
             raise source.error("a cell holds a list; give each edge a row of its own")
         values = np.zeros(len(batch)) if weight is None else reals(table, batch, 2, "the weight", mark)
         kept = table.kept(batch)
         weights.append(values if kept is None else values[kept])
-        for side, cells in zip(sides, batch.columns, strict=False) if len(weights[-1]) else ():
-            side.add(cells if kept is None else cells.filter(kept))
-    (rows, arrivals), (columns, nodes) = (side.finish() for side in sides)
+        cells = [each if kept is None else each.filter(kept) for each in batch.columns]
+        times += [pc.binary_join_element_wise(*cells[-len(timed) :], " ")] if timed else []
+        for side, ends in zip(sides, cells, strict=False) if len(weights[-1]) else ():
+            side.add(ends)
+    (rows, _), (neighbours, nodes) = (side.finish() for side in sides)
+    source.rows = len(rows)
+    if timed and len(rows):
+        rows = arrivals_in_time(table, timed, rows, pa.concat_arrays(times))
     if konect and konect[2] and len(rows) + sum(source.left_out.values()) < int(konect[2]):
         raise source.error(f"the file is cut off: its header claims {int(konect[2]):,} edges, not {len(rows):,}")
     try:
         names = with_originals(nodes, table, wanted[1])
         return Graph.from_edges(
-            rows, columns, len(arrivals), names, None if weight is None else np.concatenate([[], *weights])
+            rows,
+            neighbours,
+            rows.max(initial=-1) + 1,
+            names,
+            None if weight is None else np.concatenate([[], *weights]),
         )
     except InputError as error:
         raise source.error(str(error)) from None
@@ -112,6 +134,10 @@ def _check_that_rows_are_edges(table: Table) -> None:
         table.source.notices.append("lines differ in length; each is read as one edge, not as a list of neighbours")
 
 
+def _is_burden(table: Table, column: int) -> bool:
+    return table.names is not None and BURDENS.search(table.names[column]) is not None
+
+
 def _point_out(table: Table, ends: list[int], weight: int | None) -> None:
     others = [
         column for column in table.data_columns if column not in (*ends, weight, *table.named(TIMES | CAPACITIES))
@@ -121,11 +147,16 @@ def _point_out(table: Table, ends: list[int], weight: int | None) -> None:
     ]
     if weight is not None:
         table.source.steps.append(f"weights in {table.label(weight)}")
+        if _is_burden(table, weight):
+            table.source.warnings.append(f"{table.label(weight)} sounds like a cost, but {MAXIMISED}")
     elif found := [column for column in table.named(WEIGHTS) if column in others] or varied:
-        cause = f"{table.label(found[0])} is not used"
-        table.source.notices.append(
-            f"{cause}; if it holds the edges' payoffs, add --weight-column {table.option(found[0])}"
+        payoff = next((column for column in found if not _is_burden(table, column)), None)
+        offer = (
+            MAXIMISED
+            if payoff is None
+            else f"if it holds the edges' payoffs, to be maximised, add --weight-column {table.option(payoff)}"
         )
+        table.source.notices.append(f"{table.label(found[0] if payoff is None else payoff)} is not used; {offer}")
     # Numbers are often used on both sides for different things, and names seldom.
     if both := sorted(name for name in set(table.cells(ends[0])) & set(table.cells(ends[1])) if not is_number(name)):
         cause = f"{brief(both[0])} both arrives and waits, and counts as two nodes"

@@ -1,5 +1,6 @@
 """A file as a graph: telling its format. And a file of the nodes' capacities."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from oag.matching.optimum import solve
 from oag.util.errors import brief, unknown
 
 FORMATS = ("edges", "mtx", *TABLE_FORMATS)
+MONEY = re.compile(r"(?i)budget|spend|funds|balance|amount|usd|eur|[$€£]")
 
 
 def read_graph(file: File) -> tuple[Graph, Reading]:
@@ -47,6 +49,9 @@ def read_capacities(file: File) -> tuple[dict[str, int], Reading]:
         rooms = table.named(CAPACITIES) or every[1:]
         if len(columns := [column for column in every if column not in rooms][:1] + rooms) != 2:
             raise source.error(f"capacities need two columns, the node and its capacity; {table.listing()}")
+        if MONEY.search(table.label(columns[1])):
+            source.warnings.append(f"{table.label(columns[1])} sounds like money, but a capacity counts arrivals")
+        table.uses(columns)
         found: dict[str, int] = {}
         for batch in table.batches(columns):
             capacities = counts(table, batch, 1, "the capacity", MOST_CAPACITY).tolist()

@@ -1,0 +1,79 @@
+"""From the plain table that a reader made to a trace: who fills the misses, and the sizes that rows leave out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oag.caching import kinds
+from oag.caching.formats.aside import Unbounded
+from oag.caching.formats.requests import Rows
+from oag.caching.formats.sizes import from_other_rows, settled_sizes
+from oag.caching.optimum import next_uses
+from oag.caching.trace import Trace
+from oag.io.source import Source
+from oag.kernel.arrays import flags, longs, view
+from oag.util.errors import InputError
+from oag.util.names import Names
+
+
+def trace_from(source: Source, rows: Rows, keys: Names, is_cache_aside: bool | None) -> Trace:
+    """`rows.keys` are page numbers. If most keys have no size, the trace has none."""
+    trace, pages = Trace(rows.keys, keys), rows.keys
+    if rows.times is not None:
+        # A clock that steps back, as it does among several servers' rows, is held until it catches up.
+        rows = rows._replace(times=np.maximum.accumulate(rows.times))
+    if rows.kinds is not None and is_cache_aside is not False:
+        rows = _as_cache_aside(source, rows, len(keys), bool(is_cache_aside))
+    row_kinds = np.zeros(len(pages), np.int8) if rows.kinds is None else rows.kinds
+    row_kinds[row_kinds > kinds.IGNORE] = kinds.WRITE
+    if rows.sizes is not None:
+        sizes = rows.sizes
+        if sizes.min() <= 0:
+            sizes = settled_sizes(source, pages, sizes.astype(np.int64), (row_kinds >= 0) & (row_kinds <= kinds.WRITE))
+        trace = Trace(pages, keys, sizes)
+    if rows.costs is not None:
+        trace.costs = rows.costs if rows.costs.min() >= 0 else np.maximum(from_other_rows(pages, rows.costs), 0.0)
+    if rows.lifetimes is not None and np.isfinite(rows.lifetimes).any():
+        trace.times, trace.lifetimes = rows.times, rows.lifetimes
+    if row_kinds.any() or trace.lifetimes is not None:
+        trace.kinds = row_kinds
+    if trace.requests == 0:
+        raise InputError("none of its rows is a read")
+    return trace
+
+
+def _as_cache_aside(source: Source, rows: Rows, keys: int, is_certain: bool) -> Rows:
+    """The rows as those of a cache that its application fills, if there is evidence of that."""
+    count, reads = len(rows.keys), rows.kinds <= kinds.READ
+    writes = (rows.kinds == kinds.WRITE) | (rows.kinds > kinds.IGNORE)
+    if not (is_certain or writes.any()) or (rows.kinds == kinds.PROBE).any():
+        return rows
+    found = None if rows.found is None else rows.found[reads]
+    is_told = found is not None and not found.all() and (is_certain or found.any())
+    lifetimes = np.full(count, np.inf) if rows.lifetimes is None else rows.lifetimes.astype(np.float64)
+    expires: NDArray[np.bool_] = np.isfinite(lifetimes)
+    sizes = None if rows.sizes is None else rows.sizes.astype(np.int64)
+    followed = rows._replace(kinds=rows.kinds.copy(), sizes=sizes, lifetimes=None if rows.times is None else lifetimes)
+    cache = Unbounded(
+        keys,
+        view(followed.kinds),
+        view(rows.found.view(np.int8)) if is_told else flags(),
+        view(np.zeros(count) if rows.times is None else rows.times),
+        view(lifetimes),
+        longs() if sizes is None else view(sizes),
+    )
+    cache.follow(view(rows.keys), next_uses(view(rows.keys), keys))
+    is_evident = (
+        is_certain
+        or is_told
+        or (rows.kinds > kinds.IGNORE).any()
+        or (expires[writes].any() and not expires[reads].any())
+        or 2 * cache.filled > writes.sum()
+        or cache.filled > 4 * (cache.unfilled + cache.presumed)
+    )
+    if not is_evident:
+        source.steps.append("each miss is filled")
+        source.assumed["writes after a miss counted as further uses, since most misses have none"] += cache.filled
+        return rows
+    source.steps.append("a write after a miss is its fill")
+    source.assumed["keys read before any write, and taken to have been there all along"] += cache.presumed
+    return followed

@@ -1,0 +1,55 @@
+"""Sizes and costs that a row does not give, or gives badly."""
+
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oag.caching.formats.requests import UNKNOWN_SIZE
+from oag.io.source import Source
+
+Amount = TypeVar("Amount", np.int64, np.float64)
+
+
+def poor(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Marks sizes, such as an error page's, to be used only for want of any better. Marking twice gives them back."""
+    return np.where(sizes == UNKNOWN_SIZE, sizes, UNKNOWN_SIZE - 1 - sizes)
+
+
+def from_other_rows(pages: NDArray[np.int32], amounts: NDArray[Amount]) -> NDArray[Amount]:
+    """A negative amount becomes its key's latest that is not, or failing that its first."""
+    order = np.argsort(pages, kind="stable")
+    keys, ordered, places = pages[order], amounts[order], np.arange(len(pages))
+    known = ordered >= 0
+    before = np.maximum.accumulate(np.where(known, places, 0))
+    after = np.minimum.accumulate(np.where(known, places, len(pages) - 1)[::-1])[::-1]
+    after = np.where(known[after] & (keys[after] == keys), after, places)
+    found = np.empty_like(amounts)
+    found[order] = ordered[np.where(known[before] & (keys[before] == keys), before, after)]
+    return found
+
+
+def settled_sizes(
+    source: Source, pages: NDArray[np.int32], sizes: NDArray[np.int64], matter: NDArray[np.bool_]
+) -> NDArray[np.int64] | None:
+    """Every row's size, or None if most keys have none. Only the rows that `matter` may put a key into a cache."""
+    given = sizes >= 0
+    if not given.all():
+        sizes = from_other_rows(pages, sizes)
+        source.assumed["rows with no size of their own; each has that of its key's other rows"] += int(
+            np.count_nonzero(matter & ~given & (sizes >= 0))
+        )
+        source.assumed["rows whose key has only the size of an error page or an empty reply"] += int(
+            np.count_nonzero(matter & (sizes < poor(np.zeros(1, np.int64))))
+        )
+        sizes = from_other_rows(pages, np.where(sizes < 0, poor(sizes), sizes))
+    if (unknown := matter & (sizes < 0)).any():
+        if 2 * len(np.unique(pages[unknown])) > len(np.unique(pages[matter])):
+            return None
+        usual = int(np.median(sizes[matter & ~unknown]))
+        source.assumed[f"rows whose key has no size anywhere; each counts as the median, {usual:,} bytes"] += int(
+            unknown.sum()
+        )
+        sizes = np.where(unknown, usual, sizes)
+    source.assumed["rows with a size of 0, which counts as 1 byte"] += int(np.count_nonzero(matter & (sizes == 0)))
+    return np.maximum(sizes, 0)

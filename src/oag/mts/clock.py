@@ -1,0 +1,111 @@
+"""One time for each row of a table, from whichever columns give it."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from oag.io.columns import ROW_NUMBERS, is_index
+from oag.io.heading import is_number
+from oag.io.table import Table
+from oag.io.times import readings_of
+from oag.util.names import plain
+
+DAY = 86_400
+PERIODS_A_DAY = (24, 48, 96, 288)
+INTERVALS_AN_HOUR = (2, 4, 12)
+
+
+def words_of(name: str) -> set[str]:
+    return set(re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+
+
+def says_utc(name: str) -> bool:
+    return bool(words_of(name) & {"utc", "gmt"}) and not re.search(r"(?i)(utc|gmt) ?[-+]0*[1-9]", name)
+
+
+def says_end(name: str) -> bool:
+    return bool(words_of(name) & {"end", "ending", "to", "until", "stop"})
+
+
+class Clock:
+    """Of several times, one with an offset or called UTC wins, and the start of an interval wins over its end.
+
+    `columns` are those among the `labels` that make the `times`, which are text.
+    """
+
+    def __init__(self, table: Table, cells: list[Any], labels: list[int]) -> None:
+        self.table, self.cells = table, cells
+        self.names = table.names or ["?"] * table.width
+        written = [column for column in labels if not is_number(cells[column][0].as_py())]
+        dated = {column: found[0] for column in written if (found := readings_of(cells[column]))}
+        # A bare row number says nothing about time where there is a real one beside it.
+        counts = [
+            column
+            for column in labels
+            if column not in written
+            and not is_index(self.names[column])
+            and plain(self.names[column]) not in ROW_NUMBERS
+        ]
+        self.times: Any = None
+        self.columns = written or counts or labels
+        if dated:
+
+            def rank(column: int) -> tuple[bool, ...]:
+                seconds, kind = dated[column]
+                is_date = not (seconds % DAY).any() and ":" not in cells[column][0].as_py()
+                return is_date, kind != "utc" and not says_utc(self.names[column]), says_end(self.names[column])
+
+            self.columns = [best := min(dated, key=rank)]
+            if not (dated[best].seconds % DAY).any() and len(np.unique(dated[best].seconds)) < len(cells[best]):
+                self._add_time_of_day(dated[best].seconds, [each for each in written if each not in dated], counts)
+        if self.times is None and self.columns:
+            self.times = pc.binary_join_element_wise(*(cells[column] for column in self.columns), " ")
+        self.is_utc = any(says_utc(self.names[column]) for column in self.columns)
+
+    def _add_time_of_day(self, days: NDArray[np.float64], clocks: list[int], counts: list[int]) -> None:
+        if clocks:
+            is_utc = says_utc(self.names[self.columns[0]])
+            self.columns.append(
+                min(clocks, key=lambda at: (says_utc(self.names[at]) != is_utc, says_end(self.names[at])))
+            )
+            return
+        numbers = {column: found for column in counts if (found := self._within_days(column, days)) is not None}
+        if not numbers:
+            return
+        first, *later = sorted(numbers, key=lambda at: (not re.search("(?i)hour|^h[er]$", self.names[at]), at))
+        self.columns.append(first)
+        values, most = numbers[first], int(numbers[first].max())
+        has_finer = (
+            later
+            and most <= 25
+            and len(np.unique(days + values)) < len(np.unique(days + values + numbers[later[0]] / 100))
+        )
+        if has_finer:
+            self.columns.append(later[0])
+            finer = numbers[later[0]]
+            is_minutes = finer.max() > 12 or "minute" in self.names[later[0]].lower()
+            parts = next((each for each in INTERVALS_AN_HOUR if finer.max() <= each), 60)
+            seconds = 3600 * values + (60 * finer if is_minutes else (finer - min(finer.min(), 1)) * 3600 // parts)
+        elif most > 25:
+            # A day on which the clocks go back has an hour's periods more, which are squeezed into its last.
+            periods = next((each for each in PERIODS_A_DAY if 24 * most <= 25 * each), most + 1)
+            values, step = values - min(values.min(), 1), DAY // periods
+            seconds = np.minimum(values, periods - 1) * step + np.maximum(values - periods + 1, 0) * (step // 16)
+            self.table.source.steps.append(f"{periods} periods a day")
+        else:
+            return
+        self.times = pa.array((days + seconds).astype("datetime64[s]")).cast(pa.string())
+
+    def _within_days(self, column: int, days: NDArray[np.float64]) -> NDArray[np.int64] | None:
+        """A column's whole numbers, if they change within a day."""
+        if not pc.all(pc.match_substring_regex(self.cells[column], r"^\d{1,4}$")).as_py():
+            return None
+        values = np.asarray(self.cells[column].cast(pa.int64()))
+        is_id = re.search(r"(?i:[\W_](id|no|number))$|[a-z](Id|ID)$", self.names[column]) and not words_of(
+            self.names[column]
+        ) & {"period", "interval", "hour", "slot"}
+        return values if len(np.unique(days + values)) > len(np.unique(days)) and not is_id else None
