@@ -1,6 +1,7 @@
 """Published and peer figures on public data sets."""
 
 import math
+import statistics
 from functools import partial
 
 import pytest
@@ -189,3 +190,19 @@ def test_forecasts_of_carbon_intensity(data, switch_cost, honest, learned, blend
     rows = oag.compare_mts(data / "mts/carbon.csv", switch_cost, trust=1, issued_every=24, **options)
     assert rows[0]["excess_ratio"] == pytest.approx(honest, abs=0.0005)
     assert (rows[1]["excess_ratio"] <= learned, rows[2]["excess_ratio"] <= blended) == (True, True)
+
+
+@compiled_only
+def test_the_learned_guide_on_twelve_settings_of_carbon_and_prices(data):
+    tables = {"carbon": (100, 500), "prices": (5, 50), "carbon-asia": (50, 400)}
+    tables |= {"moer-5min": (50, 400), "price-us": (20, 200), "price-ercot": (10, 100)}
+    options = {"policy": "work-function-dtb", "guide": "learned", "trust": "auto"}
+    rows = [oag.compare_mts(data / f"mts/{name}.csv", cost, **options)[0] for name in tables for cost in tables[name]]
+    assert statistics.geometric_mean(row["excess_ratio"] for row in rows) <= 1.43
+
+
+@pytest.mark.parametrize(("name", "good", "hostile"), [("everysender", 0.80, 0.648), ("gmission", 0.93, 0.814)])
+def test_auto_trust_keeps_the_gain_of_prices(data, name, good, hostile):
+    options = {"guide": {"history": data / f"matching/{name}-earlier.csv"}, "policy": "greedy-dtb", "trust": "auto"}
+    rows = oag.compare_match(data / f"matching/{name}.csv", weight_column="payoff", beta=[0, 1], runs=4, **options)
+    assert (rows[0]["ratio"] >= good, rows[1]["ratio"] >= hostile) == (True, True)

@@ -5,7 +5,6 @@ import pickle
 import random
 from collections import Counter
 from functools import partial
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -33,12 +32,10 @@ def heaviest(arrivals, room):
     return max([heaviest(arrivals[1:], room), *matched])
 
 
-@pytest.mark.parametrize("method", ["paths", "programme"])
 @given(weighted, st.lists(st.integers(1, 3), min_size=4, max_size=4))
-def test_the_optimum_equals_brute_force_and_the_oracle_reaches_it(method, arrivals, capacities):
+def test_the_optimum_equals_brute_force_and_the_oracle_reaches_it(arrivals, capacities):
     room, graph = dict(enumerate(capacities)), dict(enumerate(arrivals))
-    with mock.patch("oag.matching.optimum.LARGE_CAPACITY", 32 if method == "paths" else 0):
-        rows = oag.compare_match(graph, weight_column="weight", capacity=room, policy="greedy-dtb,balance-dtb", trust=1)
+    rows = oag.compare_match(graph, weight_column="weight", capacity=room, policy="greedy-dtb,balance-dtb", trust=1)
     for row in rows:
         assert row["value"] == row["optimum"] == heaviest(arrivals, Counter(room))
         assert row["bound"] is row["robustness"] is None

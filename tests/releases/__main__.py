@@ -33,7 +33,7 @@ def surface(project):
     return {entry for entry in json.loads((project / SURFACE).read_text()) if "(**" not in entry}
 
 
-def passes(version, release):
+def passes(version, release, is_latest):
     unpack(release["commit"], folder := BUILD / version)
     (folder / "private.txt").write_text("\n".join(pruned := prune(folder)))
     print(f"\n{version}: left out {len(pruned)} tests that use private names; see {folder / 'private.txt'}")
@@ -41,7 +41,8 @@ def passes(version, release):
         print(f"{version}: left out {test}: {reason}", flush=True)
     excluded = [f"--deselect=tests/{test}" for test in release["excluded"]]
     command = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "-rfE", *excluded, *sys.argv[1:]]
-    if lost := sorted(surface(folder) - surface(ROOT)):
+    # Each release's surface takes in the one before, with the defaults that it has added.
+    if lost := sorted(surface(folder) - surface(ROOT)) if is_latest else []:
         print(f"{version}: these have left {SURFACE}:", *lost, sep="\n  ", flush=True)
     return subprocess.run(command, cwd=folder).returncode == 0 and not lost
 
@@ -52,5 +53,7 @@ if __name__ == "__main__":
     # The tests look for the public data sets beside their project.
     (BUILD / "shared").symlink_to(ROOT.parent / "shared", target_is_directory=True)
     releases = tomllib.loads((HERE / "releases.toml").read_text(encoding="utf-8"))
-    failed = [version for version, release in releases.items() if not passes(version, release)]
+    failed = [
+        version for version, release in releases.items() if not passes(version, release, version == [*releases][-1])
+    ]
     sys.exit(f"Programs written for {' and '.join(failed)} are broken." if failed else 0)

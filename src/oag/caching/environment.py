@@ -17,7 +17,7 @@ from oag.kernel.protocol import Decider, IntGuide, Player
 from oag.kernel.streams import Stream
 from oag.wiring.environment import Environment
 from oag.wiring.registry import PolicySpec
-from oag.wiring.setting import Setting
+from oag.wiring.setting import GuideSpec, Setting
 
 # Auto trust's shadows hold an eighth of the cache's pages, within these limits, on a sample of the keys.
 FEWEST_SHADOWED = 128
@@ -85,7 +85,7 @@ class CacheEnvironment(Environment):
         # The learned guide gains nothing from the steps between, and their shadows would slow it down.
         return (0.0, 1.0) if setting.guide and setting.guide.learns else super().ladder(setting)
 
-    def shadow(self) -> Self:
+    def shadow(self, guide: GuideSpec | None) -> Self:
         small = copy.copy(self)
         small.capacity = max(1, round(self.capacity * self.sample))
         small.entries, small.fill_cost = round(self.entries * self.sample), self.fill_cost * self.sample

@@ -44,7 +44,7 @@ def comparing(description: Description) -> Callable[[F], F]:
     """The options of every command that compares one problem's policies."""
     policies = description.policies
     baselines = "".join(f"{name}, " for name, policy in policies.policies.items() if policy.baseline)
-    names = f"{', '.join(policies.bases)}, each also as NAME-dtb; {baselines}or module:Class."
+    names = f"{', '.join(policies.forms(policies.bases))}, each also as NAME-dtb; {baselines}or module:Class."
     return several(
         option("--policy", multiple=True, metavar="A,B", help=names),
         option("--guide", multiple=True, metavar="G,G", help=f"{', '.join(description.guides.forms())}."),

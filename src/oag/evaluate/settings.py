@@ -79,7 +79,7 @@ def _budgets(options: Options, problem: Problem, trust: float | Auto | None) -> 
 
 def _resolve(options: Options, problem: Problem, wanted: object) -> list[PolicySpec]:
     """A user's own algorithm brings its compiled form along, if there is any guidance to give it."""
-    if isinstance(wanted, str) and ":" not in wanted:
+    if isinstance(wanted, str) and (":" not in wanted or wanted in problem.description.policies):
         return [problem.description.policies.get(wanted)]
     if isinstance(wanted, str):
         name = wanted.removesuffix(SUFFIX)

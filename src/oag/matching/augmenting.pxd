@@ -1,7 +1,5 @@
 cimport cython
 
-from oag.kernel.indexed_set cimport IndexedSet
-
 
 cdef int FAR
 
@@ -20,23 +18,3 @@ cdef class HopcroftKarp:
     cdef void augment(self, int root, int last) noexcept
     cdef inline int free_neighbour(self, int arrival) noexcept
     cdef inline int next_owner(self, int arrival, int level) noexcept
-
-@cython.final
-cdef class ShortestPaths:
-    cdef const long long[::1] starts
-    cdef const int[::1] neighbours
-    cdef const double[::1] weights
-    cdef readonly long long[::1] edges
-    cdef readonly double[::1] prices
-    cdef int[::1] room, firsts, nexts, searched, via_arrival, settled
-    cdef long long[::1] via_edge
-    cdef double[::1] losses
-    cdef IndexedSet frontier
-    cdef double least
-    cdef int dropped, end
-
-    cpdef add(self, int start, int stop)
-    @cython.locals(count=Py_ssize_t, node=int)
-    cdef void fit_in(self, int root) noexcept
-    cdef inline void relax(self, int root, int arrival, double loss) noexcept
-    cdef int unseat(self, int arrival) noexcept

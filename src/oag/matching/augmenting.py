@@ -1,13 +1,9 @@
-"""Maximum matchings by augmenting paths.
+"""The largest matching, by augmenting paths.
 
-SciPy's `maximum_bipartite_matching` can take exponential time, and its `min_weight_full_bipartite_matching` takes
-minutes on a million edges. Neither can be interrupted. These two do a bounded part of their work in each call.
+SciPy's `maximum_bipartite_matching` can take exponential time, and cannot be interrupted.
 """
 
-from array import array
-
-from oag.kernel.arrays import Floats, Ints, floats, ints, longs
-from oag.kernel.indexed_set import IndexedSet
+from oag.kernel.arrays import Ints, ints, longs
 
 FAR = 2**31 - 1
 
@@ -87,90 +83,3 @@ class HopcroftKarp:
             if owner >= 0 and self.levels[owner] == level:
                 return owner
         return -1
-
-
-class ShortestPaths:
-    """The heaviest matching, by successive shortest paths: each arrival in turn is fitted in by Dijkstra's method.
-
-    The nodes' `prices` are the least optimal duals. At those, each arrival has the node that it would choose itself.
-    """
-
-    def __init__(self, starts: Ints, neighbours: Ints, weights: Floats, capacities: Ints) -> None:
-        self.starts = starts
-        self.neighbours = neighbours
-        self.weights = weights
-        self.room = array("i", capacities)
-        arrivals, nodes = len(starts) - 1, len(capacities)
-        # Each arrival's edge or -1, and each node's arrivals as a list: its `firsts`, then their `nexts`.
-        self.edges, self.firsts, self.nexts = longs(arrivals, -1), ints(nodes, -1), ints(arrivals)
-        self.prices, self.losses = floats(nodes), floats(nodes)
-        # A search notes, for each node that it reaches, the arrival and the edge by which it did.
-        self.searched, self.via_arrival, self.via_edge = ints(nodes, -1), ints(nodes), longs(nodes)
-        self.settled = ints(nodes)
-        self.least, self.dropped, self.end = 0.0, -1, -1
-        self.frontier = IndexedSet(True)
-        self.frontier.grow(nodes, nodes)
-
-    def add(self, start: int, stop: int) -> None:
-        for arrival in range(start, stop):
-            self.fit_in(arrival)
-
-    def fit_in(self, root: int) -> None:
-        """A path ends at a node with room, or with an arrival that is dropped. `least` is the best loss so far."""
-        self.least, self.dropped, self.end = 0.0, root, -1
-        count = 0
-        self.relax(root, root, 0.0)
-        while self.frontier.count > 0 and -self.frontier.priorities[0] < self.least:
-            node = self.frontier.items[0]
-            self.frontier.discard(node)
-            self.settled[count] = node
-            count += 1
-            holder = self.firsts[node]
-            while holder >= 0:
-                loss = self.losses[node] + self.weights[self.edges[holder]] - self.prices[node]
-                if loss < self.least:
-                    self.least, self.dropped, self.end = loss, holder, -1
-                self.relax(root, holder, loss)
-                holder = self.nexts[holder]
-        while self.frontier.count > 0:
-            self.frontier.discard(self.frontier.items[self.frontier.count - 1])
-        for index in range(count):
-            self.prices[self.settled[index]] += max(self.least - self.losses[self.settled[index]], 0.0)
-        node = self.end if self.end >= 0 else self.unseat(self.dropped)
-        while node >= 0:
-            arrival, left = self.via_arrival[node], self.unseat(self.via_arrival[node])
-            self.edges[arrival], self.nexts[arrival] = self.via_edge[node], self.firsts[node]
-            self.firsts[node] = arrival
-            self.room[node] -= 1
-            node = left
-
-    def relax(self, root: int, arrival: int, loss: float) -> None:
-        for edge in range(self.starts[arrival], self.starts[arrival + 1]):
-            node = self.neighbours[edge]
-            through = loss - self.weights[edge] + self.prices[node]
-            if through < self.least and (
-                self.searched[node] != root or (through < self.losses[node] and self.frontier.position[node] >= 0)
-            ):
-                self.searched[node], self.via_arrival[node], self.via_edge[node] = root, arrival, edge
-                self.losses[node] = through
-                if self.room[node] > 0:
-                    self.least, self.end = through, node
-                    self.searched[node] = -1
-                else:
-                    self.frontier.put(node, -through)
-
-    def unseat(self, arrival: int) -> int:
-        """Take an arrival from its node, and give that node or -1."""
-        if self.edges[arrival] < 0:
-            return -1
-        node = self.neighbours[self.edges[arrival]]
-        self.edges[arrival] = -1
-        self.room[node] += 1
-        if self.firsts[node] == arrival:
-            self.firsts[node] = self.nexts[arrival]
-        else:
-            before = self.firsts[node]
-            while self.nexts[before] != arrival:
-                before = self.nexts[before]
-            self.nexts[before] = self.nexts[arrival]
-        return node

@@ -4,6 +4,7 @@ from oag.kernel.protocol cimport IntAlgorithm, Player
 
 
 cdef int DECLINE
+cdef double OF_PRICE, OF_MEAN
 
 cdef class MatchingAlgorithm(IntAlgorithm):
     cdef public const long long[::1] starts
@@ -36,4 +37,5 @@ cdef class MatchingPlayer(Player):
     cdef public long long matches
 
 cdef class ShadowPlayer(MatchingPlayer):
-    cdef public double total_weight, edges
+    cdef public double total_weight, edges, arrivals, payers
+    cdef public const double[::1] prices

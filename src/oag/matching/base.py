@@ -8,6 +8,9 @@ from oag.kernel.streams import Stream
 from oag.matching import nodes
 
 DECLINE = nodes.DECLINE
+# What a shadow is charged for a place: this share of its price or, with none, of the mean weight.
+OF_PRICE = 0.8
+OF_MEAN = 0.75
 
 
 class MatchingAlgorithm(IntAlgorithm):
@@ -133,20 +136,31 @@ class ShadowPlayer(MatchingPlayer):
     """A shadow's payoff. Lost matches show only near the end, so it adds the share of neighbours still free.
 
     Weights are counted in units of their mean so far. A match is then charged for what its node might have earned
-    later, or guidance that waits for a better arrival would be dropped before it could pay.
+    later, or guidance that waits for a better arrival would be dropped before it could pay. A guide's `prices` say how
+    much that is. They are believed by the share of arrivals that would pay one, so prices that nobody pays fade out.
     """
 
-    def __init__(self, base: MatchingAlgorithm, decider: Decider) -> None:
+    def __init__(self, base: MatchingAlgorithm, decider: Decider, prices: Floats) -> None:
         MatchingPlayer.__init__(self, base, decider)
-        self.total_weight = self.edges = 0.0
+        self.prices = prices
+        self.total_weight = self.edges = self.arrivals = self.payers = 0.0
 
     def serve(self, request: int) -> float:
-        free = 0.0
+        free, would_pay = 0.0, False
         for edge in range(self.base.starts[request], self.base.starts[request + 1]):
-            free += 1 - self.base.taken[self.base.neighbours[edge]]
+            node = self.base.neighbours[edge]
+            free += 1 - self.base.taken[node]
             self.total_weight += abs(self.base.weight(edge))
             self.edges += 1.0
+            if len(self.prices) > 0 and 0.0 < self.prices[node] <= self.base.weight(edge):
+                would_pay = True
+        self.arrivals += 1.0
+        self.payers += would_pay
         payoff, share = MatchingPlayer.serve(self, request), free / max(self.base.degree(request), 1)
         if not self.base.is_weighted or self.total_weight == 0.0:
             return payoff + share
-        return payoff * self.edges / self.total_weight - 0.75 * (self.answer >= 0) + 0.5 * share
+        charge = 0.0 if self.answer < 0 else OF_MEAN
+        if self.answer >= 0 and len(self.prices) > 0:
+            price = self.prices[self.answer] * self.edges / self.total_weight
+            charge += self.payers / self.arrivals * (OF_PRICE * price - OF_MEAN)
+        return payoff * self.edges / self.total_weight - charge + 0.5 * share

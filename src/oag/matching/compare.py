@@ -1,5 +1,6 @@
 """The library call behind `oag match`."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
@@ -8,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oag.evaluate.comparison import Comparison
 from oag.evaluate.inputs import Inputs
@@ -24,6 +26,10 @@ from oag.model.loss import DEFAULT
 from oag.util.errors import InputError, brief, whole
 from oag.util.words import so_many
 
+MOST_SCALED_EDGES = 10**8
+# A history and a graph whose lengths differ by more than this factor get a warning.
+ALIKE = 1.4
+
 
 @checks_keywords
 def compare_match(
@@ -31,6 +37,7 @@ def compare_match(
     *,
     order: str = "given",
     capacity: object = None,
+    expected_arrivals: int | None = None,
     policy: Policies = None,
     guide: Guides = None,
     trust: Trusts = None,
@@ -72,6 +79,8 @@ def compare_match(
         Of the arrivals: "given", "random", or "iid" to draw as many with replacement.
     capacity
         How many arrivals a node takes: a number, a dict or a file.
+    expected_arrivals
+        Scales a history to a period of so many arrivals. By default, as many as it had.
     policy
         A name such as "ranking" or "greedy-dtb", "module:Class", or an `OnlineAlgorithm` class; or a list of them.
     guide
@@ -100,17 +109,23 @@ def compare_match(
     inputs = Inputs(source := options.source(graph))
     found = _read(source, inputs, weight)
     problem = MatchingProblem(found.with_capacities(_capacities(capacity, found, inputs)), order)
+    problem.expected_arrivals = _checked_arrivals(expected_arrivals)
     problem.weight_column = inputs.file.weight_column if inputs.file else weight
     problem.ends = list(inputs.file.columns) if inputs.file and inputs.file.columns else None
-    return Comparison(options, [problem], inputs).run()
+    comparison = Comparison(options, [problem], inputs)
+    if expected_arrivals is not None and all(guide.kind != "history" for guide in comparison.guides):
+        comparison.frame.notices.append("--expected-arrivals applies to no row: it scales a guide history:FILE.")
+    return comparison.run()
 
 
-def prices(graph: Any, *, weight_column: str | int | None = None, capacity: Any = None) -> dict[Any, float]:
+def prices(
+    graph: Any, *, weight_column: str | int | None = None, capacity: Any = None, expected_arrivals: int | None = None
+) -> dict[Any, float]:
     """What the `history` guide learns from an earlier graph, for `Matcher(prices=...)`: a price for each waiting node.
 
     Parameters
     ----------
-    graph, weight_column, capacity
+    graph, weight_column, capacity, expected_arrivals
         As for `oag.compare_match`.
 
     Returns
@@ -127,11 +142,29 @@ def prices(graph: Any, *, weight_column: str | int | None = None, capacity: Any 
         graph = replace(file, weight_column=weight_column)
     found = _read(graph, inputs := Inputs(graph), weight_column)
     found = found.with_capacities(_capacities(capacity, found, inputs))
-    return dict(zip(found.nodes.all, _prices(found).tolist(), strict=True))
+    return dict(zip(found.nodes.all, _prices(found, _checked_arrivals(expected_arrivals)).tolist(), strict=True))
 
 
-def _prices(graph: Graph) -> Any:
-    return graph.degrees().astype(np.float64) if graph.weights is None else graph.best.prices
+def _checked_arrivals(expected: int | None) -> int | None:
+    return None if expected is None else whole(expected, "expected_arrivals", 1)
+
+
+def _prices(graph: Graph, expected: int | None) -> NDArray[np.float64]:
+    """For a shorter period the nodes are given more room, so that all arrivals count. For a longer one they repeat."""
+    expected = expected or len(graph)
+    if graph.weights is None:
+        return graph.degrees().astype(np.float64) * (expected / len(graph))
+    # A repeated arrival bids against itself, which fresh ones would not do, and so drives the prices up.
+    discount = 1.0 if expected <= len(graph) else 0.8 + 0.2 * (len(graph) / expected) ** 2
+    if expected != len(graph):
+        if expected * len(graph.neighbours) > MOST_SCALED_EDGES * len(graph):
+            raise InputError(f"a history of {len(graph):,} arrivals is too short to be scaled to {expected:,}")
+        periods = math.ceil(len(graph) / expected)
+        room = np.ones(len(graph.nodes)) if graph.capacities is None else graph.capacities.astype(np.float64)
+        rows = np.arange(expected * periods) * len(graph) // (expected * periods)
+        graph = graph.reordered(rows).with_capacities(np.minimum(room * periods, MOST_CAPACITY))
+    assert graph.best.prices is not None
+    return graph.best.prices * discount
 
 
 def _read(source: Any, inputs: Inputs, weight: str | int | None) -> Graph:
@@ -184,9 +217,16 @@ def load_history(data: Any, inputs: Inputs, problem: MatchingProblem) -> Any:
         inputs.notices.append("The history shares no node with the graph, so it says nothing.")
     elif len(earlier) == len(graph) and np.array_equal(np.append(earlier.degrees(), 0)[places], graph.degrees()):
         inputs.notices.append("Warning: the history is the graph itself, so it shows what no real history gains.")
+    lengths = problem.expected_arrivals or len(earlier), len(graph)
+    if graph.weights is not None and max(lengths) > ALIKE * min(lengths):
+        cause = f"the history's prices are for a period of {lengths[0]:,} arrivals, but the graph has {lengths[1]:,}"
+        way_on = "--expected-arrivals scales them to the length that you expect"
+        inputs.notices.append(
+            f"Warning: {cause}, so they are too {'high' if lengths[0] > lengths[1] else 'low'}; {way_on}."
+        )
     if graph.weights is not None and graph.capacities is not None:
         capacities = np.full(len(earlier.nodes) + 1, np.median(graph.capacities), np.int64)
         capacities[places] = graph.capacities
         earlier = earlier.with_capacities(capacities[:-1])
     # A node that was not there had degree 0, and no price.
-    return np.append(_prices(earlier), 0.0)[places]
+    return np.append(_prices(earlier, problem.expected_arrivals), 0.0)[places]

@@ -26,7 +26,10 @@ def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
     column = None if facts.get("weight_column") is None else repr(facts["weight_column"])
     source = repr(earlier) if earlier else "history"
     source = f"oag.File({source}, columns={facts['columns']!r})" if earlier and facts.get("columns") else source
-    prices = call_text("oag.matching.prices", source, weight_column=column, capacity=capacity)
+    expected = None if facts.get("expected_arrivals") is None else str(facts["expected_arrivals"])
+    prices = call_text(
+        "oag.matching.prices", source, weight_column=column, capacity=capacity, expected_arrivals=expected
+    )
     call = call_text("oag.Matcher", "nodes", **shared, capacity=capacity, prices=prices if kind == "history" else None)
     arrival = "weight_of_each_neighbour" if facts.get("weighted") else "neighbours"
     return f"matcher = {call}  # then matcher.match({arrival}{'' if kind in ('', 'history') else ', guidance=node'})"

@@ -1,6 +1,7 @@
 """The parts of a matching that a replay and a live service build alike."""
 
 import copy
+from abc import abstractmethod
 from typing import Any, Self
 
 from oag.kernel.arrays import Floats, Ints
@@ -15,7 +16,7 @@ from oag.matching.nodes import NodeNames
 from oag.util.errors import InputError
 from oag.wiring.environment import Environment
 from oag.wiring.registry import PolicySpec
-from oag.wiring.setting import Setting
+from oag.wiring.setting import GuideSpec, Setting
 
 NO_BUDGET = (
     "with weights there can be no loss budget: a node that guidance gives away might have been worth any amount later"
@@ -27,7 +28,8 @@ class MatchingEnvironment(Environment):
 
     guides = GUIDES
     maximise = True
-    is_shadow = False
+    # Only where shadows play.
+    shadow_prices: Floats | None = None
 
     def __init__(self, starts: Ints, neighbours: Ints, nodes: NodeNames, weights: Floats, capacities: Ints) -> None:
         self.starts = starts
@@ -47,7 +49,15 @@ class MatchingEnvironment(Environment):
         return base
 
     def player(self, base: MatchingAlgorithm, decider: Decider, guide: IntGuide | None) -> MatchingPlayer:
-        return (ShadowPlayer if self.is_shadow else MatchingPlayer)(base, decider)
+        return (
+            MatchingPlayer(base, decider)
+            if self.shadow_prices is None
+            else ShadowPlayer(base, decider, self.shadow_prices)
+        )
+
+    @abstractmethod
+    def prices_of(self, spec: GuideSpec | None) -> Floats:
+        """Each node's price, or none if that guide has no prices."""
 
     def budget(self, base: MatchingAlgorithm, reference: MatchingAlgorithm, setting: Setting) -> MatchingBudget:
         if len(self.weights):
@@ -59,9 +69,9 @@ class MatchingEnvironment(Environment):
     def shown(self, base: MatchingAlgorithm, request: int) -> Any:
         return shown_arrival(base, self.names, request)
 
-    def shadow(self) -> Self:
+    def shadow(self, guide: GuideSpec | None) -> Self:
         environment = copy.copy(self)
-        environment.is_shadow = True
+        environment.shadow_prices = self.prices_of(guide)
         return environment
 
     def trust_scales(self) -> TrustScales:

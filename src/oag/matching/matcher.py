@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from numbers import Number, Real
 from typing import Any, cast
 
-from oag.kernel.arrays import floats, ints, longs
+from oag.kernel.arrays import Floats, floats, ints, longs
 from oag.kernel.guides import Preferring
 from oag.kernel.protocol import IntGuide
 from oag.kernel.streams import Stream
@@ -52,22 +52,25 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
             own = capacity.get(name, 1) if isinstance(capacity, Mapping) else capacity
             self.capacities[node] = whole(own, "capacity", 1, MOST_CAPACITY)
         self.occupancy = Occupancy()
+        self.removed: set[int] = set()
+        self.set_prices(prices)
+
+    def set_prices(self, prices: Mapping[Any, float] | None) -> None:
         self.price_list = None if prices is None else _checked_prices(prices)
-        if self.price_list and len(names) > 1 and self.price_list.keys().isdisjoint(map(str, names.all)):
+        if self.price_list and len(self.names) > 1 and self.price_list.keys().isdisjoint(map(str, self.names.all)):
             example = brief(next(iter(self.price_list)))
-            warnings.warn(f"the prices name none of the nodes, but others such as {example}", stacklevel=3)
-        self.prices = array("d", map(self.price_of, names.all))
+            warnings.warn(f"the prices name none of the nodes, but others such as {example}", stacklevel=4)
+        self.prices = array("d", map(self.price_of, self.names.all))
 
     def price_of(self, name: Hashable) -> float:
         """Names that were read from a file are text, so 7 and "7" are one node here."""
         return 0.0 if self.price_list is None else self.price_list.get(str(name), 0.0)
 
-    def prices_of(self, spec: GuideSpec) -> Any:
-        return self.prices
+    def prices_of(self, spec: GuideSpec | None) -> Floats:
+        return floats() if self.price_list is None else self.prices
 
     def guide(self, context: GuideContext) -> IntGuide:
-        given = super().guide(context)
-        return given if self.price_list is None else Preferring(given, LowestScore(context))
+        return Preferring(super().guide(context), LowestScore(context))
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> MatchingAlgorithm:
         base = super().algorithm(policy, random)
@@ -99,7 +102,9 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
             raise InputError(f"neighbours must be a collection of nodes, not {brief(neighbours)}")
         given = dict(cast(Mapping[Hashable, object], neighbours).items()) if self.is_keyed_by_node(neighbours) else None
-        numbers = sorted({self.number(name, "neighbour") for name in (neighbours if given is None else given)})
+        numbers = sorted(
+            {self.number(name, "neighbour") for name in (neighbours if given is None else given)} - self.removed
+        )
         if not given or not any(isinstance(weight, Number) for weight in given.values()):
             return numbers, None
         for name, weight in given.items():
@@ -232,10 +237,13 @@ class Matcher(Service):
 
     def _refit(self) -> None:
         assembly: Any = self._assembly
+        prices = self._environment.prices_of(None)
         for part in assembly.parts:
             part.base.fit(self._environment)
-            if isinstance(part.source, Preferring):
-                cast(LowestScore, part.source.other).prices = self._environment.prices
+            if part.source is not None:
+                part.source.other.prices = prices
+            if part in assembly.shadows:
+                part.real.prices = prices
         if assembly.budget is not None:
             assembly.budget.grow(len(self._environment.capacities))
 
@@ -244,7 +252,7 @@ class Matcher(Service):
             raise InputError(f"{self._setting.policy.name} was told its nodes when it was made, so they cannot change")
 
     def add(self, node: Hashable, capacity: int | None = None) -> None:
-        """Add a waiting node.
+        """Add a waiting node, or bring back one that was removed, with the arrivals and the capacity that it had.
 
         Parameters
         ----------
@@ -253,18 +261,55 @@ class Matcher(Service):
         capacity
             By default, the one that the constructor gave to all.
         """
-        self._check_built_in()
         NodeNames.checked([node], "node")
         own = self._environment.usual_capacity if capacity is None else whole(capacity, "capacity", 1, MOST_CAPACITY)
 
         def add() -> None:
-            if self._environment.names.find(node) >= 0:
+            number = self._environment.names.find(node)
+            if number in self._environment.removed:
+                if capacity not in (None, had := self._environment.capacities[number]):
+                    raise InputError(f"{brief(node)} had a capacity of {had}, which cannot change")
+                self._environment.removed.remove(number)
+                return
+            self._check_built_in()
+            if number >= 0:
                 raise InputError(f"{brief(node)} is one of the nodes already; to free it, call release")
             with self._changing():
                 self._environment.add(node, own)
                 self._refit()
 
         self._locked(add)
+
+    def remove(self, node: Hashable) -> None:
+        """Give a node no more arrivals, even if they name it as a neighbour. Those that it has can still be released.
+
+        Parameters
+        ----------
+        node
+            One of the nodes.
+        """
+        self._locked(lambda: self._environment.removed.add(self._environment.number(node, "node")))
+
+    @property
+    def prices(self) -> dict[Any, float] | None:
+        """Each node's price, or None. Set it to new ones from `oag.matching.prices`; all else goes on as it was."""
+
+        def current() -> dict[Any, float] | None:
+            own = self._environment
+            return None if own.price_list is None else dict(zip(own.names.all, own.prices, strict=False))
+
+        return self._locked(current)
+
+    @prices.setter
+    def prices(self, prices: Mapping[Any, float] | None) -> None:
+        checked = None if prices is None else _checked_prices(prices)
+
+        def change() -> None:
+            with self._changing():
+                self._environment.set_prices(checked)
+                self._refit()
+
+        self._locked(change)
 
     def release(self, node: Hashable) -> None:
         """A node's oldest arrival is done with it, so it can take another. A loss budget is then no longer proved.
@@ -297,21 +342,27 @@ class Matcher(Service):
         """The nodes that can take another arrival."""
         own = self._environment
         return self._locked(
-            lambda: [name for node, name in enumerate(own.names.all) if own.filled[node] < own.capacities[node]]
+            lambda: [
+                name
+                for node, name in enumerate(own.names.all)
+                if own.filled[node] < own.capacities[node] and node not in own.removed
+            ]
         )
 
     def _arguments(self) -> dict[str, Any]:
         own = self._environment
         state = {"capacities": list(own.capacities), "filled": list(own.filled), "is_weighted": len(own.weights) > 0}
         given = {"nodes": own.names.all, "capacity": own.usual_capacity, "prices": own.price_list}
-        return given | state | {"chooses_policy": own.chooses_policy}
+        return given | state | {"chooses_policy": own.chooses_policy, "removed": sorted(own.removed)}
 
     def _resume(self, arguments: dict[str, Any]) -> None:
         capacities, filled, is_weighted, chooses = map(
             arguments.pop, ("capacities", "filled", "is_weighted", "chooses_policy")
         )
+        removed = arguments.pop("removed", ())
         Matcher.__init__(self, **arguments)
         own = self._environment
+        own.removed = set(removed)
         own.capacities, own.filled, own.neighbours = array("i", capacities), array("i", filled), ints(len(filled))
         own.weights, own.chooses_policy = floats(len(filled) * is_weighted), chooses
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from oag.kernel.arrays import floats, ints, view
+from oag.kernel.arrays import Floats, floats, ints, view
 from oag.kernel.streams import derive
 from oag.matching.base import MatchingAlgorithm, MatchingPlayer
 from oag.matching.description import DESCRIPTION
@@ -37,8 +37,8 @@ class MatchingInstance(MatchingEnvironment, Instance):
     def own_part(self, data: Any) -> Any:
         return view(data[self.rows])
 
-    def prices_of(self, spec: GuideSpec) -> Any:
-        return view(spec.data)
+    def prices_of(self, spec: GuideSpec | None) -> Floats:
+        return view(spec.data) if spec is not None and spec.kind == "history" else floats()
 
     def optimum(self, base: MatchingAlgorithm | None, start: int, stop: int) -> float:
         if stop - start == len(self):
@@ -63,6 +63,7 @@ class MatchingProblem(Problem):
         # The columns that the user named, which an earlier graph is read by too.
         self.weight_column: str | int | None = None
         self.ends: list[str | int] | None = None
+        self.expected_arrivals: int | None = None
         self.is_plain = graph.weights is None and graph.capacities is None
         self.unit = "matches" if graph.weights is None else "payoff"
         self.baseline = "ranking" if self.is_plain else "balance" if graph.weights is None else "greedy"
@@ -102,6 +103,7 @@ class MatchingProblem(Problem):
         places = len(graph.nodes) if graph.capacities is None else int(graph.capacities.sum(dtype=np.int64))
         sizes = {"requests": len(self), "nodes": len(graph.nodes), "edges": len(graph.neighbours), "places": places}
         named = {"columns": self.ends, "weight_column": self.weight_column}
+        named |= {"expected_arrivals": self.expected_arrivals}
         return sizes | named | {"weighted": graph.weights is not None, "order": self.order}
 
     def number_answers(self, names: list[Any]) -> Any:

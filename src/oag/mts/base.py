@@ -35,6 +35,10 @@ class MtsAlgorithm(IntAlgorithm):
     def commit(self, request: int, answer: int) -> None:
         self.state = answer
 
+    def place(self, state: int) -> None:
+        """Be in a state that was not the last answer."""
+        self.state = state
+
     def distance(self, source: int, target: int) -> float:
         return self.metric.between(source, target)
 

@@ -55,8 +55,8 @@ DESCRIPTION = Description(
     floor=("row_minima", "Any schedule pays the row minima, {}; the excess is the cost above that."),
     guide_words={
         "forecast": "your forecast",
-        "learned": "the built-in forecast from past costs",
-        "blended": "the built-in forecast, blended with yours",
+        "learned": "the built-in learned predictor",
+        "blended": "the built-in predictor, blended with your forecast",
     },
     deployment=_deployment,
     attack="oag.mts.audit:attack",

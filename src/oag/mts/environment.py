@@ -44,7 +44,8 @@ class MtsEnvironment(Environment):
     def algorithm(self, policy: PolicySpec, random: Stream) -> MtsAlgorithm:
         if policy.is_plain_python:
             return UserMts(policy.build, self.seen, self.names, self.metric, self.start, random)
-        base: MtsAlgorithm = policy.build(self.seen, self.metric, self.start, random)
+        parameters = () if policy.parameter is None else (policy.parameter,)
+        base: MtsAlgorithm = policy.build(self.seen, self.metric, self.start, random, *parameters)
         return base
 
     def player(self, base: MtsAlgorithm, decider: Decider, guide: IntGuide | None) -> MtsPlayer:

@@ -105,7 +105,7 @@ class Placer(Service):
     seed
         Fixes every coin. By default they are random.
     policy
-        "work-function", "saturation", "greedy", or an `OnlineAlgorithm` class of your own.
+        "work-function", "saturation", "greedy", "stay", "threshold:K", or an `OnlineAlgorithm` class of your own.
     start
         The first state, by default the first of `states`.
     subtract_min
@@ -184,8 +184,21 @@ class Placer(Service):
 
     @property
     def state(self) -> Any:
-        """The present state."""
+        """The present state. Set it if a move has failed: each time, the loss budget's limit grows by one move."""
         return self._environment.names.name(self._environment.start)
+
+    @state.setter
+    def state(self, state: Hashable) -> None:
+        if (number := self._environment.names.find(state)) < 0:
+            raise unknown("state", state, map(brief, self._environment.names.all[:20]))
+
+        def move() -> None:
+            if number != self._environment.start:
+                with self._changing():
+                    self._environment.start = number
+                    self._assembly.base.place(number)  # type: ignore[attr-defined]
+
+        self._locked(move)
 
     def _arguments(self) -> dict[str, Any]:
         environment, metric, size = self._environment, self._environment.metric, len(self._environment.names)

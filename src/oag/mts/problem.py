@@ -78,7 +78,8 @@ class MtsProblem(Problem):
 
     def usual(self) -> Sequence[Usual]:
         return [
-            *map(Usual, ("work-function", "saturation", "greedy")),
+            *map(Usual, ("work-function", "saturation", "greedy", "stay")),
+            *(Usual(f"threshold:{k}") for k in (0.5, 0.25, 0.125, 0.0625)),
             Usual("work-function-dtb", USUAL_TRUSTS),
             Usual("saturation-dtb", [0.9]),
             Usual("work-function-dtb", [Auto()], ["learned"]),

@@ -36,8 +36,8 @@ class Summary:
         self.rows = [row for row in (*rows_of(results), *results.references, *results.study) if same_size(row, like)]
         self.plain = [row for row in self.rows if row.get("guide") is None]
         self.baseline = self.find(policy=results.baseline) or next(iter(self.plain), None)
-        self.best_plain = self.best(self.plain)
         self.contest = Contest(results, self.rows, self.baseline)
+        self.best_plain = self.best([row for row in self.plain if any(row is each for each in self.contest.plain)])
         self.plain_choice = self.contest.plain_choice()
         self.guided = self._guided(like)
         self.where = f" at size {size_name(like)}" if self.description.size_curve else ""
@@ -113,6 +113,8 @@ class Summary:
             points.append(
                 ("Tie", f"It ties with {names}, whose lead does not hold across the input, and is the simplest.")
             )
+        if self.contest.is_tuned(row):
+            points.append(("Tuning", "That K did best on the first quarter of the input, and was tested on the rest."))
         if row.get("guide") is not None:
             points.append(("Worst case", self.worst_case(row)))
             points += [("Safer", text) for text in self.safer(row)]
@@ -155,7 +157,7 @@ class Summary:
                 f" With a guide that names the worst answers it had {self.score(hostile)}{self.against(hostile, base)}"
             )
         else:
-            is_corruptible = row.get("trust") is not None or row["policy"] in self.description.policies.policies
+            is_corruptible = row.get("trust") is not None or row["policy"] in self.description.policies
             measured = (
                 ""
                 if row.get("slack") is not None or not is_corruptible
@@ -204,7 +206,7 @@ class Summary:
         is_usual = max_loss == (
             USUAL_MAX_LOSS if self.description.budgets_by_default and isinstance(trust, str) else None
         )
-        known = row["policy"] in self.description.policies.policies
+        known = row["policy"] in self.description.policies
         own = base_name(row).rpartition(":")[2]
         shared = {
             "policy": f'"{base_name(row)}"' if known else own if own.isidentifier() else "YourPolicy",

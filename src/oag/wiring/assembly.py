@@ -84,7 +84,7 @@ class Assembly:
 
     def _probe(self, environment: Environment, setting: Setting, auto: Auto) -> AutoTrust:
         assert self.dtb is not None
-        small, levels = environment.shadow(), auto.levels(environment.ladder(setting))
+        small, levels = environment.shadow(setting.guide), auto.levels(environment.ladder(setting))
         for level in levels:
             fixed = setting._replace(trust=level, max_loss=None) if level else Setting(setting.policy)
             # The same seed gives shadows the same coins, so that they differ by trust and less by luck.

@@ -67,7 +67,7 @@ class Environment(ABC):
         """The player of a policy that follows one of its `experts`, which are players too."""
         raise NotImplementedError
 
-    def shadow(self) -> "Environment":
+    def shadow(self, guide: GuideSpec | None) -> "Environment":
         """Where auto trust's shadows play, which may be scaled down."""
         return self
 

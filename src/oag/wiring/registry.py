@@ -1,11 +1,12 @@
 """A problem's policies and guides by name. Each is imported when it is first used."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
 from oag.model.algorithm import OnlineAlgorithm, observes
-from oag.util.errors import InputError, unknown
+from oag.util.errors import InputError, brief, unknown
 from oag.util.lazy import locate
 
 SUFFIX = "-dtb"
@@ -38,6 +39,8 @@ class PolicySpec(NamedTuple):
     # The policies that a combiner simulates, and whether it follows them by multiplicative weights or the best so far.
     experts: tuple[Any, ...] = ()
     weighs_experts: bool = False
+    # The K in a name such as threshold:K. The registry lists one, and any other may stand in its place.
+    parameter: float | None = None
 
     @property
     def build(self) -> Any:
@@ -51,6 +54,11 @@ class PolicySpec(NamedTuple):
     @property
     def base_name(self) -> str:
         return self.name.removesuffix(SUFFIX)
+
+    @property
+    def form(self) -> str:
+        """How it is written as an option."""
+        return self.name if self.parameter is None else f"{self.name.partition(':')[0]}:K"
 
     @property
     def is_plain_python(self) -> bool:
@@ -79,20 +87,39 @@ class PolicyRegistry:
             self.policies[name] = policy._replace(experts=tuple(self.policies[expert] for expert in policy.experts))
         self.bases = [policy.name for policy in policies if not policy.baseline]
         self.policies |= {name + SUFFIX: self.policies[name].compiled() for name in self.bases}
+        self.families = {name.partition(":")[0]: each for name, each in self.policies.items() if each.parameter}
+
+    def __contains__(self, name: object) -> bool:
+        word, _, rest = str(name).removesuffix(SUFFIX).partition(":")
+        # threshold:Mine is a class in a user's module.
+        is_member = word in self.families and (rest == "K" or not rest.isidentifier())
+        return isinstance(name, str) and (name in self.policies or is_member)
+
+    def forms(self, names: Iterable[str]) -> list[str]:
+        return list(dict.fromkeys(self.policies[name].form for name in names))
 
     def get(self, name: object) -> PolicySpec:
-        if not isinstance(name, str) or name not in self.policies:
-            raise unknown("policy", name, self.policies)
-        return self.policies[name]
+        if not isinstance(name, str) or name not in self:
+            raise unknown("policy", name, self.forms(self.policies))
+        if name in self.policies:
+            return self.policies[name]
+        word, _, number = name.removesuffix(SUFFIX).partition(":")
+        try:
+            parameter = float(number)
+        except ValueError:
+            parameter = math.nan
+        if not 0 <= parameter < math.inf:
+            raise InputError(f"in {word}:K, K must be a number of at least 0, as in {word}:0.25, not {brief(number)}")
+        return self.families[word]._replace(name=name, guided=name.endswith(SUFFIX), parameter=parameter)
 
     def base(self, name: object) -> PolicySpec:
         """The base algorithm of `name`, which may be given with or without `-dtb`."""
-        if not isinstance(name, str) or name not in self.policies:
-            raise unknown("policy", name, self.bases)
-        policy = self.policies[name]
+        if name not in self:
+            raise unknown("policy", name, self.forms(self.bases))
+        policy = self.get(name)
         if policy.baseline:
             raise InputError(f"{name} is a baseline for comparisons; choose from {', '.join(self.bases)}")
-        return self.policies[policy.base_name]
+        return self.get(policy.base_name)
 
 
 class GuideKind(NamedTuple):

@@ -17,7 +17,7 @@ from oag.wiring.assembly import Assembly
 from oag.wiring.registry import PolicySpec
 from oag.wiring.setting import GuideSpec, Setting
 
-FORMAT = 1
+FORMAT = 2
 T = TypeVar("T")
 
 
@@ -144,7 +144,7 @@ class Service(ABC):
         return self._locked(save)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.get("format") != FORMAT:
+        if state.get("format") not in range(1, FORMAT + 1):
             raise InputError(f"this was pickled in format {state.get('format')}, which needs a later oag")
         self._resume(dict(state["arguments"]))
         vars(self).update(state["attributes"])

@@ -12,7 +12,7 @@ from typing import Any
 
 from oag.util.version import VERSION
 
-LAYOUT = f"{VERSION} 8"
+LAYOUT = f"{VERSION} 9"
 
 
 def _fields(cls: type) -> set[str]:

@@ -20,7 +20,7 @@ from oag.kernel.protocol import Decider, IntGuide
 from oag.kernel.streams import Stream
 from oag.wiring.environment import GuideContext
 from oag.wiring.registry import PolicySpec
-from oag.wiring.setting import Setting
+from oag.wiring.setting import GuideSpec, Setting
 
 
 class LiveCacheEnvironment(CacheEnvironment):
@@ -70,8 +70,8 @@ class LiveCacheEnvironment(CacheEnvironment):
             base.user.prediction = partial(_known, self.prediction)
         return super().player(base, decider, guide)
 
-    def shadow(self) -> Self:
-        small = super().shadow()
+    def shadow(self, guide: GuideSpec | None) -> Self:
+        small = super().shadow(guide)
         small.inherited = small.inherited_guide = None
         return small
 

@@ -17,6 +17,9 @@ class LowestScore(Choosing):
         self.matching: MatchingAlgorithm = context.base
         self.prices: Floats = context.environment.prices_of(context.spec)
 
+    def advise(self, request: int) -> int:
+        return self.best(request) if len(self.prices) > 0 else -1
+
     def score(self, request: int, answer: int) -> float:
         if not self.matching.is_weighted:
             return self.prices[answer]

@@ -1,4 +1,4 @@
 from oag.mts.base cimport MtsAlgorithm
 
 cdef class UserMts(MtsAlgorithm):
-    cdef public object table, names, request
+    cdef public object factory, table, names, request

@@ -20,8 +20,16 @@ class UserMts(MtsAlgorithm):
         MtsAlgorithm.__init__(self, costs, metric, start, random)
         self.table = costs
         self.names = names
-        self.user = UserAlgorithm(factory, random, list(names.all), _moves(metric, names), names.name(start))
+        self.factory = factory
+        self.place(start)
         self.request: dict[Any, float] = {}
+
+    def place(self, state: int) -> None:
+        """A user's algorithm hears of no move but its answers, so it begins afresh."""
+        names, self.state = self.names, state
+        self.user = UserAlgorithm(
+            self.factory, self.random, list(names.all), _moves(self.metric, names), names.name(state)
+        )
 
     def prepare(self, request: int) -> bool:
         self.request = named_costs(self.table, self.names, request)

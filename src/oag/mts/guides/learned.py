@@ -1,12 +1,16 @@
-"""The `learned` guide for task systems: it plans over a forecast that it makes from the past."""
+"""The `learned` guide for task systems: it predicts each state's cost to go from the past."""
 
 from oag.kernel.arrays import Floats, floats
+from oag.mts.guides import cost_to_go
+from oag.mts.guides.cost_to_go import CostToGo
 from oag.mts.guides.forecast import Forecast
+from oag.mts.guides.rules import Rules
 from oag.mts.guides.seasons import Seasons
 from oag.mts.optimum import Work
 from oag.wiring.environment import GuideContext
 
-LONGEST_PLAN = 168
+LONGEST_PLAN = cost_to_go.LONGEST_PLAN
+SHORTEST_DELAY = 24
 FORBIDDEN = float("inf")
 # With no forecast of the user's it gives no guidance for this many rows. Its first guesses are poor, and a loss budget
 # that they have spent takes hundreds of rows to earn back.
@@ -14,34 +18,53 @@ SILENT_ROWS = 30
 
 
 class LearnedForecast(Forecast):
-    """Where the user has a forecast too, the two are averaged, each corrected by its present error."""
+    """It follows the cheapest of its `rules`. The prediction starts from a plan over a seasonal forecast.
+
+    Where the user has a forecast too, the two are averaged, each corrected by its present error.
+    """
 
     def __init__(self, context: GuideContext) -> None:
         Forecast.__init__(self, context)
         self.paid: Floats = context.environment.paid
         self.seasons = Seasons(self.system.states)
+        self.model = CostToGo(self.system.metric)
+        self.rules = Rules(self.system.metric, self.system.state)
         self.has_seen = False
-        self.row = floats(self.system.states)
+        # The present row above its minimum, and a row of the forecast.
+        self.excess, self.row = floats(self.system.states), floats(self.system.states)
         self.work = Work(self.row, self.system.metric, True)
         self.fadings = floats(LONGEST_PLAN + 1)
 
-    def see(self, request: int) -> None:
+    def look(self, request: int) -> None:
         if not self.has_seen:
             self.has_seen = True
-            self.seasons.add(self.paid, request * self.system.states)
+            first, least = request * self.system.states, FORBIDDEN
+            for state in range(self.system.states):
+                least = min(least, self.paid[first + state])
+            for state in range(self.system.states):
+                self.excess[state] = self.paid[first + state] - least
+            self.seasons.add(self.paid, first)
+            steps = min(max(self.forecast.horizon, 2 * self.seasons.period), LONGEST_PLAN)
+            self.plan(request, steps if self.forecast.horizon else 0)
+            self.model.add(self.excess, self.work, max(steps, SHORTEST_DELAY))
 
     def served(self, request: int) -> None:
-        self.see(request)
+        self.look(request)
+        self.rules.play(self.excess, self.model.predicted, self.work)
         self.has_seen = False
 
     def advise(self, request: int) -> int:
-        self.see(request)
+        self.look(request)
         return -1 if self.seasons.count <= SILENT_ROWS and self.forecast.is_silent else self.best(request)
 
-    def look(self, request: int) -> None:
-        self.see(request)
+    def score(self, request: int, answer: int) -> float:
+        move = self.system.distance(self.system.state, answer)
+        return self.rules.score(
+            self.rules.leader, move, self.excess[answer], self.model.predicted[answer], self.work.excess(answer)
+        )
+
+    def plan(self, request: int, steps: int) -> None:
         now, reach = self.seasons.count - 1, self.forecast.reach(request)
-        steps = min(max(self.forecast.horizon, 2 * self.seasons.period), LONGEST_PLAN) if self.forecast.horizon else 0
         self.fadings[0] = 1.0
         for step in range(steps):
             self.fadings[step + 1] = self.fadings[step] * self.seasons.fading

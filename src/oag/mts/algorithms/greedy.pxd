@@ -1,4 +1,0 @@
-from oag.mts.base cimport MtsAlgorithm
-
-cdef class GreedyPlacement(MtsAlgorithm):
-    pass
