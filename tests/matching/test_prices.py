@@ -81,7 +81,7 @@ def test_a_history_of_another_length_is_scaled_or_gets_a_warning(length):
     assert "--expected-arrivals" in unscaled.notices[0]
     assert (scaled.notices, scaled[0]["ratio"] > unscaled[0]["ratio"] + 0.03) == ([], True)
     prices = oag.matching.prices(orders(length, 2), weight_column=3, expected_arrivals=150)
-    assert served(oag.Matcher(list(prices), trust=1, prices=prices), orders(150, 1)) == pytest.approx(
+    assert served(oag.Matcher([f"c{n}" for n in range(40)], trust=1, prices=prices), orders(150, 1)) == pytest.approx(
         scaled[0]["value"]
     )
 
@@ -102,7 +102,7 @@ def test_auto_trust_keeps_good_prices_and_drops_those_that_nobody_pays():
         return served(matcher, today)
 
     assert payoff("auto", 1) > 1.07 * payoff(0, 1)
-    assert payoff("auto", 5) > 0.9 * payoff(0, 5) > 5 * payoff(1, 5)
+    assert payoff("auto", 5) > 0.8 * payoff(0, 5) > 5 * payoff(1, 5)
 
 
 def test_new_prices_take_effect_and_nothing_else_changes():

@@ -23,7 +23,8 @@ RETENTION = 0.9997
 class Rules:
     def __init__(self, metric: Metric, start: int) -> None:
         self.metric = metric
-        self.ks, self.of_prediction, self.of_plan = [array("d", column) for column in zip(*RULES, strict=True)]
+        columns: list[Floats] = [array("d", column) for column in zip(*RULES, strict=True)]
+        self.ks, self.of_prediction, self.of_plan = columns
         self.places, self.totals = ints(len(RULES), start), floats(len(RULES))
         self.leader = 0
 
