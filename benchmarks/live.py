@@ -8,15 +8,21 @@ import cachetools.func
 import theine
 
 import oag
-from benchmarks.common import generated, header, oltp, race, row
+from benchmarks.common import generated, header, race, row
+from oag.caching.formats.reader import read_trace
 
 SIZE = 1000
 
 
 def run(data, scratch):
-    trace = oltp(data)
-    keys = (trace or generated(1_000_000)).pages.tolist()
-    misses = {}
+    paths = [data / "caching" / name for name in ("OLTP.lis.zst", "web12.txt.xz")]
+    traces = {path.name.split(".")[0]: read_trace(oag.File(path))[0] for path in paths if path.exists()}
+    for name, trace in (traces or {"Zipf, 1 M": generated(1_000_000)}).items():
+        measure(name, trace.pages.tolist())
+
+
+def measure(title, keys):
+    misses, rounds = {}, 5 if len(keys) > 500_000 else 15
 
     def mapping(name, make):
         def play():
@@ -55,17 +61,17 @@ def run(data, scratch):
         "GuidedCache()": lambda: oag.GuidedCache(SIZE, seed=1),
     }
     plays = {name: mapping(name, make) for name, make in makers.items()} | {"theine": play_theine}
-    report("OLTP" if trace else "Zipf, 1 M", race(5, **plays), misses, len(keys))
+    report(title, race(rounds, **plays), misses, len(keys))
     decorators = {
         "functools.lru_cache": functools.lru_cache,
         "cachetools.func.lru_cache": cachetools.func.lru_cache,
         "oag.cached(trust=0)": partial(oag.cached, trust=0),
         "oag.cached": oag.cached,
     }
-    for title, calls in (("OLTP" if trace else "Zipf, 1 M", keys), ("every call hits", [key % 500 for key in keys])):
+    for calling, calls in ((title, keys), (f"{title} modulo 500, so that all hit", [key % 500 for key in keys])):
         report(
-            title,
-            race(5, **{name: decorated(name, each, calls) for name, each in decorators.items()}),
+            calling,
+            race(rounds, **{name: decorated(name, each, calls) for name, each in decorators.items()}),
             misses,
             len(keys),
         )

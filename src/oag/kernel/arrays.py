@@ -17,6 +17,7 @@ View = TypeVar("View", bound="Ints | Floats")
 # been touched costs no memory, and a cache of millions then never stops to copy its arrays.
 LARGE = 1 << 17
 ROOM = 32
+HUGE_PAGE = 1 << 21
 
 
 def flags(length: int = 0) -> Ints:
@@ -58,7 +59,7 @@ def grown(old: View, length: int, fill: float = 0) -> View:
     size = length * source.itemsize
     space: Any = source.obj
     if not isinstance(space, mmap.mmap) or len(space) < size:
-        space = _reserve(size) if size > LARGE and len(source) else None
+        space = _reserve(size) if size > LARGE and len(source) else _huge_pages(size) if size > 2 * LARGE else None
         if space is None:
             whole: Any = array(code, [fill]) * length
             memoryview(whole)[: len(source)] = source
@@ -77,6 +78,18 @@ def _reserve(size: int) -> mmap.mmap | None:
         return mmap.mmap(-1, size + min(ROOM * size, 1 << 31), flags=mmap.MAP_PRIVATE)
     except OSError:
         return None
+
+
+def _huge_pages(size: int) -> mmap.mmap | None:
+    """A replay makes its arrays whole and reads them at random, which is quicker with few addresses to translate."""
+    if sys.platform != "linux":
+        return None
+    try:
+        space = mmap.mmap(-1, size + -size % HUGE_PAGE, flags=mmap.MAP_PRIVATE)
+        space.madvise(mmap.MADV_HUGEPAGE)
+    except OSError:
+        return None
+    return space
 
 
 def view(values: Any) -> Any:

@@ -12,7 +12,7 @@ cdef class HashIndex:
     cdef public int[::1] chain, heads
     cdef public Py_ssize_t spread, buckets, mask
 
-    @cython.locals(bucket=Py_ssize_t)
+    @cython.locals(bucket=Py_ssize_t, mixed=uint64_t)
     cdef inline Py_ssize_t bucket(self, long long code) noexcept
     cdef int first(self, long long code) noexcept
     cdef int find(self, long long code) noexcept

@@ -22,7 +22,9 @@ class HashIndex:
         self.mask = 0
 
     def bucket(self, code: int) -> int:
-        bucket = ((((code & MASK) * GOLDEN) & MASK) >> 32) & self.mask
+        # After one round, the bits that the mask keeps would still cluster for codes that count up.
+        mixed = ((code & MASK) * GOLDEN) & MASK
+        bucket = ((((mixed ^ (mixed >> 32)) * GOLDEN) & MASK) >> 32) & self.mask
         return bucket if bucket < self.buckets else bucket & (self.mask >> 1)
 
     def first(self, code: int) -> int:

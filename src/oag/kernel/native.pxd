@@ -56,7 +56,8 @@ cdef extern from *:
     }
 
     #if defined(__GNUC__)
-    #define oag_prefetch(item) __builtin_prefetch(&(item), 1)
+    /* Without the empty statement, GCC drops calls of a function that does nothing but prefetch. */
+    #define oag_prefetch(item) do { __builtin_prefetch(&(item), 1); __asm__ __volatile__(""); } while (0)
     #else
     #define oag_prefetch(item)
     #endif

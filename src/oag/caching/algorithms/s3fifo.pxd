@@ -1,6 +1,7 @@
 cimport cython
 
 from oag.caching.algorithms.segmented cimport Segmented
+from oag.kernel cimport native
 
 cdef int NOWHERE, SMALL, MAIN, GHOST
 

@@ -1,4 +1,5 @@
 from oag.caching.algorithms.segmented import Segmented
+from oag.kernel import native
 from oag.kernel.arrays import flags, grown
 from oag.kernel.streams import Stream
 
@@ -39,6 +40,10 @@ class S3Fifo(Segmented):
     def grow(self, pages: int) -> None:
         Segmented.grow(self, pages)
         self.hits = grown(self.hits, pages)
+
+    def expect(self, page: int) -> None:
+        Segmented.expect(self, page)
+        native.prefetch(self.hits[page])
 
     def victim(self, incoming: int) -> int:
         self.incoming = incoming

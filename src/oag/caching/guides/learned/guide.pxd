@@ -7,7 +7,7 @@ from oag.kernel.hash_index cimport HashIndex
 from oag.kernel.indexed_set cimport IndexedSet
 
 
-cdef Py_ssize_t FEATURES, AHEAD, NOTES, RANKED_FROM, SHORTCUT, LOOKS, DEFERENCE, COST_WEIGHT
+cdef Py_ssize_t FEATURES, AHEAD, NOTES, RANKED_FROM, SHORTCUT, LOOKS, FORESIGHT, LARGE, DEFERENCE, COST_WEIGHT
 
 @cython.final
 cdef class Hand:
@@ -40,5 +40,10 @@ cdef class Learned(Candidates):
     @cython.final
     @cython.locals(end=cython.longlong, worth=cython.longlong, handicap=int)
     cdef inline long long appraise(self, int page, int slot, double bar) noexcept
-    @cython.locals(hand=Hand, bar=cython.longlong, place=int, looked=int, best=int, least=cython.longlong, slot=int)
+    @cython.final
+    @cython.locals(slot=int)
+    cdef inline void expect_look(self, IndexedSet among, int place) noexcept
+    @cython.final
+    cdef inline int expect_eviction(self, int page) except -1
+    @cython.locals(is_large=bint, hand=Hand, bar=cython.longlong, place=int, looked=int, best=int, least=cython.longlong, slot=int)
     cdef int pick(self, IndexedSet among) noexcept

@@ -21,6 +21,9 @@ SHORTCUT = RANKED_FROM + 1
 NOTES = SHORTCUT + 1
 # It looks at this many pages for each eviction, on average.
 LOOKS = 24
+# With over `LARGE` pages, it fetches from memory what it will look at so many steps later.
+FORESIGHT = 12
+LARGE = 4096
 # A page that the reference has evicted seems this much less worthy, in eighths of an octave. So where the model sees
 # little difference, the cache stays close to its base policy.
 DEFERENCE = 2
@@ -75,12 +78,15 @@ class Learned(Candidates):
         native.prefetch(self.slots[self.pages[request]])
         self.history.index.expect(self.pages[request])
         # By now the slot of a nearer request has arrived.
-        slot = self.slots[self.pages[max(request - 4, 0)]]
+        slot = self.slots[self.pages[max(request - 3, 0)]]
         if slot >= 0:
             native.prefetch(self.notes[slot * NOTES])
             native.prefetch(self.records[slot])
             native.prefetch(self.stamps[slot])
             native.prefetch(self.marks[slot])
+        # And by now the record of one that is nearer still.
+        page = self.pages[max(request - 5, 0)]
+        self.history.expect(self.records[self.slots[page]] if self.slots[page] >= 0 else self.history.index.first(page))
 
     def served(self, request: int) -> None:
         page = self.pages[request]
@@ -162,13 +168,32 @@ class Learned(Candidates):
         self.marks[slot] = (self.stamps[slot] + end - 1) << 16 | worth
         return self.marks[slot]
 
+    def expect_look(self, among: IndexedSet, place: int) -> None:
+        slot = int(among.priorities[place])
+        native.prefetch(self.marks[slot])
+        native.prefetch(self.stamps[slot])
+        native.prefetch(self.notes[slot * NOTES + RANKED_FROM])
+        if self.budget is not None:
+            native.prefetch(self.budget.reference.cached[among.items[place]])
+
+    def expect_eviction(self, page: int) -> None:
+        """Each part will look the page up in turn. This way they wait for memory together."""
+        native.prefetch(self.slots[page])
+        native.prefetch(self.valid.position[page])
+        self.cache.expect(page)
+        if self.budget is not None:
+            self.budget.expect(page)
+
     def pick(self, among: IndexedSet) -> int:
         hand = self.spare_hand if among is self.spare else self.valid_hand
         stale, bar = (self.history.now + 1) << 16, int(hand.bar)
         place, looked, best, least = min(hand.place, among.count), 0, -1, 1 << 20
+        is_large = self.valid.count > LARGE and among.count > 0
         while looked < min(4 * LOOKS, among.count) and least > bar:
             looked += 1
             place = (place if place > 0 else among.count) - 1
+            if is_large:
+                self.expect_look(among, max(place - FORESIGHT, 0))
             page, slot = among.items[place], int(among.priorities[place])
             mark = self.marks[slot]
             worth = (mark if mark >= stale else self.appraise(page, slot, hand.bar)) & 0xFFFF
@@ -177,6 +202,8 @@ class Learned(Candidates):
             if worth < least:
                 best, least = page, worth
         hand.place = place
+        if is_large:
+            self.expect_eviction(best)
         if among.count > LOOKS:
             # It is never left far under the least that was seen, which it would take long to make up.
             hand.bar = max(hand.bar + (looked - LOOKS) / 128.0, least - 32.0)

@@ -23,6 +23,7 @@ cdef class History:
     cdef public double novelty
 
     cpdef scale(self, long long entries)
+    cdef void expect(self, int record) noexcept
     cdef int record_of(self, long long fingerprint) except -1
     @cython.locals(stalest=int, most=cython.longlong, looked=int, age=cython.longlong)
     cdef inline int vacancy(self) except -1

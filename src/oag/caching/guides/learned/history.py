@@ -72,6 +72,13 @@ class History:
         self.reach = max(FEWEST_RECORDS, 8 * entries, min(12 * entries, 3_000_000))
         self.hazards.scale(entries)
 
+    def expect(self, record: int) -> None:
+        if record >= 0:
+            native.prefetch(self.index.codes[record])
+            native.prefetch(self.index.chain[record])
+            native.prefetch(self.times[record])
+            native.prefetch(self.traits[record * TRAITS])
+
     def record_of(self, fingerprint: int) -> int:
         record = self.index.find(fingerprint)
         if record < 0:
