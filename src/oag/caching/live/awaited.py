@@ -21,7 +21,7 @@ class Awaited:
         self.latest, self.latest_note, self.latest_time = code, note, time
 
     def has(self, code: int) -> bool:
-        return (self.latest_note != 0 and self.latest == code) or code in self.earlier
+        return (self.latest_note != 0 and self.latest == code) or (len(self.earlier) > 0 and code in self.earlier)
 
     def pop(self, code: int) -> int:
         """The key's note, or 0 if it was not awaited."""

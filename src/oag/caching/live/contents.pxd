@@ -30,7 +30,7 @@ cdef class Contents:
     cdef public long long reclaimed, next_review
     cdef public list walks
     cdef readonly bint announces, keeps_shadowed_keys
-    cdef bint knows_entries, is_dormant, is_timed
+    cdef bint knows_entries, is_dormant, is_timed, is_plain
 
     cpdef adopt(self, Engine engine)
     cpdef bint wake(self) except -1
@@ -46,6 +46,8 @@ cdef class Contents:
     cpdef peek(self, key, long long code)
     cdef inline int page_of(self, key, long long code) except -1
     cpdef get(self, key, long long code)
+    cdef get_plainly(self, int page, long long code)
+    cdef bint fill_plainly(self, int page, key, long long code, value) except -1
     cpdef int begin_load(self, key, long long code) except -1
     @cython.locals(reference_loads=bint)
     cdef test(self, key, long long code)

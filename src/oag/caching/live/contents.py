@@ -7,6 +7,7 @@ and starts afresh from those.
 
 from typing import Any
 
+from oag.caching.algorithms import POLICIES
 from oag.caching.algorithms.segmented import Segmented
 from oag.caching.budget import CacheBudget
 from oag.caching.expiry import Expiry
@@ -31,6 +32,8 @@ EXPIRY_STEP = 64
 TIMED = 31
 # A timing over this many times the usual one may be an accident, such as a pause of the garbage collector.
 SUSPECT = 8.0
+# Compiled, these never call Python while they serve a request.
+QUIET_POLICIES = [POLICIES.get(name).source for name in ("s3fifo", "lru", "fifo", "sieve")]
 
 
 class Contents:
@@ -63,6 +66,10 @@ class Contents:
         # A user's guide is asked about the shadows' keys too.
         self.keeps_shadowed_keys = callbacks.guide is not None and engine.auto_trust is not None
         self.knows_entries = self.settings.entries is not None
+        is_unguided = engine.guide is None and engine.budget is None
+        has_features = self.is_dormant or self.announces or engine.cache.sized or engine.cache.priced
+        is_quiet = self.settings.policy.source in QUIET_POLICIES and engine.cache.capacity > 0
+        self.is_plain = is_unguided and is_quiet and not has_features
         self.is_timed = self.settings.is_governed and engine.guide is not None
 
     def rebuild(self) -> None:
@@ -165,6 +172,41 @@ class Contents:
         if began:
             self.settings.governor.timings.append(self.now() - began)
         return value
+
+    def get_plainly(self, page: int, code: int) -> Any:
+        """`get` and `begin_load`, less all that plain contents do not have."""
+        self.tally.clock += 1
+        if self.table.values[page] is self.absent:
+            self.tally.misses += 1
+            self.tally.loads += 1
+            self.tally.failed_lookups.add(code, causes.BOTH_MISSED, 0.0)
+        else:
+            self.tally.hits += 1
+            self.engine.cache.policy.hit(page)
+        return self.table.values[page]
+
+    def fill_plainly(self, page: int, key: Any, code: int, value: Any) -> bool:
+        """`put` likewise, if it follows the key's failed lookup. Otherwise it does nothing, and says so."""
+        awaited = self.tally.failed_lookups
+        if awaited.latest_note == 0 or awaited.latest != code or self.tally.failed_tests.has(code):
+            return False
+        if self.table.values[page] is not self.absent or self.table.free < 0 or self.walks:
+            return False
+        awaited.pop(code)
+        page = self.in_hand = page or self.table.claim(code)
+        self.table.keys[page] = key
+        self.engine.cache.request(page, 1, self.engine.cache, 0)
+        self.table.values[page] = value
+        if self.engine.cache.evictions > 0:
+            victim = self.engine.cache.evicted[0]
+            # These go when the function returns, and all is in order.
+            key, value = self.table.keys[victim], self.table.values[victim]
+            self.table.keys[victim] = self.table.values[victim] = self.absent
+            self.tally.evictions += 1
+            self.release(victim)
+            self.release_ghost(self.engine.ghosts)
+        self.in_hand = SOUND
+        return True
 
     def begin_load(self, key: Any, code: int) -> int:
         """Charge for loading a key that is missing, and give the cause for the `Write` that will store it."""

@@ -14,6 +14,8 @@ cdef class KeyTable:
     cdef public int free
 
     cpdef int search(self, key, long long code) except -1
+    @cython.locals(is_simple=bint)
+    cdef int search_quietly(self, key, long long code) except -2
     cdef int claim(self, long long code) noexcept
     cdef void release(self, int page) noexcept
     cpdef grow(self, int pages)

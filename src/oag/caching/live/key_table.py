@@ -53,6 +53,19 @@ class KeyTable:
             page = self.index.chain[page]
         return nameless
 
+    def search_quietly(self, key: Any, code: int) -> int:
+        """The same, or -1 if that might run Python code."""
+        page, nameless = self.index.first(code), NOBODY
+        while page >= 0:
+            if self.index.codes[page] == code:
+                held = self.keys[page]
+                if held is not self.absent:
+                    is_simple = type(key) is type(held) and (type(key) is int or type(key) is str)
+                    return page if held is key or (is_simple and held == key) else -1
+                nameless = page
+            page = self.index.chain[page]
+        return nameless
+
     def claim(self, code: int) -> int:
         """A free page, of which there must be one."""
         page = self.free

@@ -11,6 +11,7 @@ from oag.kernel.lock cimport SharedLock
 
 
 cdef Py_ssize_t PADDING
+cdef double NEVER
 
 cdef class Store
 
@@ -34,10 +35,12 @@ cdef class Store:
     cdef inline perform(self, StepFunction step, key, long long code, argument)
     @cython.locals(write=Write)
     cdef int catch_up(self) except -1
+    @cython.locals(code=cython.longlong, page=int)
     cdef inline get(self, key)
+    cdef inline int quiet_page(self, key, long long code) except -2
     cpdef peek(self, key)
     cpdef take(self, key)
-    @cython.locals(code=cython.longlong, calls_back=bint)
+    @cython.locals(code=cython.longlong, calls_back=bint, page=int)
     cpdef put(self, key, value, double lifetime, double cost)
     cpdef int64_t size_of(self, value) except -1
     @cython.locals(write=Write)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Step = Callable[["Store", Any, int, Any, bool], Any]
 # As a deferred key: everything was cleared.
 EVERYTHING: object = object()
+NEVER = float("inf")
 PADDING = len(Tally().parked)
 
 
@@ -100,7 +101,23 @@ class Store:
                 self.contents.put(write, False)
 
     def get(self, key: object) -> Any:
-        return self.run(look_up, key, hash(key), None)
+        code = hash(key)
+        page = self.quiet_page(key, code)
+        # Noting a second failed lookup allocates, and so might start the garbage collector.
+        if page < 0 or (self.tally.failed_lookups.latest_note and self.contents.table.values[page] is self.absent):
+            return self.run(look_up, key, code, None)
+        return self.contents.get_plainly(page, code)
+
+    def quiet_page(self, key: object, code: int) -> int:
+        """The key's page if the cache is idle and uses no feature; otherwise -1.
+
+        Compiled code holds the GIL until it calls Python. The plain operations never do, and so need no lock.
+        """
+        if not self.contents.is_plain or self.lock.depth > 0 or self.lock.is_handed or not self.lock.is_counted:
+            return -1
+        if self.contents.in_hand >= 0 or self.deferred or self.contents.engine.expiry is not None:
+            return -1
+        return self.contents.table.search_quietly(key, code) if self.tally.recorder is None else -1
 
     def peek(self, key: object) -> Any:
         return self.run(test, key, hash(key), None)
@@ -119,6 +136,9 @@ class Store:
         if calls_back and native.stack_is_low():
             raise RecursionError("maximum recursion depth exceeded in a cache's callback")
         code = hash(key)
+        page = self.quiet_page(key, code) if lifetime == NEVER and cost < 0 and self.flights is None else -1
+        if page >= 0 and self.contents.fill_plainly(page, key, code, value):
+            return
         self.run(
             replace,
             key,
