@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := $(shell find src -name '*.py' -o -name '*.pxd')
 PYTEST := $(BIN)/python -m pytest -q -n auto
 
-.PHONY: demo test lint test-built test-python releases build bench clean
+.PHONY: demo test lint test-built test-python test-other releases build bench clean
 
 demo: .venv/installed
 	$(BIN)/oag demo
@@ -24,6 +24,12 @@ test-python: .venv/dev
 	$(BIN)/python -c "import shutil as s; s.rmtree('build/python', True); s.copytree('src/oag', 'build/python/oag', ignore=s.ignore_patterns('*.so', '*.pyd', '__pycache__'))"
 	OAG_BUILD=python PYTHONPATH=$(CURDIR)/build/python $(PYTEST)
 
+# The embedded caches' tests under another version of Python: make test-other OTHER=python3.13
+test-other:
+	$(OTHER) -m venv --clear build/other
+	OAG_BUILD=compiled build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy pytest pytest-xdist trio
+	build/other/bin/python -m pytest -q -n auto tests/caching/live tests/programs/test_computations_under_way.py tests/test_promises.py
+
 # Each release's own tests and manual, against the present code.
 releases: build
 	$(BIN)/python -m tests.releases
@@ -42,7 +48,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml setup.py $(SOURCES) | $(BIN)/python
-	@echo "Installing and compiling oag, which takes a minute or two."
+	@echo "Installing and compiling oag, which takes a few minutes."
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 

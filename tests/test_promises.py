@@ -67,6 +67,7 @@ def surface(cli):
         found += keys(f"json {words.split()[0]}", {**cli(words, analyses).json, "study": [], "references": []})
     for words in (
         "bounds match --trust 1",
+        "bounds",
         "advise match",
         "audit cache --scale 0.01",
         *(f"inspect {n}.csv" for n in "tgc"),
@@ -121,7 +122,7 @@ def test_this_version_restores_its_own_pickle_exactly(monkeypatch):
     assert hits(pickle.loads(stored)) != expected
 
 
-every_release = pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+every_release = pytest.mark.parametrize("version", ["0.1.0", "0.2.0", "0.3.0"])
 
 
 def released(name, version):
@@ -140,6 +141,23 @@ def test_what_0_2_0_added(layout, monkeypatch):
     assert placer.state == placer.serve([1, 1, 1], guidance=state) == state
     results = oag.compare_cache(FIXTURES / "recording-2.csv", 5, policy="lru", operations=True)
     assert (results.input["requests"], results[0]["value"]) == (4, 3)
+
+
+@pytest.mark.parametrize("layout", [snapshot.LAYOUT, "a later one"])
+def test_what_0_3_0_added(layout, monkeypatch):
+    monkeypatch.setattr(snapshot, "LAYOUT", layout)
+    cache, items, stats, _, miss_cost = released("costly", "0.3.0")
+    assert (dict(cache.items()), cache.stats, cache.stats.miss_cost) == (items, stats, miss_cost)
+    prefixes = released("prefixes", "0.3.0")
+    prefixes.release(list("ab"))
+    assert (len(prefixes), prefixes.stats.hits, prefixes.acquire(list("abd")).hits) == (6, 4, 3)
+    matcher, placer = released("changed", "0.3.0")
+    assert (matcher.free, matcher.prices, placer.serve([0, 2]), placer.serve([0, 3])) == (
+        ["b"],
+        {"a": 1, "b": 2},
+        *"ba",
+    )
+    assert oag.compare_cache(FIXTURES / "recording-3.csv", 1, policy="lru", cost_column="cost")[0]["value"] == 64
 
 
 @pytest.mark.parametrize("name", ["default", "sized", "timed", "guided", "arc", "decorated", "predicted"])

@@ -8,4 +8,14 @@ def ratio(size: int, trust: float, beta: float) -> float:
     return float(min(over(2, trust * (1 - beta)), over(2 * harmonic(size), 1 - trust * beta), size))
 
 
-THEOREM = Theorem("marking", False, bound=ratio, anytime=ratio, published=ratio, additive=lambda size: 2.0 * size)
+THEOREM = Theorem(
+    "marking",
+    False,
+    bound=ratio,
+    anytime=ratio,
+    published=ratio,
+    additive=lambda size: 2.0 * size,
+    name="Marking-DTB",
+    printed=("min{2/τ, 2H(k)}", "min{2H(k)/(1−τ), k}"),
+    proved=("min{2/τ, 2H(k), k}", "min{2H(k)/(1−τ), k}"),
+)

@@ -25,6 +25,10 @@ from oag.wiring.registry import PolicySpec
 from oag.wiring.row import Facts
 from oag.wiring.setting import GuideSpec, Setting
 
+# An estimate replays about so many rows, unless the cache would then have too few entries to behave like the real one.
+SAMPLED_ROWS = 1_000_000
+FEWEST_SAMPLED_ENTRIES = 100
+
 
 class CacheProblem(Problem):
     description = DESCRIPTION
@@ -110,6 +114,19 @@ class CacheProblem(Problem):
         other = copy.copy(self)
         other.size = size
         return other
+
+    def sampled(self) -> "CacheProblem | None":
+        entries = min(instance.entries for instance in self.instances(0))
+        share = max(min(0.1, SAMPLED_ROWS / len(self)), FEWEST_SAMPLED_ENTRIES / entries)
+        if self.sample < 1 or share > 0.2:
+            return None
+        try:
+            traces = [trace.sampled(share) for trace in self.traces]
+        except InputError:
+            return None
+        small = CacheProblem(traces, round(self.size * share), self.sized, self.unit, False)
+        small.sample = share
+        return small
 
     def resized(self) -> Sequence[Problem]:
         sizes = {self.size // 4, self.size // 2, self.size * 2, self.size * 4} - {0}

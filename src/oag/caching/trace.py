@@ -83,6 +83,16 @@ class Trace:
         warm.sample, warm.counted_share = self.sample, 1 - share
         return warm
 
+    def sampled(self, share: float) -> "Trace":
+        """The rows of that share of its keys."""
+        hashes = np.random.default_rng(0).integers(2**64, size=len(self.keys), dtype=np.uint64)[self.pages]
+        rows = (sample := Sample(share)).choose(hashes, self.counted, self.sizes, self.costs)
+        part = Trace.of(self.pages[rows])
+        for name in ("sizes", "costs", "kinds", "times", "lifetimes"):
+            setattr(part, name, None if (values := getattr(self, name)) is None else values[rows])
+        part.sample = sample
+        return part
+
     def window(self, held: Any, held_sizes: Any, held_costs: Any, start: int, stop: int) -> "Trace":
         """The rows [start, stop), after one for each of the pages `held`, which so brings a cache into that state."""
         sizes = (

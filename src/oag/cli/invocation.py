@@ -23,6 +23,7 @@ from oag.cli.progress import ProgressBar
 from oag.evaluate.comparison import FailedPolicyWarning, Interrupted, failure_lines
 from oag.evaluate.results import Results, rows_of
 from oag.report.files import as_json, read_results, write_atomically
+from oag.report.summary import estimate
 from oag.report.terminal import print_results
 from oag.report.words import setting_and_beta, size_name
 from oag.util.errors import InputError
@@ -52,6 +53,7 @@ class Invocation:
         self.options = {name: value for name, value in given.items() if value is not None}
         self._saved_at = self._looked_at = time.monotonic()
         self._told: set[str] = set()
+        self._bar = ProgressBar()
 
     @property
     def checkpoint(self) -> Path:
@@ -61,8 +63,8 @@ class Invocation:
 
     def run(self, compare: Callable[..., Any]) -> int:
         try:
-            with ProgressBar() as bar, _undisturbed():
-                found = compare(progress=lambda *news: self._hear(bar, *news), **self.options, **self._resumed())
+            with self._bar, _undisturbed():
+                found = compare(progress=self, **self.options, **self._resumed())
         except Interrupted as interruption:
             found = interruption.results
         all_results: list[Results] = [found] if isinstance(found, Results) else found
@@ -88,10 +90,15 @@ class Invocation:
             return {"resume": earlier}
         return {}
 
-    def _hear(self, bar: ProgressBar, share: float, so_far: Callable[[], Results]) -> None:
-        bar(share)
+    def estimate(self, results: Results) -> None:
+        if results:
+            tell(estimate(results))
+
+    def __call__(self, share: float, so_far: Callable[[], Results]) -> None:
+        """Hear of progress."""
+        self._bar(share)
         if (
-            bar.is_slow
+            self._bar.is_slow
             and len(self._told) < MOST_EARLY_ROWS
             and time.monotonic() - self._looked_at > SECONDS_BETWEEN_LOOKS
         ):

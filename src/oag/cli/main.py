@@ -9,7 +9,7 @@ import click
 
 from oag.cli import compare, files, theory
 from oag.cli.console import tell
-from oag.util.errors import InputError, describe
+from oag.util.errors import InputError, describe, missing_library
 from oag.util.lazy import locate
 from oag.util.version import VERSION, is_compiled
 from oag.wiring.description import built_in
@@ -68,6 +68,8 @@ def run(arguments: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:
+        if cause := missing_library(error):
+            return _fail(f"error: {cause}", 2)
         if os.environ.get("OAG_DEBUG"):
             raise
         return _fail(f"internal error: {describe(error)} (OAG_DEBUG=1 shows where)", 1)

@@ -7,6 +7,7 @@ import click
 import oag
 from oag.cli import options
 from oag.cli.console import print_json
+from oag.util.lazy import locate
 from oag.wiring.description import built_in
 
 PROBLEMS = click.Choice([kind for kind, each in built_in().items() if each.theorem])
@@ -25,14 +26,23 @@ def _show_bounds(found: dict[str, Any], as_json: bool, opening: str = "") -> Non
 
 
 @click.command()
-@problem
+@click.argument("problem", type=PROBLEMS, required=False)
 @size
-@click.option("--trust", type=float, required=True, metavar="T", help="From 0 to 1.")
+@click.option("--trust", type=float, metavar="T", help="From 0 to 1. A PROBLEM needs it.")
 @click.option("--beta", type=float, default=0.0, metavar="B", help="The chance that guidance is corrupted [0].")
 @options.as_json
-def bounds(problem: str, as_json: bool, **values: Any) -> None:
-    """Show what is guaranteed, beside what the paper prints."""
-    _show_bounds(oag.bounds(problem, **values), as_json)
+def bounds(problem: str | None, size: int | None, trust: float | None, beta: float, as_json: bool) -> None:
+    """Show what is guaranteed, beside what the paper prints. With no PROBLEM, show the paper's Table 1."""
+    if problem is not None:
+        if trust is None:
+            raise click.UsageError("Missing option '--trust'.")
+        _show_bounds(oag.bounds(problem, size=size, trust=trust, beta=beta), as_json)
+    elif (size, trust, beta) != (None, None, 0):
+        raise click.UsageError(f"--size, --trust and --beta need a problem: {', '.join(PROBLEMS.choices)}")
+    elif as_json:
+        print_json({"schema": 1, "results": locate("oag.evaluate.bounds:table_one")()})
+    else:
+        locate("oag.report.theory:print_table_one")(locate("oag.evaluate.bounds:table_one")())
 
 
 @click.command()

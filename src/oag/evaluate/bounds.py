@@ -114,3 +114,16 @@ def best_trust(
     # Every bound worsens with β, so the top of the range decides.
     trust = min(trusts, key=lambda trust: (loss(trust, high), loss(trust, low), trust))
     return bounds(problem, size=size, trust=trust, beta=high)
+
+
+def table_one() -> list[dict[str, str]]:
+    """The paper's Table 1, beside what is proved."""
+    return [
+        {"problem": kind, "algorithm": theorem.name, "policy": f"{theorem.policy}-dtb", "guarantee": guarantee}
+        | {"published_bound": printed, "bound": proved}
+        for kind, description in built_in().items()
+        if (theorem := description.theorem)
+        for guarantee, printed, proved in zip(
+            ("consistency", "robustness"), theorem.printed, theorem.proved, strict=True
+        )
+    ]

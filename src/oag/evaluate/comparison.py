@@ -14,9 +14,9 @@ import numpy as np
 
 from oag.evaluate.inputs import Inputs
 from oag.evaluate.job import Job, RowSpec, Task
-from oag.evaluate.options import Options
+from oag.evaluate.options import Options, WantsEstimate
 from oag.evaluate.results import Curve, Fields, Results, rows_of
-from oag.evaluate.rows import make_row
+from oag.evaluate.rows import LONG, make_row
 from oag.evaluate.runs import Outcome
 from oag.evaluate.settings import load_guides, settings_of, unused_options
 from oag.evaluate.study import advise, focus, study_specs
@@ -121,6 +121,8 @@ class Comparison:
         if resume is not None and resume.fingerprint != self.fingerprint:
             raise InputError("cannot resume: those rows are from another input, seed or set of options")
         try:
+            if resume is None and isinstance(self.options.progress, WantsEstimate):
+                self._estimate(self.options.progress)
             self._measure(resume, 0.0, 0.25 if study else 1.0)
             if study and self._add_study():
                 self._measure(resume, 0.25, 1.0)
@@ -132,6 +134,17 @@ class Comparison:
         for line in failure_lines(results):
             warnings.warn(line, FailedPolicyWarning, stacklevel=4)
         return results
+
+    def _estimate(self, listener: WantsEstimate) -> None:
+        """On a long input, the rows that could be recommended are first played on a sample of it."""
+        specs = [spec for spec in self._specs if spec.problem == 0 and _is_candidate(spec.setting, self.problems[0])]
+        if len(specs) > 1 and self.problems[0].effort() >= LONG and (sample := self.problems[0].sampled()):
+            job = Job([sample], [RowSpec(0, spec.setting, 1) for spec in specs], self.options.seed)
+            rows = []
+            for index, spec in enumerate(job.specs):
+                if not isinstance(outcome := job.perform(Task("whole", index, 0)), str):
+                    rows.append(cast(Fields, make_row(job, spec, {"whole": [outcome], "optimum": []})))
+            listener.estimate(replace(self.frame, results=rows))
 
     def _measure(self, resume: Results | None, start: float, stop: float) -> None:
         """Make each missing row as its last task ends. Progress goes from the share `start` to `stop`."""
@@ -208,6 +221,14 @@ class Comparison:
         return results
 
 
+def _is_candidate(setting: Setting, problem: Problem) -> bool:
+    """Whether a row could be recommended, and can be played on a sample: no code or data of the user's is in it."""
+    guide = setting.guide
+    if guide is None or setting.policy.is_plain_python:
+        return not setting.policy.is_plain_python
+    return guide.data is None and not any(setting.beta.levels) and not problem.description.is_clairvoyant(guide.kind)
+
+
 def failure_lines(results: Results) -> list[str]:
     return list(dict.fromkeys(f"{failure['policy']} failed: {failure['error']}" for failure in results.failures))
 
@@ -215,7 +236,7 @@ def failure_lines(results: Results) -> list[str]:
 def _usual_runs(effort: int, is_survey: bool) -> int:
     """Long inputs average out their own luck, and the survey of the usual policies has many rows."""
     if is_survey:
-        return 10 if effort <= 50_000 else 3 if effort <= 500_000 else 2
+        return 10 if effort <= 50_000 else 3 if effort <= 500_000 else 2 if effort < LONG else 1
     return 10 if effort <= 500_000 else 5 if effort <= 5_000_000 else 3
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from functools import wraps
-from typing import Any, ParamSpec, TypeAlias, TypeVar
+from typing import Any, ParamSpec, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 from oag.evaluate.inputs import guides_with_data
 from oag.evaluate.parallel.workers import Workers
@@ -33,6 +33,13 @@ Listener: TypeAlias = Callable[[float, Callable[[], Results]], object]
 
 STUDIES = ("advice", "report")
 READING = [each.name for each in fields(File) if each.kw_only]
+
+
+@runtime_checkable
+class WantsEstimate(Protocol):
+    """A listener that also takes the results on a sample of a long input, before the exact ones are measured."""
+
+    def estimate(self, results: Results) -> None: ...
 
 
 class Options:

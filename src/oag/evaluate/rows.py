@@ -6,12 +6,15 @@ from functools import reduce
 
 from oag.evaluate.job import Job, RowSpec
 from oag.evaluate.runs import Outcome, Stretch
-from oag.evaluate.statistics import mean, mean_interval, ratio_interval, share_interval
+from oag.evaluate.statistics import mean, mean_interval, ratio_interval, share_interval, total_half_width
 from oag.model.algorithm import observes
 from oag.model.guarantee import ratio_of
 from oag.model.trust import Auto
 from oag.wiring.problem import Problem
 from oag.wiring.row import Row, figure_in, with_fields
+
+# On an input that takes so many steps, the usual rows are run once, and have their interval from its stretches.
+LONG = 2_000_000
 
 
 def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row:
@@ -22,6 +25,8 @@ def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row
         reduce(Stretch.plus, run.stretches)._replace(optimum=optimum) for run, optimum in zip(runs, optima, strict=True)
     ]
     row = job.label(spec) | {"runs": len(runs)} | _measures(problem, totals, certain)
+    if row["ci95"] is None and problem.effort() >= LONG and not problem.varies:
+        row |= _interval_from_stretches(row, runs[0].by_stretch)
     counts = {name: mean([run.counts[name] for run in runs]) for name in runs[0].counts}
     row |= _budget(problem, counts, totals)
     # The reference of an algorithm that observes a predictor's numbers hears them too.
@@ -44,6 +49,12 @@ def make_row(job: Job, spec: RowSpec, outcomes: dict[str, list[Outcome]]) -> Row
         samples = [outcome.stretches[0] for outcome in outcomes["interval"]]
         row["interval"] = _stretch(problem, *spec.interval, samples, certain, spec.setting.max_loss is not None)
     return row
+
+
+def _interval_from_stretches(row: Row, values: Sequence[float]) -> Row:
+    half, optimum = total_half_width(values), row["optimum"]
+    interval = [row["value"] - half, row["value"] + half]
+    return {"ci95": interval, "ratio_ci95": [end / optimum for end in interval] if optimum else None}
 
 
 def _worst_instance(problem: Problem, runs: list[Outcome], best: Outcome) -> Row:

@@ -55,18 +55,25 @@ def share_interval(share: float, trials: float) -> Interval:
     return [max(0.0, min(share, centre - half)), min(1.0, max(share, centre + half))]
 
 
+def _noise(values: Sequence[float], level: float) -> float:
+    """Student's quantile times the standard error of the mean, from neighbours' differences (von Neumann, 1941)."""
+    from scipy.special import stdtrit
+
+    count, variance = len(values), fmean((after - before) ** 2 for before, after in pairwise(values)) / 2
+    return float(stdtrit(2 * (count - 1) ** 2 / (3 * count - 4), level)) * math.sqrt(variance / count)
+
+
+def total_half_width(values: Sequence[float]) -> float:
+    """Of the 95 % interval for the sum of one run's values on successive stretches of its input."""
+    return len(values) * _noise(values, 0.975)
+
+
 def is_steady(gains: Sequence[float], rivals: int, level: float = 0.95) -> bool:
     """Whether the gains on successive stretches of an input are more than the best of `rivals` would have by luck.
 
     It is a one-sided t-test with Bonferroni's correction. The noise is taken from the differences between neighbouring
-    stretches (von Neumann, 1941), so a gain that grows or fades with the workload is not mistaken for noise.
+    stretches, so a gain that grows or fades with the workload is not mistaken for noise.
     It tests the gains' signed square roots, so that a few bursts neither make the case nor drown it.
     """
-    from scipy.special import stdtrit
-
-    if (count := len(gains)) < 2:
-        return False
     roots = [math.copysign(math.sqrt(abs(gain)), gain) for gain in gains]
-    variance = fmean((after - before) ** 2 for before, after in pairwise(roots)) / 2
-    freedom = 2 * (count - 1) ** 2 / (3 * count - 4)
-    return fmean(roots) > float(stdtrit(freedom, 1 - (1 - level) / max(rivals, 1))) * math.sqrt(variance / count)
+    return len(roots) > 1 and fmean(roots) > _noise(roots, 1 - (1 - level) / max(rivals, 1))

@@ -21,4 +21,14 @@ def published(size: int, trust: float, beta: float) -> float:
     return max(0.5, (1 - beta * trust) * gain)
 
 
-THEOREM = Theorem("ranking", True, bound=ratio, anytime=anytime, published=published, additive=lambda size: 0.0)
+THEOREM = Theorem(
+    "ranking",
+    True,
+    bound=ratio,
+    anytime=anytime,
+    published=published,
+    additive=lambda size: 0.0,
+    name="Ranking-DTB",
+    printed=("(1 − e^(τ−1))/(1−τ)", "max{1/2, 1 − e^(τ−1)}"),
+    proved=("max{1/2, τ}", "1/2"),
+)

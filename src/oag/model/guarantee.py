@@ -16,6 +16,10 @@ class Theorem(NamedTuple):
     anytime: Callable[[int, float, float], float]
     published: Callable[[int, float, float], float]
     additive: Callable[[int], float]
+    # For the paper's Table 1: the algorithm's name there, and its consistency and robustness as printed and proved.
+    name: str = ""
+    printed: tuple[str, str] = ("", "")
+    proved: tuple[str, str] = ("", "")
 
 
 class Guarantee(NamedTuple):

@@ -15,4 +15,14 @@ def published(size: int, trust: float, beta: float) -> float:
 
 
 # The two phases that an interval cuts cost at most 2n switch costs each.
-THEOREM = Theorem("saturation", False, ratio, anytime=ratio, published=published, additive=lambda size: 4.0 * size)
+THEOREM = Theorem(
+    "saturation",
+    False,
+    ratio,
+    anytime=ratio,
+    published=published,
+    additive=lambda size: 4.0 * size,
+    name="MTS-DTB",
+    printed=("2 + 2 min{1/τ, (1−τ)H(n)}", "2 + 2 min{H(n)/(1−τ), n−1}"),
+    proved=("2 + 2 min{1/τ, H(n), n−1}", "2 + 2 min{H(n)/(1−τ), n−1}"),
+)

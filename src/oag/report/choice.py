@@ -35,9 +35,9 @@ class Contest:
 
     def beats(self, row: Row, other: Row) -> bool:
         """Beyond the noise of the coins, and across the stretches of the input."""
-        if self.sign * (other["value"] - row["value"]) <= math.hypot(
-            margin(row.get("ci95")), margin(other.get("ci95"))
-        ):
+        # The interval of a single run is from the stretches, which are tested next, and in pairs.
+        coins = (margin(each.get("ci95")) for each in (row, other) if each.get("runs", 1) > 1)
+        if self.sign * (other["value"] - row["value"]) <= math.hypot(*coins):
             return False
         if "by_stretch" not in row or "by_stretch" not in other:
             return True

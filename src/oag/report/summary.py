@@ -99,10 +99,14 @@ class Summary:
             return "That is a tie: the gain does not hold across the input, and may be luck."
         return None
 
+    def choice(self) -> Row:
+        if self.guided and (self.best_plain is None or self.objection(self.guided) is None):
+            return self.guided
+        return self.plain_choice or self.rows[0]
+
     def answer(self) -> Answer:
-        guided = self.guided
+        guided, row = self.guided, self.choice()
         objection = None if guided is None else self.objection(guided)
-        row = guided if guided and (objection is None or self.best_plain is None) else self.plain_choice or self.rows[0]
         is_choice = len(self.rows) > 1 and not (row is guided and objection)
         phrase = setting_phrase(self.results, row) + ("" if not row["beta"] else f", at β {level(row['beta'])}")
         verdict = f"Recommendation{self.where}: use {phrase}." if is_choice else f"Result{self.where} for {phrase}:"
@@ -234,6 +238,15 @@ def about_memory(results: Results) -> Answer | None:
     return Answer(
         f"More memory stops paying at about size {size}, which has 95% of all possible {gains}.", [(heading, point)]
     )
+
+
+def estimate(results: Results) -> str:
+    """The recommendation, from rows that were measured on a sample."""
+    summary = Summary(results, rows_of(results)[0])
+    row = summary.choice()
+    choice = f"{setting_phrase(results, row)}{summary.against(row, summary.baseline, summary.best_plain)}"
+    source = f"from {100 * row['sample']:.2g}% of the keys"
+    return f"an estimate{summary.where}, {source}: use {choice} The exact result follows."
 
 
 def summarise(results: Results) -> list[Answer]:

@@ -31,6 +31,19 @@ def print_bounds(found: Fields, opening: str) -> None:
     print_table(build("Smoothness", found["smoothness"][::2], labels, columns))
 
 
+def print_table_one(rows: Sequence[Fields]) -> None:
+    keys = {name: name for name in ("algorithm", "policy", "guarantee")}
+    keys |= {"the paper's Table 1": "published_bound", "what we can prove": "bound"}
+    labels: Columns = {heading: itemgetter(key) for heading, key in keys.items()}
+    print_table(build("Ratios to the optimum, in expectation, for a trust 0 < τ < 1", rows, labels, {}))
+    lines = [
+        "Consistency is the ratio with a perfect guide, and robustness with the worst. For matching, higher is better.",
+        "k is the cache's size, n the number of states, and H(n) = 1 + 1/2 + ... + 1/n.",
+        "docs/guarantees.md says why the columns differ. For numbers, try: oag bounds cache --size 100 --trust 0.5",
+    ]
+    print_lines(["", *lines])
+
+
 def _attack_table(rows: Sequence[Fields]) -> PrintedTable:
     labels: Columns = {name: itemgetter(name) for name in ("problem", "policy")} | {
         "max loss": shown("max_loss", ".0%")

@@ -3,6 +3,20 @@
 from collections.abc import Iterable
 from numbers import Integral, Real
 
+LIBRARIES = {
+    "click",
+    "cloudpickle",
+    "jinja2",
+    "loky",
+    "matplotlib",
+    "numpy",
+    "pyarrow",
+    "python_calamine",
+    "rich",
+    "scipy",
+    "zstandard",
+}
+
 
 class InputError(ValueError):
     """Something that the user supplied cannot be used. The message names the cause."""
@@ -38,3 +52,14 @@ def whole(value: object, name: str, least: int = 1, most: int = 2**62) -> int:
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`."""
     return InputError(f"unknown {kind} {brief(name)}; choose from {', '.join(known)}")
+
+
+def missing_library(error: BaseException) -> str | None:
+    """What to say if the error is for want of a library that only the command and the comparisons need."""
+    name = (error.name or "").partition(".")[0] if isinstance(error, ModuleNotFoundError) else ""
+    if name not in LIBRARIES:
+        return None
+    way_on = "install oag again without --no-deps"
+    return (
+        f"this needs {name.replace('_', '-')}, which is not installed; {way_on}. The objects to embed need no library"
+    )

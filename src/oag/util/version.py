@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 
 
 def is_compiled() -> bool:

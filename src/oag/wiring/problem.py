@@ -86,6 +86,10 @@ class Problem(ABC):
         """The same input at a few other sizes, where it has one to choose."""
         return []
 
+    def sampled(self) -> "Problem | None":
+        """A small problem whose rows compare much as this one's do, if there is such a thing."""
+        return None
+
     def effort(self) -> int:
         """Roughly how many elementary steps one run takes."""
         return len(self)

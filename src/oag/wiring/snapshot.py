@@ -12,7 +12,7 @@ from typing import Any
 
 from oag.util.version import VERSION
 
-LAYOUT = f"{VERSION} 9"
+LAYOUT = f"{VERSION} 1"
 
 
 def _fields(cls: type) -> set[str]:
