@@ -29,7 +29,7 @@ class Trace:
     With `kinds`, rows may be other things than requests; with `lifetimes`, keys expire by the clock `times`.
     """
 
-    def __init__(self, pages: NDArray[Any], keys: Names, sizes: NDArray[Any] | None = None) -> None:
+    def __init__(self, pages: NDArray[np.int32], keys: Names, sizes: NDArray[Any] | None = None) -> None:
         if len(pages) == 0:
             raise InputError("the trace has no requests")
         if len(pages) > MOST_REQUESTS or len(keys) > MOST_KEYS:
@@ -208,7 +208,7 @@ def checked_costs(costs: object, length: int) -> NDArray[np.float64]:
     return np.ascontiguousarray(values, np.float64)
 
 
-def _checked_sizes(sizes: Any, length: int) -> NDArray[np.int64]:
+def _checked_sizes(sizes: object, length: int) -> NDArray[np.int64]:
     values = np.asarray(sizes)
     if values.shape != (length,):
         raise InputError(f"there are {values.size:,} sizes for {length:,} requests")

@@ -16,7 +16,7 @@ NOUNS = " or ".join(each.size_noun for each in built_in().values() if each.size_
 size = click.option("--size", type=int, metavar="N", help=f"The number of {NOUNS}.")
 
 
-def _show_bounds(found: dict[str, Any], as_json: bool, opening: str = "") -> None:
+def _show_bounds(found: dict[str, object], as_json: bool, opening: str = "") -> None:
     if as_json:
         print_json(found)
     else:

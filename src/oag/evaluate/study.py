@@ -1,7 +1,6 @@
 """Advice from measurement: which trust does best on this input, and what it costs if the guide turns hostile."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from oag.evaluate.job import RowSpec
 from oag.evaluate.results import Fields, Results, rows_of
@@ -24,7 +23,7 @@ def is_hostile(row: Row) -> bool:
     return bool(row["beta"] == 1 and row["corruption"] == "hostile")
 
 
-def size_and_unit(row: Row) -> tuple[Any, Any]:
+def size_and_unit(row: Row) -> tuple[object, object]:
     return row.get("size"), row.get("size_unit")
 
 
@@ -45,7 +44,7 @@ def focus(results: Results, like: Row | None = None) -> Row | None:
     guided = [row for row in rows_of(results) if row.get("trust") is not None and same_size(row, like or row)]
     description, sign = description_of(results.problem), -1 if results.maximise else 1
 
-    def rank(row: Row) -> tuple[Any, ...]:
+    def rank(row: Row) -> tuple[object, ...]:
         beta = row["beta"] if isinstance(row["beta"], int | float) else 0.5
         return row["trust"] == 0, description.is_clairvoyant(guide_kind(row)), beta, sign * row["value"]
 

@@ -17,7 +17,7 @@ from oag.wiring.user_code import UserAlgorithm
 class GameAlgorithm(IntAlgorithm):
     """A user's algorithm in a user's game. An answer's number is its place among the legal ones."""
 
-    def __init__(self, game: Game, factory: Callable[..., Any], random: Stream) -> None:
+    def __init__(self, game: Game, factory: Callable[..., object], random: Stream) -> None:
         IntAlgorithm.__init__(self, random)
         self.game = game
         self.state = game.start

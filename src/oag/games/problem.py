@@ -78,7 +78,7 @@ class GameInstance(Instance):
         # The scale of a user's values is unknown, so there is no margin and no limit.
         return TrustScales(half_life=300, margin=0.0, limit=math.inf, recovery=math.inf)
 
-    def identity(self) -> list[Any]:
+    def identity(self) -> list[object]:
         """What tells this game from another: its class, its attributes, and what some of its moves are worth."""
         game, kind = self.game, type(self.game)
         attributes = {
@@ -129,7 +129,7 @@ class GameProblem(Problem):
         return names
 
 
-def load_predictions(data: Any, inputs: Inputs, problem: GameProblem) -> Any:
+def load_predictions(data: object, inputs: Inputs, problem: GameProblem) -> object:
     return plain_list(inputs.per_request(inputs.read(data, read_predictions, plain_list), "predictions", data))
 
 

@@ -91,7 +91,7 @@ def as_ids(keys: Any) -> NDArray[np.uint64] | None:
         return None
 
 
-def hashed(keys: Any) -> NDArray[np.uint64]:
+def hashed(keys: pa.Array) -> NDArray[np.uint64]:
     """The same for a key in every format, batch and process."""
     ids = as_ids(keys)
     if ids is None:

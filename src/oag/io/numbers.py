@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -45,11 +44,11 @@ def decimal_mark(table: Table, batches: Sequence[Batch], indices: Sequence[int] 
     return marks[0]
 
 
-def _has(cells: list[tuple[Batch, Any]], pattern: str) -> bool:
+def _has(cells: list[tuple[Batch, object]], pattern: str) -> bool:
     return any(pc.any(pc.match_substring_regex(column, pattern)).as_py() for _, column in cells)
 
 
-def numbers_or_nan(cells: Any, decimal: str = ".") -> NDArray[np.float64]:
+def numbers_or_nan(cells: pa.Array, decimal: str = ".") -> NDArray[np.float64]:
     if decimal == ".":
         with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
             return np.asarray(pc.if_else(pc.equal(cells, ""), "nan", cells).cast(pa.float64()))

@@ -18,7 +18,9 @@ class Graph:
     `weights` stand beside the neighbours, and `capacities` beside the nodes; None is 1 throughout.
     """
 
-    def __init__(self, starts: Any, neighbours: Any, nodes: Names, weights: Any = None, capacities: Any = None) -> None:
+    def __init__(
+        self, starts: NDArray[np.int64], neighbours: Any, nodes: Names, weights: Any = None, capacities: Any = None
+    ) -> None:
         self.starts = np.ascontiguousarray(starts, np.int64)
         self.neighbours = np.ascontiguousarray(neighbours, np.int32)
         self.nodes = NodeNames.like(nodes)
@@ -64,7 +66,7 @@ class Graph:
         graph.first_index = self.first_index
         return graph
 
-    def reordered(self, rows: Any) -> "Graph":
+    def reordered(self, rows: NDArray[np.int64]) -> "Graph":
         """The graph in which the arrivals `rows` come, in that order."""
         degrees = self.starts[rows + 1] - self.starts[rows]
         starts = np.concatenate([[0], np.cumsum(degrees)])
@@ -72,7 +74,7 @@ class Graph:
         weights = None if self.weights is None else self.weights[edges]
         return Graph(starts, self.neighbours[edges], self.nodes, weights, self.capacities)
 
-    def within(self, start: int, stop: int, room: Any) -> "Graph":
+    def within(self, start: int, stop: int, room: NDArray[np.int32]) -> "Graph":
         """The arrivals [start, stop) and their edges to the nodes that have `room`, which are numbered afresh."""
         edges = slice(self.starts[start], self.starts[stop])
         is_open = room[self.neighbours[edges]] > 0
@@ -81,7 +83,7 @@ class Graph:
         weights = None if self.weights is None else self.weights[edges][is_open]
         return Graph(starts, neighbours, Names(nodes), weights).with_capacities(room[nodes])
 
-    def degrees(self) -> NDArray[Any]:
+    def degrees(self) -> NDArray[np.int64]:
         """The degree of each waiting node."""
         return np.bincount(self.neighbours, minlength=len(self.nodes))
 

@@ -86,7 +86,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
             raise InputError(f"the {role} {brief(name)} is not one of the nodes")
         return int(number)
 
-    def is_keyed_by_node(self, neighbours: Any) -> bool:
+    def is_keyed_by_node(self, neighbours: object) -> bool:
         """A dict is. A pandas Series is a list of neighbours, unless its labels are nodes and its values are not."""
         if isinstance(neighbours, Mapping) or not hasattr(neighbours, "items"):
             return isinstance(neighbours, Mapping)
@@ -137,7 +137,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         self.names.add(name)
 
 
-def _checked_prices(prices: Any) -> dict[str, float]:
+def _checked_prices(prices: object) -> dict[str, float]:
     if not hasattr(prices, "items") or not all(isinstance(each, Real) and each == each for _, each in prices.items()):
         raise InputError(f"prices must be a dict from node to number, not {brief(prices)}")
     return {str(name): float(price) for name, price in prices.items()}

@@ -30,7 +30,7 @@ class NodeNames(Names):
     def find(self, name: object) -> int:
         return DECLINE if name is NOBODY else super().find(name)
 
-    def find_answers(self, names: list[Any]) -> list[int]:
+    def find_answers(self, names: list[object]) -> list[int]:
         numbers = self.find_all(names)
         return [
             DECLINE if n < 0 and str(name).lower() == "nobody" else n for n, name in zip(numbers, names, strict=True)

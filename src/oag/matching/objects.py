@@ -84,7 +84,7 @@ def _from_neighbours(lists: list[Any], weight: str | int | None) -> Graph:
     return graph
 
 
-def _is_matrix_row(row: Any) -> bool:
+def _is_matrix_row(row: object) -> bool:
     return isinstance(row, list | tuple) and len(row) > 2 and all(cell in (0, 1) for cell in row[1:])
 
 

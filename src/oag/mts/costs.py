@@ -111,7 +111,7 @@ def first_fault(table: NDArray[np.float64], states: Names) -> tuple[int, str] | 
     return row, f"the cost of {state} is {least[row]}, beyond ±{LARGEST_COST:g}"
 
 
-def settle_gaps(costs: Costs, gaps: str | None, source: Source) -> NDArray[Any]:
+def settle_gaps(costs: Costs, gaps: str | None, source: Source) -> NDArray[np.int64]:
     """Fill in what `gaps` says, and give the rows that stay. With none, a missing cost stays NaN."""
     table, missing = costs.table, np.isnan(costs.table)
     empty = missing.all(axis=1)
@@ -152,7 +152,7 @@ def comparable_times(tables: Sequence[Costs]) -> list[list[Any]]:
     return [instants.seconds.tolist() for instants in chosen]
 
 
-def _with_repeats(times: Iterable[Any]) -> list[tuple[Any, int]]:
+def _with_repeats(times: Iterable[object]) -> list[tuple[object, int]]:
     seen: Counter[Any] = Counter()
     keys = []
     for time in times:

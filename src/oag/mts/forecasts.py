@@ -30,7 +30,7 @@ class Issues(NamedTuple):
     length: int
 
 
-def as_source(table: Any) -> Any:
+def as_source(table: object) -> object:
     """A dict of columns, or a list of dicts, is read as a data frame is."""
     if isinstance(table, list | tuple) and table and isinstance(table[0], Mapping):
         if any(row.keys() != table[0].keys() for row in table):
@@ -39,7 +39,7 @@ def as_source(table: Any) -> Any:
     return File(table) if isinstance(table, Mapping) else table
 
 
-def load_forecast(data: Any, inputs: Inputs, problem: Any) -> Issues:
+def load_forecast(data: object, inputs: Inputs, problem: Any) -> Issues:
     file = as_file(as_source(data))
     if file is not None and file.gaps is None and inputs.file is not None:
         file = replace(file, gaps=inputs.file.gaps)

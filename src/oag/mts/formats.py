@@ -291,7 +291,7 @@ def _stem(name: str) -> str:
     return Path(name).name.removesuffix("".join(reversed(extensions)))
 
 
-def _facts(file: File) -> tuple[dict[str, Any], Reading]:
+def _facts(file: File) -> tuple[dict[str, object], Reading]:
     costs, reading = read_costs(file)
     finite = costs.table[np.isfinite(costs.table)]
     return {

@@ -39,7 +39,7 @@ class Metric:
         self.diameter = self.switch_cost if self.is_uniform else max(self.table)
         return sum([self.table[cell] < direct[cell] * (1 - 1e-9) for cell in range(len(direct))])
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Metric, (self.states, self.switch_cost, array("d", self.table))
 
 
@@ -73,7 +73,7 @@ def make_metric(states: Names, switch_cost: float | None, distances: Any) -> tup
     return (Metric(size, moves.pop(), floats()) if len(moves) == 1 and 0 not in moves else metric), detours
 
 
-def _in_order(cells: Any, states: Names, part: str, own: int = -1) -> list[Any]:
+def _in_order(cells: object, states: Names, part: str, own: int = -1) -> list[object]:
     if hasattr(cells, "iterrows"):
         cells = dict(cells.iterrows())
     if not hasattr(cells, "items"):

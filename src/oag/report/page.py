@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -24,7 +23,7 @@ def _inline(image: bytes, prefix: str) -> Markup:
     return Markup(re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), text))
 
 
-def _section(results: Results, number: int) -> dict[str, Any]:
+def _section(results: Results, number: int) -> dict[str, object]:
     drawn = figures(results)
     plots = {
         PLOTS[kind].__doc__: _inline(render(figure, "svg", **{"svg.fonttype": "none"}), f"{kind}{number}-")

@@ -44,13 +44,13 @@ def _figure(height: float = 4.0) -> Figure:
     return Figure(figsize=(4.8, height), layout="constrained")
 
 
-def _styles(names: Iterable[Any]) -> dict[Any, dict[str, Any]]:
+def _styles(names: Iterable[object]) -> dict[Any, dict[str, Any]]:
     looks = cycle(zip(COLOURS, MARKERS, strict=True))
     styles = {name: dict(zip(("color", "marker"), next(looks), strict=True)) for name in names if name != "auto"}
     return styles | {"auto": {"color": "black", "marker": "*", "markersize": 8, "zorder": 3}}
 
 
-def _family(results: Results, **instead: Any) -> dict[Any, dict[float, Row]]:
+def _family(results: Results, **instead: object) -> dict[object, dict[float, Row]]:
     """The rows of the policy and guide in focus, by trust and then by β."""
     subject = (found := focus(results)) and with_fields(found, instead)
     family: dict[Any, dict[float, Row]] = {}
@@ -67,7 +67,7 @@ def _family(results: Results, **instead: Any) -> dict[Any, dict[float, Row]]:
     return {trust: dict(sorted(rows.items())) for trust, rows in sorted(family.items(), key=lambda item: str(item[0]))}
 
 
-def _heading(row: Row, text: str, **setting: Any) -> str:
+def _heading(row: Row, text: str, **setting: object) -> str:
     name = setting_name(with_fields(row, setting))
     return f"{text}\n{name if len(name) < 60 else name[:57] + '...'}"
 
@@ -251,7 +251,7 @@ def figures(results: Results, kinds: Sequence[str] = tuple(PLOTS)) -> dict[str, 
         return {kind: figure for kind in kinds if results and (figure := PLOTS[kind](results))}
 
 
-def render(figure: Figure, form: str, **style: Any) -> bytes:
+def render(figure: Figure, form: str, **style: object) -> bytes:
     image = io.BytesIO()
     with matplotlib.rc_context(STYLE | style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")

@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import Any
 
 from oag.evaluate.results import Results
 from oag.util.units import unsampled
@@ -18,7 +17,7 @@ GUIDE_WORDS = {
 }
 
 
-def level(value: Any) -> str:
+def level(value: object) -> str:
     """A trust or a β, which may be a word."""
     return f"{value:g}" if isinstance(value, int | float) else printable(value or "")
 

@@ -7,7 +7,7 @@ from typing import Any
 _LIVING: "weakref.WeakValueDictionary[int, Any]" = weakref.WeakValueDictionary()
 
 
-def mend_after_forks(thing: Any) -> None:
+def mend_after_forks(thing: object) -> None:
     """`thing.after_fork()` will be called in each child process, for as long as `thing` lives."""
     _LIVING[id(thing)] = thing
 

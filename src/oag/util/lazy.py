@@ -12,7 +12,7 @@ def locate(reference: str) -> Any:
     return getattr(import_module(module), name)
 
 
-def on_demand(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
+def on_demand(package: str, homes: dict[str, str]) -> Callable[[str], object]:
     """A package's `__getattr__`. `homes` gives each name's module; a submodule is its own home."""
 
     def find(name: str) -> Any:

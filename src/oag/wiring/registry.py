@@ -13,7 +13,7 @@ SUFFIX = "-dtb"
 
 
 @cache
-def compiled_part(reference: str) -> Any:
+def compiled_part(reference: str) -> object:
     """Compiled, hooks exist only in C. A subclass in Python cannot even see them, and its own would be passed over."""
     part = locate(reference)
     if isinstance(part, type) and hasattr(part, "__pyx_vtable__"):

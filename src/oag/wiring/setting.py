@@ -44,7 +44,7 @@ class Setting(NamedTuple):
         return 1.0 if self.trust is None else self.trust
 
     @property
-    def run_key(self) -> tuple[Any, ...]:
+    def run_key(self) -> tuple[object, ...]:
         """Settings with the same key give the same runs."""
         policy = self.policy.name, id(self.policy.source), self.max_loss, self.allowance, self.is_learned_alone
         name = self.guide and self.guide.name

@@ -21,7 +21,7 @@ def _fields(cls: type) -> set[str]:
     return {name for name, member in members if isinstance(member, GetSetDescriptorType) and name[:2] != "__"}
 
 
-def _stored(value: Any) -> Any:
+def _stored(value: object) -> object:
     """A compiled class gives views of its arrays; the arrays themselves are what is shared and stored."""
     if not hasattr(value, "strides"):
         return value
@@ -29,11 +29,11 @@ def _stored(value: Any) -> Any:
     return array(value.format, value.tobytes()) if isinstance(value, memoryview) else value
 
 
-def _blank(cls: type) -> Any:
+def _blank(cls: type) -> object:
     return cls.__new__(cls)  # type: ignore[call-overload]
 
 
-def _fill(part: Any, state: dict[str, Any]) -> None:
+def _fill(part: object, state: dict[str, object]) -> None:
     if not _fields(type(part)) <= state.keys():
         raise pickle.UnpicklingError(f"{type(part).__name__} has changed")
     for name, value in state.items():
@@ -48,7 +48,7 @@ def _is_same(thing: object, other: object) -> bool:
 class _Pickler(pickle.Pickler):
     outside: dict[str, Any]
 
-    def persistent_id(self, obj: Any) -> str | None:
+    def persistent_id(self, obj: object) -> str | None:
         return next((name for name, thing in self.outside.items() if _is_same(thing, obj)), None)
 
     def reducer_override(self, obj: Any) -> Any:

@@ -29,7 +29,7 @@ class Stepping(OnlineAlgorithm):
         self._in_hand: tuple[Any] | None = None
         self._decides = self._has_choice = False
 
-    def _take(self, request: Any) -> None:
+    def _take(self, request: object) -> None:
         frozen = (self._environment.check(request),)
         if frozen != self._in_hand:
             self._in_hand = None
@@ -37,20 +37,20 @@ class Stepping(OnlineAlgorithm):
             self._has_choice = self._decides and base_of(self).prepare(0)
             self._in_hand = frozen
 
-    def has_choice(self, request: Any) -> bool:
+    def has_choice(self, request: object) -> bool:
         self._take(request)
         return self._has_choice
 
-    def propose(self, request: Any) -> Any:
+    def propose(self, request: object) -> Any:
         self._take(request)
         return self._names.name(base_of(self).propose(0)) if self._decides else None
 
-    def is_valid(self, request: Any, answer: Any) -> bool:
+    def is_valid(self, request: object, answer: object) -> bool:
         self._take(request)
         number = self._names.find(answer)
         return self._decides and number >= 0 and base_of(self).is_valid(0, number)
 
-    def commit(self, request: Any, answer: Any) -> None:
+    def commit(self, request: object, answer: object) -> None:
         self._take(request)
         number = self._names.find(answer)
         if answer is None:

@@ -44,7 +44,7 @@ def _no_prediction(index: int) -> None:
 class UserAlgorithm:
     """A user's `OnlineAlgorithm`, built with as many of the problem's `arguments` as it takes."""
 
-    def __init__(self, factory: Callable[..., Any], random: Stream, *arguments: Any) -> None:
+    def __init__(self, factory: Callable[..., object], random: Stream, *arguments: object) -> None:
         self.name = name_of(factory)
         count = next((n for n in range(len(arguments), 0, -1) if accepts(factory, n)), 0)
         seed = random.bits()
@@ -60,23 +60,23 @@ class UserAlgorithm:
         self.prediction: Callable[[int], Any] = _no_prediction
         self._observes = observes(self.algorithm)
 
-    def _call(self, method: str, *arguments: Any) -> Any:
+    def _call(self, method: str, *arguments: object) -> object:
         return call(f"{self.name}.{method}", getattr(self.algorithm, method), *arguments)
 
     def observe(self, request: Any, index: int) -> None:
         if self._observes:
             self._call("observe", request, self.prediction(index))
 
-    def has_choice(self, request: Any) -> bool:
+    def has_choice(self, request: object) -> bool:
         return not hasattr(self.algorithm, "has_choice") or bool(self._call("has_choice", request))
 
-    def propose(self, request: Any) -> Any:
+    def propose(self, request: object) -> object:
         return self._call("propose", request)
 
-    def is_valid(self, request: Any, answer: Any) -> bool:
+    def is_valid(self, request: object, answer: object) -> bool:
         return bool(self._call("is_valid", request, answer))
 
-    def commit(self, request: Any, answer: Any) -> None:
+    def commit(self, request: object, answer: object) -> None:
         self._call("commit", request, answer)
 
     def reseed(self, random: Stream) -> None:
@@ -89,19 +89,19 @@ class UserAlgorithm:
         return InputError(f"{self.name} gave the illegal answer {brief(answer)} to request {request + 1}: {rule}")
 
 
-def two_argument(guide: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+def two_argument(guide: Callable[..., object]) -> Callable[[object, object], object]:
     """A user's guide as `guide(request, valid)`; it may also be written `guide(valid)`."""
     if accepts(guide, 2) and not accepts(guide, 1):
         return guide
     return lambda request, valid: guide(valid)
 
 
-def asker(guide: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+def asker(guide: Callable[..., object]) -> Callable[[object, object], object]:
     """A user's guide, ready for one run."""
     return partial(call, f"given the valid answers, the guide {name_of(guide)}", two_argument(fresh(guide)))
 
 
-def user_policy(factory: Callable[..., Any]) -> PolicySpec:
+def user_policy(factory: Callable[..., object]) -> PolicySpec:
     return PolicySpec(name_of(factory), factory, randomised=True)
 
 

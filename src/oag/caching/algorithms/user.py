@@ -16,7 +16,7 @@ class UserPolicy(NarrowPolicy):
     The algorithm hears of no deletion. To it a deleted key stays cached, until it is the answer to a later miss.
     """
 
-    def __init__(self, factory: Callable[..., Any], keys: Any, capacity: int, random: Stream) -> None:
+    def __init__(self, factory: Callable[..., object], keys: Any, capacity: int, random: Stream) -> None:
         NarrowPolicy.__init__(self, capacity, False, random)
         self.opaque = True
         self.keys = keys

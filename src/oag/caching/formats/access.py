@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from oag.caching import kinds
 from oag.caching.capacity import LARGEST_COST
@@ -105,7 +105,7 @@ class AccessLog:
                     rows = self._with_costs(rows, _cells(lines, self.cost), block, np.flatnonzero(is_whole))
                 yield web.requests_among(self.source, rows)
 
-    def _rows(self, lines: Any, parts: Any, outcomes: Any) -> Rows:
+    def _rows(self, lines: pa.Array, parts: pa.Array, outcomes: pa.Array) -> Rows:
         (methods, keys), statuses = web.split_requests(pc.list_element(parts, 1)), pc.list_element(outcomes, 1)
         row_kinds = web.kinds_of(self.source, methods, statuses)
         row_kinds[np.asarray(pc.equal(keys, ""))] = kinds.IGNORE
@@ -117,7 +117,7 @@ class AccessLog:
         sizes = pc.if_else(pc.match_substring_regex(cells, r"^\d{1,18}$"), cells, str(UNKNOWN_SIZE)).cast(pa.int64())
         return Rows(keys, web.sizes_of(np.asarray(sizes), statuses, row_kinds), row_kinds)
 
-    def _with_costs(self, rows: Rows, cells: Any, block: Block, places: Any) -> Rows:
+    def _with_costs(self, rows: Rows, cells: pa.Array, block: Block, places: NDArray[np.int64]) -> Rows:
         costs, is_read = numbers_or_nan(cells), rows.kinds == kinds.READ
         bad = is_read & ~((costs >= 0) & (costs <= LARGEST_COST))
         for row in np.flatnonzero(bad).tolist():
@@ -133,5 +133,5 @@ def _with_plain_quotes(data: bytes) -> bytes:
     return data.replace(b' "" [', b" - [")
 
 
-def _cells(lines: Any, pattern: str) -> Any:
+def _cells(lines: pa.Array, pattern: str) -> pa.Array:
     return pc.struct_field(pc.extract_regex(lines, pattern), 0).fill_null("")

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from oag.caching import kinds
 from oag.io.source import Source
@@ -49,7 +50,7 @@ def _at(part: Any, places: Any) -> Any:
     return part.filter(places) if places.dtype == bool else part.take(places)
 
 
-def spread(source: Source, rows: Rows, counts: Any) -> Iterator[tuple[Rows, Any]]:
+def spread(source: Source, rows: Rows, counts: NDArray[np.integer]) -> Iterator[tuple[Rows, Any]]:
     """Each row `counts` times, and beside them 0, 1, ... within each row's copies."""
     ends = np.cumsum(counts := counts.astype(np.int64))
     if len(counts) and counts.max() > LONGEST_RANGE:

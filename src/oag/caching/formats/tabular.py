@@ -141,7 +141,7 @@ class TableReader:
         self.table.reject(batch, bad, lambda row: cause.format(brief(cells[row].as_py())))
         return np.where(is_absent, UNKNOWN_SIZE, costs)
 
-    def _kinds(self, batch: Batch, cells: Any) -> Any:
+    def _kinds(self, batch: Batch, cells: pa.Array) -> Any:
         coded = pc.dictionary_encode(as_text(cells))
         words = coded.dictionary.to_pylist()
         scsi = any(word.lower().removeprefix("0x") in ("28", "2a", "88", "8a") for word in words)

@@ -18,7 +18,7 @@ METHODS = {"GET", "HEAD", "OPTIONS", "CONNECT", "TRACE", "PRI", "PROPFIND", *CHA
 NOT_A_GET = "not a GET"
 
 
-def split_requests(lines: Any) -> tuple[Any, Any]:
+def split_requests(lines: pa.Array) -> tuple[Any, Any]:
     """The method and the target of each request line. A target may have spaces in it."""
     parts = pc.split_pattern(pc.binary_join_element_wise(lines, "", " "), " ", max_splits=1)
     methods, rest = pc.list_element(parts, 0), pc.list_element(parts, 1)
@@ -36,7 +36,7 @@ def kinds_of(source: Source, methods: Any, statuses: Any) -> NDArray[np.int8]:
     return np.where(np.asarray(pc.equal(methods, "GET")), kinds.READ, others).astype(np.int8)
 
 
-def sizes_of(sizes: NDArray[np.int64], statuses: Any, row_kinds: NDArray[np.int8]) -> NDArray[np.int64]:
+def sizes_of(sizes: NDArray[np.int64], statuses: pa.Array, row_kinds: NDArray[np.int8]) -> NDArray[np.int64]:
     """Only a whole response to a GET shows how large the object is."""
     is_known = row_kinds == kinds.READ
     if statuses is not None:

@@ -12,7 +12,7 @@ from oag.wiring.user_code import asker
 class ValidKeys(Sequence[Any]):
     """The keys that may be evicted now. It is a view, so asking a guide does not cost a scan of the cache."""
 
-    def __init__(self, pages: Sequence[int], name: Callable[[int], Any], holds: Callable[[Any, bool], bool]) -> None:
+    def __init__(self, pages: Sequence[int], name: Callable[[int], Any], holds: Callable[[object, bool], bool]) -> None:
         self._pages = pages
         self._name = name
         self._holds = holds
@@ -42,7 +42,7 @@ class ValidKeys(Sequence[Any]):
 class Asking(Candidates):
     """`ask(requested key, valid keys)` names a key; `keys` translates between keys and pages."""
 
-    def __init__(self, context: GuideContext, ask: Callable[[Any, ValidKeys], Any]) -> None:
+    def __init__(self, context: GuideContext, ask: Callable[[object, ValidKeys], object]) -> None:
         Candidates.__init__(self, context, False)
         self.keys: Names = context.environment.names
         self.ask = ask
@@ -64,7 +64,7 @@ class Asking(Candidates):
         valid = ValidKeys(pages, self.keys.name, self.holds)
         return self.keys.find(self.ask(self.keys.name(self.pages[request]), valid))
 
-    def holds(self, key: Any, within_budget: bool) -> bool:
+    def holds(self, key: object, within_budget: bool) -> bool:
         page = self.keys.find(key)
         return page >= 0 and (self.cache.permits(0, page) if within_budget else self.cache.is_valid(0, page))
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oag.caching.guides.candidates import Predicted
 from oag.caching.problem import CacheProblem
@@ -22,7 +23,7 @@ def build(context: GuideContext) -> Predicted:
     return Predicted(context, context.environment.predictions(context.spec))
 
 
-def load_noisy(data: Any, inputs: Inputs, problem: CacheProblem) -> Any:
+def load_noisy(data: Any, inputs: Inputs, problem: CacheProblem) -> NDArray[np.float64]:
     """The noisy oracle: the true time plus log-normal noise. One seed gives every σ the same normal draws."""
     try:
         sigma = float(data)
@@ -53,14 +54,14 @@ def predicted_times(data: object, inputs: Inputs, lengths: list[int]) -> Any:
     return times
 
 
-def load_predictor(data: Any, inputs: Inputs, problem: CacheProblem) -> Any:
+def load_predictor(data: object, inputs: Inputs, problem: CacheProblem) -> NDArray[np.float64]:
     predict = load(data) if isinstance(data, str) else data
     if not callable(predict):
         raise InputError(f"a predictor is a function of the key, not {brief(data)}")
     return np.concatenate([trace.ask(predict) for trace in problem.traces])
 
 
-def _times(values: Any) -> Any:
+def _times(values: object) -> Any:
     try:
         times = np.ascontiguousarray(values, np.float64)
     except (TypeError, ValueError) as error:

@@ -11,7 +11,7 @@ Items = list[tuple[Any, Any]]
 
 
 class Announcer:
-    def __init__(self, on_evict: Callable[[Any, Any], object]) -> None:
+    def __init__(self, on_evict: Callable[[object, object], object]) -> None:
         self.on_evict = on_evict
         self.thread = threading.local()
 

@@ -127,11 +127,11 @@ class Contents:
         expiry = self.engine.expiry
         return self.table.values[page] is not self.absent and (expiry is None or expiry.ours.times[page] > expiry.now)
 
-    def peek(self, key: Any, code: int) -> Any:
+    def peek(self, key: object, code: int) -> object:
         page = self.table.search(key, code)
         return self.table.values[page] if self.is_visible(page) else self.absent
 
-    def page_of(self, key: Any, code: int) -> int:
+    def page_of(self, key: object, code: int) -> int:
         """The key's page, from which anything that has expired is gone."""
         page = self.table.search(key, code)
         expiry = self.engine.expiry
@@ -173,7 +173,7 @@ class Contents:
             self.settings.governor.timings.append(self.now() - began)
         return value
 
-    def get_plainly(self, page: int, code: int) -> Any:
+    def get_plainly(self, page: int, code: int) -> object:
         """`get` and `begin_load`, less all that plain contents do not have."""
         self.tally.clock += 1
         if self.table.values[page] is self.absent:
@@ -185,7 +185,7 @@ class Contents:
             self.engine.cache.policy.hit(page)
         return self.table.values[page]
 
-    def fill_plainly(self, page: int, key: Any, code: int, value: Any) -> bool:
+    def fill_plainly(self, page: int, key: object, code: int, value: object) -> bool:
         """`put` likewise, if it follows the key's failed lookup. Otherwise it does nothing, and says so."""
         awaited = self.tally.failed_lookups
         if awaited.latest_note == 0 or awaited.latest != code or self.tally.failed_tests.has(code):
@@ -208,7 +208,7 @@ class Contents:
         self.in_hand = SOUND
         return True
 
-    def begin_load(self, key: Any, code: int) -> int:
+    def begin_load(self, key: object, code: int) -> int:
         """Charge for loading a key that is missing, and give the cause for the `Write` that will store it."""
         self.tally.loads += 1
         if self.engine.budget is None:
@@ -249,7 +249,7 @@ class Contents:
             del suspects[next(iter(suspects))]
         return max(SUSPECT * self.tally.usual_cost, min(timing, before))
 
-    def test(self, key: Any, code: int) -> Any:
+    def test(self, key: object, code: int) -> object:
         """`in` or `peek`. It is no request, but a store that follows a failed one is a load."""
         page = self.table.search(key, code)
         if not self.is_visible(page):
@@ -312,7 +312,7 @@ class Contents:
         if began:
             self.settings.governor.timings.append(self.now() - began)
 
-    def begin_refill(self, key: Any, code: int, page: int) -> int:
+    def begin_refill(self, key: object, code: int, page: int) -> int:
         cause = self.begin_load(key, code)
         self.tally.refills += 1
         self.tally.base_refills += cause == causes.BOTH_MISSED
@@ -441,7 +441,7 @@ class Contents:
                 self.drop(page, self.tally.evicted)
         self.release_forgotten()
 
-    def drop(self, page: int, departed: list[tuple[Any, Any]] | None) -> None:
+    def drop(self, page: int, departed: list[tuple[object, object]] | None) -> None:
         """Let go of the item of a page that has left the engine. `on_evict` will hear of the `departed`."""
         key, value = self.table.keys[page], self.table.values[page]
         if departed is not None and self.announces:

@@ -79,7 +79,7 @@ class Flights:
             flight = flight.next
         return flight
 
-    def joinable(self, flight: Flight | None, thread: Any) -> Computation | None:
+    def joinable(self, flight: Flight | None, thread: object) -> Computation | None:
         """The computation that a thread is to wait for, if any. It would wait for one of its own for ever."""
         latest = None if flight is None else flight.latest
         if latest is None or latest.owner == thread:

@@ -53,7 +53,7 @@ class KeyTable:
             page = self.index.chain[page]
         return nameless
 
-    def search_quietly(self, key: Any, code: int) -> int:
+    def search_quietly(self, key: object, code: int) -> int:
         """The same, or -1 if that might run Python code."""
         page, nameless = self.index.first(code), NOBODY
         while page >= 0:
@@ -91,7 +91,7 @@ class KeyTable:
             self.free = page
 
 
-def is_equal(held: Any, key: Any) -> bool:
+def is_equal(held: object, key: object) -> bool:
     # The key of a cached function's call is a new tuple each time, most often of one argument.
     if type(held) is tuple and type(key) is tuple:
         ours: tuple[Any, ...] = held

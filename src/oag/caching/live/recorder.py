@@ -18,7 +18,7 @@ TRACE_FORMAT = 3
 PLAIN = re.compile(r"[A-Za-z_/][A-Za-z0-9_./:@=?&+-]*")
 
 
-def spell(key: Any) -> str:
+def spell(key: object) -> str:
     """One word for a key: equal keys get the same word, and others different ones."""
     if isinstance(key, str):
         return str.__str__(key) if PLAIN.fullmatch(key) else "'" + quote(key, errors="surrogatepass")
@@ -67,10 +67,10 @@ class Recorder:
                 with suppress(OSError):
                     self._file.close()
 
-    def hit(self, key: Any, size: int, cost: float) -> None:
+    def hit(self, key: object, size: int, cost: float) -> None:
         self._write(spell(key), size, cost)
 
-    def missed(self, key: Any, code: int) -> None:
+    def missed(self, key: object, code: int) -> None:
         # An object's size and cost are not known until it is stored.
         if not self._sized and not self._priced:
             self._write(spell(key), 1, 1.0)
@@ -117,10 +117,10 @@ class OperationRecorder(Recorder):
         self._awaited: dict[int, str] = {}
         super().__init__(path, store, ttl)
 
-    def hit(self, key: Any, size: int, cost: float) -> None:
+    def hit(self, key: object, size: int, cost: float) -> None:
         self._write(f"get,{spell(key)}", size, cost)
 
-    def missed(self, key: Any, code: int) -> None:
+    def missed(self, key: object, code: int) -> None:
         if code in self._awaited or len(self._awaited) > MOST_AWAITED:
             self._give_up(code if code in self._awaited else next(iter(self._awaited)))
         self._awaited[code] = spell(key)

@@ -278,7 +278,7 @@ class Subscripts:
         store = self._live_store()
         store.put(key, value, store.lifetime, -1.0)
 
-    def __delitem__(self, key: Any) -> None:
+    def __delitem__(self, key: object) -> None:
         if self._live_store().take(key) is self._live.absent:
             raise KeyError(key)
 

@@ -24,7 +24,7 @@ class Walk:
     def is_over(self) -> bool:
         return self._place >= self._stop
 
-    def _item(self, page: int) -> tuple[Any, Any] | None:
+    def _item(self, page: int) -> tuple[object, object] | None:
         table, expiry = self._contents.table, self._contents.engine.expiry
         if table.values[page] is ABSENT or (expiry is not None and expiry.ours.times[page] <= self._began):
             return None

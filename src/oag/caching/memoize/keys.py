@@ -40,7 +40,7 @@ def positional_key(args: tuple[object, ...]) -> object:
     return LoneArgument(args)
 
 
-def may_equal_int_or_str(lone: Any) -> bool:
+def may_equal_int_or_str(lone: object) -> bool:
     if type(lone) is float:
         return lone.is_integer()
     if isinstance(lone, str) or isinstance(lone, int):  # noqa: SIM101

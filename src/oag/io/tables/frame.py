@@ -23,7 +23,7 @@ STRIDE = 1 << 18
 class FrameTable(TypedTable):
     """`labels` are the columns' names as the user has them, and `columns` the columns."""
 
-    def __init__(self, source: Source, labels: list[Any] | None, columns: list[Any]) -> None:
+    def __init__(self, source: Source, labels: list[object] | None, columns: list[Any]) -> None:
         self.source = source
         self.labels = labels
         # A table of nothing but truth values is one of zeros and ones.
@@ -43,7 +43,7 @@ class FrameTable(TypedTable):
             cells = [self._as_arrow(_part(self.columns[column], start, start + STRIDE)) for column in wanted]
             yield self.batch(cells, wanted, optional, range(start + 1, start + 1 + len(cells[0])))
 
-    def originals(self, column: int) -> dict[str, Any]:
+    def originals(self, column: int) -> dict[str, object]:
         """For each text in a column, the object that it stands for."""
         cells, texts = plain_list(self.columns[column]), as_text(self._as_arrow(self.columns[column]))
         if is_list(texts):
@@ -77,7 +77,7 @@ def _part(column: Any, start: int, stop: int) -> Any:
     return getattr(column, "iloc", column)[start:stop]
 
 
-def _is_missing(cell: Any) -> bool:
+def _is_missing(cell: object) -> bool:
     return not hasattr(cell, "__len__") and is_missing(cell)
 
 

@@ -138,7 +138,7 @@ def _is_records(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
-def _arrow_type(value: Any) -> Any:
+def _arrow_type(value: object) -> object:
     if isinstance(value, list) and value and (inner := _arrow_type(value[0])) is not None:
         return pa.list_(inner)
     return {str: pa.string(), int: pa.uint64()}.get(type(value))
@@ -151,7 +151,7 @@ def _flat(record: Record, prefix: str = "") -> Record:
     return flat
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     text = value if isinstance(value, str) else "" if value is None else json.dumps(value)
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 

@@ -29,7 +29,7 @@ class Ranking(MatchingAlgorithm):
         self.revealed = ints(len(self.starts) - 1)
         self.best = self.proposal = -1
 
-    def fit(self, environment: Any) -> None:
+    def fit(self, environment: object) -> None:
         before = self.nodes
         MatchingAlgorithm.fit(self, environment)
         self.ranks = grown(self.ranks, len(self.taken))

@@ -34,7 +34,7 @@ class UserMatching(MatchingAlgorithm):
             raise self.user.illegal(request, name, "it must be a neighbour that is still free, or None")
         return node
 
-    def answer_named(self, answer: int) -> Any:
+    def answer_named(self, answer: int) -> object:
         return self.names.name(answer) if answer < self.nodes else None
 
     def is_valid(self, request: int, answer: int) -> bool:

@@ -191,12 +191,12 @@ def _convert_networkx(source: Source, top: str) -> None:
     source.file = replace(source.file, delimiter=",", header=True, encoding=None, columns=source.file.columns or [1, 2])
 
 
-def _adjacent(line: str) -> list[dict[str, Any]]:
+def _adjacent(line: str) -> list[dict[str, object]]:
     arrival, *nodes = line.split()
     return [{"source": arrival, "target": node} for node in nodes]
 
 
-def _with_data(source: Source, line: str, number: int) -> dict[str, Any]:
+def _with_data(source: Source, line: str, number: int) -> dict[str, object]:
     if (parts := WITH_DATA.fullmatch(line)) is None:
         raise source.error("expected two nodes and a dict, as on the first line", number)
     # NumPy's numbers are written as np.float64(1.5).

@@ -1,7 +1,6 @@
 """A file as a graph: telling its format. And a file of the nodes' capacities."""
 
 import re
-from typing import Any
 
 import numpy as np
 
@@ -61,7 +60,7 @@ def read_capacities(file: File) -> tuple[dict[str, int], Reading]:
         return found, source.reading
 
 
-def _facts(file: File) -> tuple[dict[str, Any], Reading]:
+def _facts(file: File) -> tuple[dict[str, object], Reading]:
     graph, reading = read_graph(file)
     sizes = {"arrivals": len(graph), "nodes": len(graph.nodes), "edges": len(graph.neighbours)}
     most = int(solve(graph.starts, graph.neighbours, len(graph.nodes), None, None).value)

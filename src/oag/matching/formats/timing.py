@@ -1,8 +1,7 @@
 """An edge list's column of times: which rows are one arrival, and in what order they come."""
 
-from typing import Any
-
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from oag.io.columns import is_time
@@ -18,7 +17,7 @@ def is_clock(name: str) -> bool:
     )
 
 
-def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], texts: Any) -> NDArray[np.int32]:
+def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], texts: pa.Array) -> NDArray[np.int32]:
     """Each edge's arrival. Unless the user named the times, that stays `rows`, and what it ignores is counted."""
     source, label, readings = table.source, " and ".join(map(table.label, columns)), readings_of(texts)
     if not readings or not np.isfinite(readings[0].seconds).all():

@@ -15,7 +15,7 @@ class UserMts(MtsAlgorithm):
     """A request is a dict from state to cost. The answer is a state whose cost is finite."""
 
     def __init__(
-        self, factory: Callable[..., Any], costs: Floats, names: Names, metric: Metric, start: int, random: Stream
+        self, factory: Callable[..., object], costs: Floats, names: Names, metric: Metric, start: int, random: Stream
     ) -> None:
         MtsAlgorithm.__init__(self, costs, metric, start, random)
         self.table = costs
