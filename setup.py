@@ -40,7 +40,9 @@ def hot_modules():
     sources = [header.with_suffix(".py") for header in headers if header.stem != "native"]
     modules = {".".join(path.with_suffix("").parts[1:]): path.as_posix() for path in sources}
     modules[SHARED] = "build/cython/_cython.c"
-    return [Extension(name, [source], extra_compile_args=FLAGS) for name, source in modules.items()]
+    # Assertions are checked when the tests run as plain Python.
+    options = {"extra_compile_args": FLAGS, "define_macros": [("CYTHON_WITHOUT_ASSERTIONS", None)]}
+    return [Extension(name, [source], **options) for name, source in modules.items()]
 
 
 class Build(build_ext):

@@ -83,3 +83,21 @@ def test_a_long_trace_gets_an_estimate_first_and_each_row_runs_once(cli, monkeyp
     low, high = rows["marking"]["ci95"]
     others = oag.compare_cache("t.txt", 2000, policy="marking", runs=5, seed=9)[0]["value"]
     assert (rows["marking"]["runs"], low < others < high, high < 1.03 * low) == (1, True, True)
+
+
+def test_a_recommended_predictor_serves_a_function_of_several_arguments():
+    add = oag.cached(3, predictor=oag.caching.predictors.Popu)(lambda a, b, c=0: a + b + c)
+    assert [add(n % 5, 1, c=2) for n in range(20)][-1] == 7
+    assert (add.cache.stats.guidance_faults, add.cache.stats.guidance_followed > 0) == (0, True)
+
+
+def test_a_newcomers_mistakes_are_named(cli):
+    cache = oag.GuidedCache(3, cost=len)
+    with cache.record("calls.csv", operations=True):
+        cache.get("a"), cache.set("a", "text")
+    assert "need --operations" in cli("cache calls.csv --size 3 --cost-column cost").err
+    write("p.jsonl", lines(['{"blocks": [0, 1], "why": "end"}', '{"blocks": [0, 2], "why": "tool"}']))
+    assert cli("cache p.jsonl --prefixes --size 3 --policy lru --json").json["results"][0]["value"] == 3
+    (prefixes := oag.PrefixCache(3)).acquire([1])
+    with pytest.raises(oag.InputError, match="fixed order"):
+        prefixes.release([1], hints={"length": 5})

@@ -189,3 +189,54 @@ def test_a_capacity_that_looks_like_money_gets_a_warning():
     write("g.csv", "word,seller,bid\ntea,s,2\njam,s,2\n")
     capacity = write("c.csv", "seller,budget\ns,3\n")
     assert "money" in warnings(oag.compare_match("g.csv", policy="greedy", weight_column="bid", capacity=capacity))
+
+
+def test_one_conditional_write_does_not_change_how_the_rest_is_read():
+    rows = [row for n in range(40) for row in (f"set,k{n}", f"delete,k{n}", *[f"get,k{n}"] * 5)]
+    assert cache("t.csv", "op,key\n" + lines([*rows, "incr,visits"]), 99, operations=True)[0]["value"] == 40
+
+
+def test_a_clock_that_runs_backwards_gets_a_warning():
+    rows = [f"{time},a,10" for time in range(900, 0, -100)]
+    assert "sort them by time" in warnings(cache("t.csv", "time,key,ttl\n" + lines(rows), operations=True))
+
+
+@pytest.mark.parametrize("column", [None, "uri"])
+def test_the_method_in_a_request_line_counts_whichever_column_is_the_key(column):
+    rows = ({"request": f"{method} /p HTTP/1.1", "uri": "/p", "status": 200} for method in ("GET", "DELETE", "GET"))
+    results = cache("t.jsonl", records(rows), operations=True, column=column)
+    assert (results.input["requests"], results[0]["value"]) == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "stamp"),
+    [
+        (
+            "end_epoch,start_epoch",
+            lambda day, hour: f"{1767229200 + 86400 * day + 3600 * hour},{1767225600 + 86400 * day + 3600 * hour}",
+        ),
+        ("Date,Time", lambda day, hour: f"2026-01-0{day + 1},{hour:02}00"),
+        ("Date,Hour", lambda day, hour: f"2026010{day + 1},{hour}"),
+        (
+            "datetime,updatedAt",
+            lambda day, hour: f"2026-01-0{day + 1} {hour:02}:00,2026-02-0{9 - day}T{23 - hour:02}:00Z",
+        ),
+    ],
+    ids=["epochs", "hhmm", "compact date", "revision"],
+)
+def test_a_long_table_is_served_in_order_of_time(header, stamp):
+    rows = [
+        f"{stamp(day, hour)},{zone},{price}"
+        for day in (1, 0)
+        for hour in range(24)
+        for zone, price in (("x", 9.5 * day), ("y", 4.5))
+    ]
+    results = costs(f"{header},zone,price\n" + lines(rows), start="x")
+    assert (results.input["requests"], results[0]["value"], results.notices) == (48, 1 + 24 * 4.5, [])
+
+
+@pytest.mark.parametrize(
+    "content", ["rider,driver,seen\nu,x,2026-01-01\nu,y,2026-01-02\n", "1 1 1 1767225600\n1 2 1 1767312000\n"]
+)
+def test_an_edge_lists_times_are_known_by_their_cells(content):
+    assert "keeps them apart" in warnings(oag.compare_match(write("g.csv", content), policy="greedy"))

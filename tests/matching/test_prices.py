@@ -109,6 +109,7 @@ def test_new_prices_take_effect_and_nothing_else_changes():
     matcher = oag.Matcher(["a", "b", "c"], trust=1)
     assert (matcher.prices, matcher.match({"a": 5.0})) == (None, "a")
     matcher.prices = {"b": 9, "d": 9}
+    matcher.prices = matcher.prices
     matcher.add("d")
     assert (matcher.match({"a": 99.0, "b": 5.0, "d": 5.0}), matcher.prices["b"]) == (None, 9)
     with pytest.raises(oag.InputError, match="prices"):

@@ -74,6 +74,8 @@ def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str | None:
     remarks += ["a value over maxsize raises ValueError"] if (facts.get("largest_object") or 0) > size else []
     if _cost_argument(facts) == '"time"' and shared["allowance"]:
         remarks.append("the allowance must be in seconds")
+    if _cost_argument(facts) == "cost_of_value":
+        remarks.append('write cost_of_value(value), or pass cost="time" if the costs are how long loads take')
     call = call_text(
         "oag.GuidedCache",
         str(size),

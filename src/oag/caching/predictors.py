@@ -29,7 +29,8 @@ class Popu:
         self._counts: Counter[Hashable] = Counter()
         self._time = 0
 
-    def __call__(self, key: Hashable) -> float:
+    def __call__(self, key: Hashable = (), *more: Hashable, **named: Hashable) -> float:
+        key = _one_key(key, more, named)
         self._time += 1
         self._counts[key] += 1
         return self._time / self._counts[key]
@@ -56,7 +57,8 @@ class Pleco:
         self._time = 0
         self._total = 0.0
 
-    def __call__(self, key: Hashable) -> float:
+    def __call__(self, key: Hashable = (), *more: Hashable, **named: Hashable) -> float:
+        key = _one_key(key, more, named)
         if len(self._recent) < len(self._weights):
             self._total += self._weights[self._time]
         else:
@@ -67,3 +69,8 @@ class Pleco:
         self._recent.append(key)
         self._times.setdefault(key, deque()).appendleft(self._time)
         return self._total / sum(self._weights[self._time - time] for time in self._times[key]) - 1
+
+
+def _one_key(first: Hashable, more: tuple[Hashable, ...], named: dict[str, Hashable]) -> Hashable:
+    """Under `@cached`, a predictor is called with all the function's arguments."""
+    return (first, *more, *named.items()) if more or named else first

@@ -118,7 +118,8 @@ class CacheProblem(Problem):
     def sampled(self) -> "CacheProblem | None":
         entries = min(instance.entries for instance in self.instances(0))
         share = max(min(0.1, SAMPLED_ROWS / len(self)), FEWEST_SAMPLED_ENTRIES / entries)
-        if self.sample < 1 or share > 0.2:
+        largest = self.facts()["largest_object"] or 0
+        if self.sample < 1 or share > 0.2 or largest > self.size * share:
             return None
         try:
             traces = [trace.sampled(share) for trace in self.traces]

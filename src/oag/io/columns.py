@@ -27,6 +27,11 @@ def is_time(name: object) -> bool:
     return is_listed or first_word in ("time", "timestamp", "date", "datetime", "hour", "hours", "hourending")
 
 
+def are_epochs(cells: list[str]) -> bool:
+    """Whether cells could all be seconds, ms, µs or ns since 1970, in the years 2001 to 2033."""
+    return bool(cells) and all(re.fullmatch(r"1\d{9}(\d{3}){0,3}(\.\d+)?", cell) for cell in cells)
+
+
 def holds_no_nodes(name: object, first_cell: object) -> bool:
     """Whether a column of an edge list is a time or a weight."""
     return plain(name) in NOT_NODES or ISO_TIME.fullmatch(str(first_cell)) is not None

@@ -296,7 +296,11 @@ class Matcher(Service):
 
         def current() -> dict[Any, float] | None:
             own = self._environment
-            return None if own.price_list is None else dict(zip(own.names.all, own.prices, strict=False))
+            if own.price_list is None:
+                return None
+            known = set(map(str, own.names.all))
+            to_come = {name: price for name, price in own.price_list.items() if name not in known}
+            return dict(zip(own.names.all, own.prices, strict=False)) | to_come
 
         return self._locked(current)
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from oag.io.columns import ROW_NUMBERS, is_index
+from oag.io.columns import ROW_NUMBERS, are_epochs, is_index
 from oag.io.heading import is_number
 from oag.io.table import Table
 from oag.io.times import readings_of
@@ -31,6 +31,13 @@ def says_end(name: str) -> bool:
     return bool(words_of(name) & {"end", "ending", "to", "until", "stop"})
 
 
+def _with_dashes(cells: pa.Array) -> pa.Array:
+    """Dates such as 20260131, as ISO's."""
+    compact = r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)$"
+    are_dates = pc.all(pc.match_substring_regex(cells, compact)).as_py()
+    return pc.replace_substring_regex(cells, compact, r"\1-\2-\3") if are_dates else cells
+
+
 class Clock:
     """Of several times, one with an offset or called UTC wins, and the start of an interval wins over its end.
 
@@ -38,6 +45,7 @@ class Clock:
     """
 
     def __init__(self, table: Table, cells: list[Any], labels: list[int]) -> None:
+        cells = [_with_dashes(each) if at in labels and labels[1:] else each for at, each in enumerate(cells)]
         self.table, self.cells = table, cells
         self.names = table.names or ["?"] * table.width
         written = [column for column in labels if not is_number(cells[column][0].as_py())]
@@ -51,13 +59,20 @@ class Clock:
             and plain(self.names[column]) not in ROW_NUMBERS
         ]
         self.times: Any = None
-        self.columns = written or counts or labels
+        epochs = sorted((at for at in counts if are_epochs(table.cells(at))), key=lambda at: says_end(self.names[at]))
+        self.columns = written or epochs[:1] or counts or labels
         if dated:
 
             def rank(column: int) -> tuple[bool, ...]:
                 seconds, kind = dated[column]
                 is_date = not (seconds % DAY).any() and ":" not in cells[column][0].as_py()
-                return is_date, kind != "utc" and not says_utc(self.names[column]), says_end(self.names[column])
+                is_revision = re.search("(?i)updat|modif|revis|fetch|retriev|ingest", self.names[column]) is not None
+                return (
+                    is_revision,
+                    is_date,
+                    kind != "utc" and not says_utc(self.names[column]),
+                    says_end(self.names[column]),
+                )
 
             self.columns = [best := min(dated, key=rank)]
             if not (dated[best].seconds % DAY).any() and len(np.unique(dated[best].seconds)) < len(cells[best]):
@@ -90,9 +105,11 @@ class Clock:
             is_minutes = finer.max() > 12 or "minute" in self.names[later[0]].lower()
             parts = next((each for each in INTERVALS_AN_HOUR if finer.max() <= each), 60)
             seconds = 3600 * values + (60 * finer if is_minutes else (finer - min(finer.min(), 1)) * 3600 // parts)
-        elif most > 25:
+        elif 300 < most <= 2400 and (values % 100 < 60).all():
+            seconds = values // 100 * 3600 + values % 100 * 60
+        elif 25 < most <= 300:
             # A day on which the clocks go back has an hour's periods more, which are squeezed into its last.
-            periods = next((each for each in PERIODS_A_DAY if 24 * most <= 25 * each), most + 1)
+            periods = next(each for each in PERIODS_A_DAY if 24 * most <= 25 * each)
             values, step = values - min(values.min(), 1), DAY // periods
             seconds = np.minimum(values, periods - 1) * step + np.maximum(values - periods + 1, 0) * (step // 16)
             self.table.source.steps.append(f"{periods} periods a day")

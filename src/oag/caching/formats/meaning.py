@@ -20,7 +20,12 @@ def trace_from(source: Source, rows: Rows, keys: Names, is_cache_aside: bool | N
     trace, pages = Trace(rows.keys, keys), rows.keys
     if rows.times is not None:
         # A clock that steps back, as it does among several servers' rows, is held until it catches up.
-        rows = rows._replace(times=np.maximum.accumulate(rows.times))
+        held, lifetimes = np.maximum.accumulate(rows.times), rows.lifetimes[np.isfinite(rows.lifetimes)]
+        late = np.count_nonzero(held - rows.times > np.median(lifetimes) / 20) if len(lifetimes) else 0
+        source.assumed["rows with an earlier time than one above, and given that later time; sort them by time"] += int(
+            late
+        )
+        rows = rows._replace(times=held)
     if rows.kinds is not None and is_cache_aside is not False:
         rows = _as_cache_aside(source, rows, len(keys), bool(is_cache_aside))
     row_kinds = np.zeros(len(pages), np.int8) if rows.kinds is None else rows.kinds
@@ -62,10 +67,11 @@ def _as_cache_aside(source: Source, rows: Rows, keys: int, is_certain: bool) -> 
         longs() if sizes is None else view(sizes),
     )
     cache.follow(view(rows.keys), next_uses(view(rows.keys), keys))
+    conditional = int(np.count_nonzero(rows.kinds > kinds.IGNORE))
     is_evident = (
         is_certain
         or is_told
-        or (rows.kinds > kinds.IGNORE).any()
+        or conditional >= max(cache.unfilled, 1)
         or (expires[writes].any() and not expires[reads].any())
         or 2 * cache.filled > writes.sum()
         or cache.filled > 4 * (cache.unfilled + cache.presumed)
@@ -73,7 +79,10 @@ def _as_cache_aside(source: Source, rows: Rows, keys: int, is_certain: bool) -> 
     if not is_evident:
         source.steps.append("each miss is filled")
         source.assumed["writes after a miss counted as further uses, since most misses have none"] += cache.filled
+        source.assumed["rows such as add or incr counted as plain writes"] += conditional
         return rows
+    if not (is_certain or is_told):
+        source.assumed["misses that no write follows, and that so store nothing"] += cache.unfilled
     source.steps.append("a write after a miss is its fill")
     source.assumed["keys read before any write, and taken to have been there all along"] += cache.presumed
     return followed

@@ -67,15 +67,20 @@ def find_roles(table: Table) -> Roles:
     whole = [row for row in table.sample if len(row) >= table.width] or [[""] * table.width]
     worded = [column for column in range(table.width) if all(names.kind_of(row[column]) >= 0 for row in whole)]
     methods = table.ending_in(names.METHODS)
-    operation = first(table.find_each(file.operation_column), table.named(names.OPERATIONS), methods, worded)
+    requests = _request_lines(table)
+    operation = first(table.find_each(file.operation_column), table.named(names.OPERATIONS), methods, requests, worded)
     status = first([column for column in table.ending_in(names.STATUSES) if _mostly(table, column, r"[1-5]\d\d")])
     words = set() if operation is None else {cell.upper() for cell in table.cells(operation)}
-    is_web = has_request_lines(table, keys[-1]) or (
-        status is not None
-        if operation is None
-        else _mostly(table, operation, f"(?i){'|'.join(web.METHODS)}")
-        and not any(names.kind_of(word) >= 0 for word in words - web.METHODS)
-        and (operation in methods or status is not None or "POST" in words)
+    is_web = (
+        has_request_lines(table, keys[-1])
+        or operation in requests
+        or (
+            status is not None
+            if operation is None
+            else _mostly(table, operation, f"(?i){'|'.join(web.METHODS)}")
+            and not any(names.kind_of(word) >= 0 for word in words - web.METHODS)
+            and (operation in methods or status is not None or "POST" in words)
+        )
     )
     if len(times := table.find_each(file.time_column)) > 1:
         raise table.source.error("a trace's time is one column")
@@ -86,6 +91,10 @@ def find_roles(table: Table) -> Roles:
 
 def has_request_lines(table: Table, column: int) -> bool:
     return _mostly(table, column, REQUEST_LINE.pattern)
+
+
+def _request_lines(table: Table) -> list[int]:
+    return [column for column in table.named({"request", "requestline"}) if has_request_lines(table, column)]
 
 
 def _mostly(table: Table, column: int, pattern: str) -> bool:
@@ -105,8 +114,9 @@ def _keys(table: Table) -> list[int]:
     file = table.source.file
     if file.column is not None:
         return table.find_each(file.column)
-    known = table.named(names.SURE_KEYS) or table.named(names.LIKELY_KEYS) or table.named(names.LAST_KEYS)
-    known = known or [column for column in table.named({"request"}) if has_request_lines(table, column)]
+    known = table.named(names.SURE_KEYS) or _request_lines(table)
+    known = known or table.named(names.LIKELY_KEYS | ({"blocks", "hashes", "prefix"} if file.prefixes else set()))
+    known = known or table.named(names.LAST_KEYS)
     counters = [column for column in table.named({"id"}) if _counts_rows(table, column)]
     known = [column for column in known if column not in counters] or known
     taken = [*table.find_each(file.cost_column), *table.find_each(file.hint_column)]

@@ -83,6 +83,8 @@ class TableReader:
         if roles.is_web:
             if has_request_lines(table, roles.keys[-1]):
                 words, keys = web.split_requests(keys)
+            elif roles.operation is not None and has_request_lines(table, roles.operation):
+                words = web.split_requests(words)[0]
             row_kinds = web.kinds_of(self.source, pa.repeat("GET", len(keys)) if words is None else words, statuses)
         else:
             row_kinds = None if words is None else self._kinds(batch, words)
@@ -209,6 +211,8 @@ def _is_recording(source: Source) -> bool:
         return False
     if int(recorded[1]) > TRACE_FORMAT:
         raise source.error(f"this trace is in oag's format {int(recorded[1])}, which needs a later oag")
+    if b"\noperation," in source.head[:60] and source.file.cost_column is not None and not source.file.operations:
+        raise source.error("this recording tells reads from writes, so its costs need --operations")
     if recorded[2]:
         cause = f"its cache had a ttl of {recorded[2].decode()}, but nothing expires in a replay"
         source.notices.append(f"{cause}; record with operations=True")

@@ -17,6 +17,7 @@ SECTOR_COUNTS = {"sectors", "nsectors", "nrsectors", "numsectors", "sectorcount"
 OPERATIONS = {"op", "operation", "opcode", "optype", "command", "cmd", "rw", "iotype"}
 METHODS = {"method", "csmethod", "requestmethod", "httpmethod", "verb", "clientrequestmethod"}
 STATUSES = {"status", "scstatus", "statuscode", "httpstatus", "responsestatus", "responsecode", "edgeresponsestatus"}
+STATUSES |= {"downstreamstatus"}
 # Clocks and lifetimes, each with its unit in seconds.
 UNITS = dict.fromkeys(("", "s", "sec", "secs", "seconds"), 1.0) | {"ms": 1e-3, "millis": 1e-3, "us": 1e-6, "ns": 1e-9}
 CLOCKS = {
@@ -37,6 +38,7 @@ SECTORS = {"lbn", "lba", "sector"}
 SCOPES = {"asu", "volume", "vol", "volumeid", "disk", "disknumber", "device", "deviceid", "lun", "namespace", "bucket"}
 SCOPES |= {"file", "filename", "fileid", "inode", "host", "hostname", "httphost", "cshost", "xhostheader", "vhost"}
 SCOPES |= {"servername", "authority", "domain", "csuriquery", "args", "query", "querystring", "qs", "urlquery"}
+SCOPES |= {"requesthost", "clientrequesthost", "serverhost"}
 PREFIX_BLOCKS = {"hashids", "blockids", "blockhashes"}
 HEADINGS = SURE_KEYS | LIKELY_KEYS | LAST_KEYS | SIZES | METHODS | {"time", "timestamp", "op", "operation", "request"}
 

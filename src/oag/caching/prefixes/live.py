@@ -1,7 +1,7 @@
 """`PrefixCache`, for a server or a router to embed."""
 
 from array import array
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any, NamedTuple
 
 from oag.caching.prefixes.blocks import Adviser, Ids, LivePrefixes
@@ -140,6 +140,8 @@ class PrefixCache(Service):
         hints
             Up to four numbers or words, always in the same order, that may tell when the conversation will go on.
         """
+        if isinstance(hints, Mapping | Set):
+            raise InputError(f"hints are a list of values in a fixed order, not {brief(hints)}")
         ids, told = _checked(blocks), [hints] if isinstance(hints, str) or not isinstance(hints, Iterable) else [*hints]
         waits = self._predict(ids)
 

@@ -57,9 +57,7 @@ def read_edges(source: Source, top: str) -> Graph:
     source.steps.append(f"{table.label(wanted[0])} arrives, {table.label(wanted[1])} waits")
     _point_out(table, wanted, weight)
     named = table.find_each(source.file.time_column)
-    timed = (
-        named or [at for at, name in enumerate(table.names or ()) if is_clock(name) and at not in (*wanted, weight)][:1]
-    )
+    timed = named or [at for at in range(table.width) if is_clock(table, at) and at not in (*wanted, weight)][:1]
     table.uses([*wanted, weight, *named])
     columns = [*wanted, *([] if weight is None else [weight]), *timed]
     sides, batches = (Numbering(), Numbering()), list(table.batches(columns, [] if named else timed))
@@ -142,6 +140,7 @@ def _point_out(table: Table, ends: list[int], weight: int | None) -> None:
     others = [
         column for column in table.data_columns if column not in (*ends, weight, *table.named(TIMES | CAPACITIES))
     ]
+    others = [column for column in others if not is_clock(table, column)]
     varied = [
         column for column in others if len(set(table.cells(column))) > 1 and all(map(is_number, table.cells(column)))
     ]

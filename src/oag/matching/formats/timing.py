@@ -4,17 +4,17 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from oag.io.columns import is_time
+from oag.io.columns import ISO_TIME, ROW_NUMBERS, are_epochs, is_time
 from oag.io.table import Table
 from oag.io.times import readings_of
 from oag.util.errors import brief
 from oag.util.names import plain
 
 
-def is_clock(name: str) -> bool:
-    return (is_time(name) and plain(name) not in ("index", "idx", "row", "rowid", "rownumber")) or (
-        plain(name) in ("ts", "createdat", "createdtime", "arrivaltime", "requesttime", "ordertime", "eventtime")
-    )
+def is_clock(table: Table, column: int) -> bool:
+    name, cells = table.names[column] if table.names else "", table.cells(column)
+    is_named = (is_time(name) and plain(name) not in ROW_NUMBERS) or plain(name) == "ts"
+    return is_named or are_epochs(cells) or (bool(cells) and all(map(ISO_TIME.fullmatch, cells)))
 
 
 def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], texts: pa.Array) -> NDArray[np.int32]:

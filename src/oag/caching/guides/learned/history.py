@@ -190,11 +190,13 @@ class History:
         self.give_relative((1 if is_regular else 0) + (2 if self.run > 2 else 0), step)
         self.give_relative(min(count, 2), mean)
         self.give_relative(is_new, self.long_step)
+        assert self.described == self.hazards.features, "a feature was not given"
         lasting = min(native.log_steps(self.traits[at + LASTING], 1) - 8, 7)
         self.shortcut = self.shortcuts.row(8 * ((step + 1) >> 1) + lasting)
 
     def give(self, value: int) -> None:
         """The next feature's value, from 0."""
+        assert 0 <= value < self.first_values[self.described + 1] - self.first_values[self.described], "too few values"
         self.features[self.described] = self.hazards.row(self.first_values[self.described] + value, 1)
         self.described += 1
 
