@@ -70,8 +70,8 @@ def run(data, scratch):
     header("× lru_cache's time", "its seconds", *list(DECORATORS)[1:])
     for title, function, keys, collects, rounds in (
         ("a function that does nothing", lambda name: None, calls * 50, True, 5),
-        ("`ast.parse`, garbage collector off", lambda name: ast.parse(sources[name]), calls, False, 1),
-        ("`ast.parse`", lambda name: ast.parse(sources[name]), calls, True, 1),
+        ("`ast.parse`, garbage collector off", lambda name: ast.parse(sources[name]), calls, False, 3),
+        ("`ast.parse`", lambda name: ast.parse(sources[name]), calls, True, 3),
     ):
         for size in sizes:
             plays = {name: program(each, size, function, keys, collects) for name, each in DECORATORS.items()}

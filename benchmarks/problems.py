@@ -57,3 +57,9 @@ def run(data, scratch):
             optimum=lambda edges=edges: graph_of(edges, "value").best,
         )
         row(f"{edges.nnz:,} edges", *(f"{each:.2f}" for each in seconds.values()))
+    header("100 nodes with room for half of the arrivals, degree 5", "seconds for the heaviest matching")
+    for count in (100_000, 1_000_000):
+        edges = oag.matching.generators.uniform(count, 100, 5).tocoo()
+        edges.data = np.random.default_rng(1).integers(1, 10, edges.nnz) / 10
+        solve = partial(oag.matching.prices, edges, weight_column="value", capacity=count // 200)
+        row(f"{edges.nnz:,} edges", f"{race(2, solve=solve)['solve']:.2f}")

@@ -36,7 +36,7 @@ def tasks(scale):
 
 
 def players(problem, guides, forget):
-    wide = f"{problem.description.baseline}-dtb"
+    wide = f"{problem.baseline}-dtb"
     plays = {
         name: player(problem, name, ORACLE if policy.takes_guide else None, 0.9 if policy.guided else None)
         for name, policy in problem.description.policies.policies.items()

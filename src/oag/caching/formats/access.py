@@ -128,7 +128,7 @@ class AccessLog:
 
 def _with_plain_quotes(data: bytes) -> bytes:
     """With no quotes but those around whole fields: none that is escaped, and none for an empty user."""
-    if b'\\"' in data:
+    if b"\\" in data:
         data = re.sub(rb'\\[\\"]', lambda found: found[0].replace(b'"', b"x22"), data)
     return data.replace(b' "" [', b" - [")
 
