@@ -25,7 +25,9 @@ from oag.wiring.user_code import fresh, name_of
 FUNCTION_ATTRIBUTES = {"__code__", "__defaults__", "__kwdefaults__", "__globals__", "__closure__", "__builtins__"}
 FUNCTION_ATTRIBUTES |= {"__annotations__", "__annotate__", "__type_params__", "__name__", "__qualname__"}
 CONTROLS = ("cache_info", "cache_clear", "cache_parameters", "cache_invalidate")
-OWN_ATTRIBUTES = ("cache", "_options", "_rewrites", *CONTROLS)
+OWN_ATTRIBUTES = {"cache", "_options", "_rewrites", *CONTROLS}
+# Uncompiled, those of `CachedCall` are in the instance's dict too.
+OWN_ATTRIBUTES |= {"_function", "_store", "_flights", "_typed", "_make_key", "_is_plain", "_spellings", "_has_warned"}
 
 
 class CacheInfo(NamedTuple):
