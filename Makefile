@@ -27,7 +27,7 @@ test-python: .venv/dev
 # The embedded caches' tests under another version of Python: make test-other OTHER=python3.13
 test-other:
 	$(OTHER) -m venv --clear build/other
-	OAG_BUILD=compiled build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy pytest pytest-xdist trio
+	OAG_BUILD=compiled build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy pandas pytest pytest-xdist trio
 	build/other/bin/python -m pytest -q -n auto tests/caching/live tests/programs/test_computations_under_way.py tests/test_promises.py
 
 # Each release's own tests and manual, against the present code.
