@@ -95,7 +95,7 @@ class Summary:
             return "That is with hostile guidance alone."
         if row.get("trust") == 0 or (plain and self.sign * self.change(row, plain) > -WORTHWHILE):
             return "This guide does not pay on this input."
-        if self.plain_choice and not self.contest.beats(row, self.plain_choice):
+        if any(other and not self.contest.beats(row, other) for other in (self.plain_choice, plain)):
             return "That is a tie: the gain does not hold across the input, and may be luck."
         return None
 
