@@ -20,9 +20,14 @@ def is_index(name: object) -> bool:
     return str(name) in INDEXES
 
 
+def words_of(name: object) -> list[str]:
+    """In lower case, whether they are set apart by marks or by capitals."""
+    return re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).casefold())
+
+
 def is_time(name: object) -> bool:
     """Whether a name, such as "Hour ending", is surely that of a time. Short ones, such as ID or HR, may be states."""
-    first_word = re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).casefold())[0]
+    first_word = words_of(name)[0]
     is_listed = len(plain(name)) > 2 and plain(name) in TIMES
     return is_listed or first_word in ("time", "timestamp", "date", "datetime", "hour", "hours", "hourending")
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from oag.io.columns import ROW_NUMBERS, are_epochs, is_index
+from oag.io.columns import ROW_NUMBERS, are_epochs, is_index, words_of
 from oag.io.heading import is_number
 from oag.io.table import Table
 from oag.io.times import readings_of
@@ -19,16 +19,12 @@ PERIODS_A_DAY = (24, 48, 96, 288)
 INTERVALS_AN_HOUR = (2, 4, 12)
 
 
-def words_of(name: str) -> set[str]:
-    return set(re.split(r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
-
-
 def says_utc(name: str) -> bool:
-    return bool(words_of(name) & {"utc", "gmt"}) and not re.search(r"(?i)(utc|gmt) ?[-+]0*[1-9]", name)
+    return bool({*words_of(name)} & {"utc", "gmt"}) and not re.search(r"(?i)(utc|gmt) ?[-+]0*[1-9]", name)
 
 
 def says_end(name: str) -> bool:
-    return bool(words_of(name) & {"end", "ending", "to", "until", "stop"})
+    return bool({*words_of(name)} & {"end", "ending", "to", "until", "stop"})
 
 
 def _with_dashes(cells: pa.Array) -> pa.Array:
@@ -122,7 +118,7 @@ class Clock:
         if not pc.all(pc.match_substring_regex(self.cells[column], r"^\d{1,4}$")).as_py():
             return None
         values = np.asarray(self.cells[column].cast(pa.int64()))
-        is_id = re.search(r"(?i:[\W_](id|no|number))$|[a-z](Id|ID)$", self.names[column]) and not words_of(
-            self.names[column]
-        ) & {"period", "interval", "hour", "slot"}
+        name = self.names[column]
+        counts_periods = {*words_of(name)} & {"period", "interval", "hour", "slot"}
+        is_id = re.search(r"(?i:[\W_](id|no|number))$|[a-z](Id|ID)$", name) and not counts_periods
         return values if len(np.unique(days + values)) > len(np.unique(days)) and not is_id else None

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from oag.io.columns import TIMES, are_epochs, is_index, is_time
+from oag.io.columns import TIMES, are_epochs, is_index, is_time, words_of
 from oag.io.heading import is_number
 from oag.io.table import Table
 from oag.io.times import looks_like_time
-from oag.mts.clock import Clock, words_of
+from oag.mts.clock import Clock
 from oag.util.names import plain
 
 TIME_WORDS = {"time", "timestamp", "ts", "date", "datetime", "epoch", "unix", "start", "end", "from", "to", "at"}
@@ -52,7 +52,7 @@ class Columns:
             return False
         if is_time(name) or (column == 0 and is_index(name)) or name.startswith("__index_level_"):
             return True
-        if are_epochs(cells) and words_of(name) & TIME_WORDS:
+        if are_epochs(cells) and {*words_of(name)} & TIME_WORDS:
             return True
         if name in self.table.indexes or re.search(r"(?i:[\W_](id|index|no|number))$|[a-z](Id|ID)$", name):
             return all(cell.isdecimal() for cell in cells)
