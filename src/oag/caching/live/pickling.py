@@ -150,7 +150,7 @@ def _restore(contents: Contents, state: dict[str, Any], items: list[Item], elaps
         # Another process may hash the key differently. What was remembered by hash alone is then simply never found.
         table.index.recode(page, hash(key))
         if isinstance(engine.guide, Learned):
-            engine.guide.history.index.recode(engine.guide.records[engine.guide.slots[page]], hash(key))
+            engine.guide.recode(page, hash(key))
     if engine.expiry is not None:
         engine.expiry.move_to(contents.settings.timer() - elapsed)
     contents.table = table

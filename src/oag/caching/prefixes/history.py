@@ -53,8 +53,8 @@ class History:
         self.firsts = array("i", accumulate(FEATURES.values(), initial=0))
         # The model's buckets reach ages of 100,000 requests, or more in a large cache.
         scale = 16 << max(0, native.bit_length(capacity) - 15)
-        self.hazards = Hazards(scale, len(FEATURES), 3 * self.width, caution=0.25)
-        self.trials = Trials(self.hazards)
+        self.hazards = Hazards(scale, len(FEATURES), 3 * self.width)
+        self.trials = Trials(self.hazards, eager=20_000)
         self.index = HashIndex(1)
         self.recency = Queues(1)
         self.times, self.traits = longs(), ints()

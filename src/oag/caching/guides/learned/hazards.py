@@ -12,11 +12,17 @@ import math
 from array import array
 
 from oag.kernel import native
-from oag.kernel.arrays import Ints, floats, grown, ints, shorts, singles
+from oag.kernel.arrays import Ints, floats, grown, shorts, singles
 
 BUCKETS = 32
 # How many buckets one ranking is good for.
 AHEAD = RANKED_BUCKETS = 4
+# A smaller error than this changes the weights, but adds too little evidence to shrink their steps.
+SURPRISE = 0.5
+# The sizes of the first steps. They shrink, but stay large enough to follow a workload that changes.
+FIRST_WEIGHT_RATE = 0.05
+FIRST_SHIFT_RATE = 0.025
+LEAST_RATE = 0.003
 # The logistic function, in sixteenths from -16 to 16.
 CHANCES = array("d", [1.0 / (1.0 + math.exp((256 - step) / 16.0)) for step in range(512)])
 
@@ -24,26 +30,21 @@ CHANCES = array("d", [1.0 / (1.0 + math.exp((256 - step) / 16.0)) for step in ra
 class Hazards:
     """A request has so many `features`, which have so many `values` between them. Each value gets its row of weights
     when it is first seen. Bucket 0 takes all ages up to an eighth of the cache's `entries`.
-
-    With less `caution` the first steps are larger, which suits evidence that is scarce.
     """
 
-    def __init__(self, entries: int, features: int, values: int, caution: float = 1.0) -> None:
+    def __init__(self, entries: int, features: int, values: int) -> None:
         self.features = features
-        self.caution = caution
         self.rows = shorts(values, -1)
         self.used = 0
         self.weights, self.shifts = singles(), floats()
-        # Sums of squared errors, by which steps shrink as evidence grows.
-        self.weight_errors, self.shift_errors = singles(), floats()
-        # Ranking adds up the weights in 256ths, since a processor adds eight of those at once.
-        self.rounded = shorts()
-        self.sums = ints(16)
+        # The size of each one's steps, which shrinks as evidence grows.
+        self.weight_rates, self.shift_rates = singles(), floats()
+        self.sums = singles(16)
         self.edges = floats(BUCKETS + 1)
         # Before any evidence, a key is worth less the longer it has been idle, as under LRU.
-        self.priors = ints(BUCKETS + 16)
+        self.priors = singles(BUCKETS + 16)
         for bucket in range(BUCKETS):
-            self.priors[bucket] = -640 + (64 * (bucket - 9) if 0 < bucket < 9 else 0)
+            self.priors[bucket] = -2.5 + (0.25 * (bucket - 9) if 0 < bucket < 9 else 0.0)
         self.lowest = -1
         self.scale(entries)
 
@@ -65,10 +66,9 @@ class Hazards:
     def add_row(self, value: int, span: int) -> int:
         if self.used + span > len(self.shifts):
             rows = self.used + span + self.used // 4 + 8
-            self.weights = grown(self.weights, rows * BUCKETS)
-            self.rounded = grown(self.rounded, (rows + 1) * BUCKETS)
-            self.weight_errors = grown(self.weight_errors, rows * BUCKETS)
-            self.shift_errors = grown(self.shift_errors, rows)
+            self.weights = grown(self.weights, (rows + 1) * BUCKETS)
+            self.weight_rates = grown(self.weight_rates, rows * BUCKETS, FIRST_WEIGHT_RATE)
+            self.shift_rates = grown(self.shift_rates, rows, FIRST_SHIFT_RATE)
             self.shifts = grown(self.shifts, rows)
         self.rows[value] = self.used * BUCKETS
         self.used += span
@@ -85,26 +85,25 @@ class Hazards:
         shift = self.shift(features, at)
         errors = squares = 0.0
         for bucket in range(first, last + 1):
-            odds = shift + self.priors[bucket] / 256.0
+            odds = shift + self.priors[bucket]
             for feature in range(self.features):
                 odds += self.weights[features[at + feature] + bucket]
             error = (1.0 if returned and bucket == last else 0.0) - chance(odds)
             for feature in range(self.features):
                 cell = features[at + feature] + bucket
-                # The cap keeps steps large enough to follow a workload that changes.
-                seen = min(self.weight_errors[cell] + error * error, 500.0)
-                self.weight_errors[cell] = seen
-                weight = min(max(self.weights[cell] + error / (60.0 * self.caution + 2.0 * seen), -10.0), 10.0)
-                self.weights[cell] = weight
-                raised = int(256.0 * weight + 4096.5)
-                self.rounded[cell] = raised - 4096
+                self.weights[cell] += error * self.weight_rates[cell]
+            for feature in range(self.features if abs(error) > SURPRISE else 0):
+                cell = features[at + feature] + bucket
+                self.weight_rates[cell] = slowed(self.weight_rates[cell], error * error)
             if bucket > 0:
                 errors += error
                 squares += error * error
-        for feature in range(self.features):
+        for feature in range(self.features if last > 0 else 0):
             cell = features[at + feature] >> 5
-            seen = self.shift_errors[cell] = min(self.shift_errors[cell] + squares, 500.0)
-            self.shifts[cell] += errors / (40.0 * self.caution + 2.0 * seen)
+            self.shifts[cell] += errors * self.shift_rates[cell]
+        for feature in range(self.features if squares > SURPRISE * SURPRISE else 0):
+            cell = features[at + feature] >> 5
+            self.shift_rates[cell] = slowed(self.shift_rates[cell], squares)
 
     def rank(self, features: Ints, at: int, first: int, last: int) -> None:
         """After the features, write their worth in the `AHEAD` buckets from `first`, as eighths of an octave.
@@ -113,11 +112,10 @@ class Hazards:
         bucket. Working back from `last`, we keep it into the next bucket wherever that raises the rate.
         """
         last = min(max(last, first), first + 15)
-        shift = int(256.0 * self.shift(features, at) + 65536.0)
-        self.add_up(features, at, first, shift - 65536)
+        self.add_up(features, at, first)
         hits = time = 0.0
         for bucket in range(last, first - 1, -1):
-            hazard = CHANCES[self.sums[bucket - first]]
+            hazard = chance(self.sums[bucket - first])
             wait = (self.edges[bucket + 1] - self.edges[bucket]) * (1.0 - 0.5 * hazard)
             # A comparison as arithmetic: its outcome is too random for the branch predictor.
             goes_on = hits * wait > hazard * time
@@ -128,16 +126,20 @@ class Hazards:
         for bucket in range(last + 1 - first, AHEAD):
             features[at + self.features + bucket] = features[at + self.features + bucket - 1] - 4
 
-    def add_up(self, features: Ints, at: int, first: int, shift: int) -> None:
-        """For 16 buckets from `first`, put the place of their log-odds in `CHANCES` into `sums`."""
+    def add_up(self, features: Ints, at: int, first: int) -> None:
+        """Put the log-odds of 16 buckets from `first` into `sums`."""
+        shift = self.shift(features, at)
         for step in range(16):
-            self.sums[step] = self.priors[first + step] + shift + 4104
+            self.sums[step] = self.priors[first + step] + shift
         for feature in range(self.features):
             row = features[at + feature] + first
             for step in range(16):
-                self.sums[step] += self.rounded[row + step]
-        for step in range(16):
-            self.sums[step] = min(max(self.sums[step], 0), 8191) >> 4
+                self.sums[step] += self.weights[row + step]
+
+
+def slowed(rate: float, square: float) -> float:
+    """A rate is 1 over a constant plus twice the sum of squared errors."""
+    return max(rate / (1.0 + 2.0 * square * rate), LEAST_RATE)
 
 
 def chance(odds: float) -> float:

@@ -8,7 +8,7 @@ from oag.kernel.hash_index cimport HashIndex
 
 
 cdef Py_ssize_t COUNT, GAP, MEAN_GAP, FADING, LASTING, TRIAL, HELD, TRAITS
-cdef long long CLOCK
+cdef long long CLOCK, BATCH
 
 @cython.final
 cdef class History:
@@ -24,6 +24,7 @@ cdef class History:
 
     cpdef scale(self, long long entries)
     cdef void expect(self, int record) noexcept
+    cdef void expect_search(self, long long fingerprint) noexcept
     cdef int record_of(self, long long fingerprint) except -1
     @cython.locals(stalest=int, most=cython.longlong, looked=int, age=cython.longlong)
     cdef inline int vacancy(self) except -1

@@ -24,6 +24,8 @@ TRAITS = 7
 CLOCK = 2**31 - 1
 FEWEST_RECORDS = 4096
 GROWTH_STEP = 16_384
+# Trials that are due are moved on together, once in so many requests. It is a power of two.
+BATCH = 32
 # The features of a request, in the order in which `describe` gives them, and how many values each can have.
 # Counts and gaps are on a logarithmic scale, and a gap is the number of requests between two for one key.
 FEATURES = {
@@ -49,7 +51,7 @@ class History:
 
     def __init__(self, entries: int) -> None:
         self.hazards = Hazards(entries, len(FEATURES), sum(FEATURES.values()))
-        self.trials = Trials(self.hazards)
+        self.trials = Trials(self.hazards, eager=4000)
         self.index = HashIndex(1)
         self.times = ints()
         self.traits = shorts()
@@ -73,11 +75,15 @@ class History:
         self.hazards.scale(entries)
 
     def expect(self, record: int) -> None:
+        native.prefetch(self.times[record])
+        native.prefetch(self.traits[record * TRAITS])
+
+    def expect_search(self, fingerprint: int) -> None:
+        record = self.index.first(fingerprint)
         if record >= 0:
             native.prefetch(self.index.codes[record])
             native.prefetch(self.index.chain[record])
-            native.prefetch(self.times[record])
-            native.prefetch(self.traits[record * TRAITS])
+            self.expect(record)
 
     def record_of(self, fingerprint: int) -> int:
         record = self.index.find(fingerprint)
@@ -125,7 +131,7 @@ class History:
     def tick(self, record: int) -> None:
         self.now += 1
         self.times[record] = self.now & CLOCK
-        while self.now >= self.trials.next_due:
+        while self.now & (BATCH - 1) == 0 and self.now >= self.trials.next_due:
             owner = self.trials.advance(self.now)
             if owner >= 0:
                 self.traits[owner * TRAITS + TRIAL] = -1
@@ -197,7 +203,10 @@ class History:
     def give(self, value: int) -> None:
         """The next feature's value, from 0."""
         assert 0 <= value < self.first_values[self.described + 1] - self.first_values[self.described], "too few values"
-        self.features[self.described] = self.hazards.row(self.first_values[self.described] + value, 1)
+        value += self.first_values[self.described]
+        # Nearly always the row is there, and a call would cost more than finding it.
+        row = self.hazards.rows[value]
+        self.features[self.described] = row if row >= 0 else self.hazards.row(value, 1)
         self.described += 1
 
     def give_relative(self, value: int, step: int) -> None:

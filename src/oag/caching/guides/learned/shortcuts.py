@@ -1,4 +1,4 @@
-"""What the learned guide's model usually says, which spares asking it six times out of seven."""
+"""What the learned guide's model usually says, which spares asking it most of the time."""
 
 from oag.kernel.arrays import grown, ints, singles
 

@@ -6,7 +6,7 @@ from oag.kernel.streams cimport Stream
 
 
 cdef Py_ssize_t STAGES, FREE
-cdef long long NEVER_DUE
+cdef long long NEVER_DUE, RAREST
 
 @cython.final
 cdef class Trials:
@@ -16,7 +16,7 @@ cdef class Trials:
     cdef public long long[::1] starts, due
     cdef public int[::1] owners
     cdef public short[::1] features
-    cdef public long long next_due
+    cdef public long long next_due, eager
 
     cpdef grow(self, int count)
     cdef inline bint has_room(self, Py_ssize_t stage) noexcept

@@ -10,16 +10,19 @@ STAGES = 16
 FREE = STAGES
 MOST_TRIALS = 32_000
 NEVER_DUE = 2**62
+RAREST = 32
 
 
 class Trials:
     """A queue of trials for each stage, oldest first. `owners[trial]` is the record of its key in the history.
 
+    The first `eager` requests are all tried. After that the share falls, until it is one in `RAREST`.
     A crowded stage turns trials away at random. That says nothing about their keys, so it biases nothing, and it leaves
     room for a few to be followed for very long.
     """
 
-    def __init__(self, hazards: Hazards) -> None:
+    def __init__(self, hazards: Hazards, eager: int) -> None:
+        self.eager = eager
         self.hazards = hazards
         # The same trace always teaches it the same, whatever the run's seed.
         self.random = Stream(0, "trials")
@@ -44,8 +47,8 @@ class Trials:
         return 2 * taken <= len(self.owners) or self.random.chance(2.0 - 2.0 * taken / len(self.owners))
 
     def begin(self, owner: int, features: Ints, now: int) -> int:
-        """A new trial, or -1. Nearly every request is tried at first, and in the end one in 32."""
-        if self.random.below(min(now, 640_000)) >= 20_000:
+        """A new trial, or -1."""
+        if self.random.below(min(now, RAREST * self.eager)) >= self.eager:
             return -1
         trial = self.queues.fronts[FREE + 1]
         if trial < 0 or not self.has_room(0):
