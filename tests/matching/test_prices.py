@@ -135,3 +135,15 @@ def test_a_removed_node_gets_no_arrival_until_it_is_added_again(layout, monkeypa
     assert [matcher.match(["a"]) for _ in range(3)] == ["a", "a", None]
     with pytest.raises(oag.InputError, match="not one of the nodes"):
         matcher.remove("z")
+
+
+class Courier:
+    def __str__(self):
+        return "Sam"
+
+
+def test_nodes_that_print_alike_have_their_own_prices():
+    dear, cheap = Courier(), Courier()
+    matcher = oag.Matcher([dear, cheap], trust=1.0, seed=1, prices={dear: 9, cheap: 0})
+    assert list(pickle.loads(pickle.dumps(matcher)).prices.values()) == [9, 0]
+    assert (matcher.prices, matcher.match([dear, cheap])) == ({dear: 9, cheap: 0}, cheap)

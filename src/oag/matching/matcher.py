@@ -56,15 +56,21 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         self.set_prices(prices)
 
     def set_prices(self, prices: Mapping[Any, float] | None) -> None:
-        self.price_list = None if prices is None else _checked_prices(prices)
-        if self.price_list and len(self.names) > 1 and self.price_list.keys().isdisjoint(map(str, self.names.all)):
+        """Names that were read from a file are text, so a price for "7" serves the node 7, unless that has its own."""
+        given, names = {} if prices is None else _checked_prices(prices), self.names.all
+        others = {str(name): price for name, price in given.items() if self.names.find(name) < 0}
+        self.prices = array("d", (given.get(name, others.get(str(name), 0.0)) for name in names))
+        texts = set(map(str, names))
+        # Those of nodes that may be added later, by their text. None stands for no prices at all.
+        self.price_list = None if prices is None else {name: it for name, it in others.items() if name not in texts}
+        if self.price_list and len(names) > 1 and len(self.price_list) == len(given):
             example = brief(next(iter(self.price_list)))
             warnings.warn(f"the prices name none of the nodes, but others such as {example}", stacklevel=4)
-        self.prices = array("d", map(self.price_of, self.names.all))
 
-    def price_of(self, name: Hashable) -> float:
-        """Names that were read from a file are text, so 7 and "7" are one node here."""
-        return 0.0 if self.price_list is None else self.price_list.get(str(name), 0.0)
+    def named_prices(self) -> dict[Any, float] | None:
+        if self.price_list is None:
+            return None
+        return dict(zip(self.names.all, self.prices, strict=False)) | self.price_list
 
     def prices_of(self, spec: GuideSpec | None) -> Floats:
         return floats() if self.price_list is None else self.prices
@@ -133,14 +139,14 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
             self.capacities = self.capacities + ints(node)  # type: ignore[operator]
         if node >= len(self.prices):
             self.prices = self.prices + array("d", bytes(8 * node + 8))
-        self.capacities[node], self.prices[node] = capacity, self.price_of(name)
+        self.capacities[node], self.prices[node] = capacity, (self.price_list or {}).pop(str(name), 0.0)
         self.names.add(name)
 
 
-def _checked_prices(prices: object) -> dict[str, float]:
+def _checked_prices(prices: object) -> dict[Hashable, float]:
     if not hasattr(prices, "items") or not all(isinstance(each, Real) and each == each for _, each in prices.items()):
         raise InputError(f"prices must be a dict from node to number, not {brief(prices)}")
-    return {str(name): float(price) for name, price in prices.items()}
+    return {name: float(price) for name, price in prices.items()}
 
 
 class Matcher(Service):
@@ -293,16 +299,7 @@ class Matcher(Service):
     @property
     def prices(self) -> dict[Any, float] | None:
         """Each node's price, or None. Set it to new ones from `oag.matching.prices`; all else goes on as it was."""
-
-        def current() -> dict[Any, float] | None:
-            own = self._environment
-            if own.price_list is None:
-                return None
-            known = set(map(str, own.names.all))
-            to_come = {name: price for name, price in own.price_list.items() if name not in known}
-            return dict(zip(own.names.all, own.prices, strict=False)) | to_come
-
-        return self._locked(current)
+        return self._locked(self._environment.named_prices)
 
     @prices.setter
     def prices(self, prices: Mapping[Any, float] | None) -> None:
@@ -356,7 +353,7 @@ class Matcher(Service):
     def _arguments(self) -> dict[str, Any]:
         own = self._environment
         state = {"capacities": list(own.capacities), "filled": list(own.filled), "is_weighted": len(own.weights) > 0}
-        given = {"nodes": own.names.all, "capacity": own.usual_capacity, "prices": own.price_list}
+        given = {"nodes": own.names.all, "capacity": own.usual_capacity, "prices": own.named_prices()}
         return given | state | {"chooses_policy": own.chooses_policy, "removed": sorted(own.removed)}
 
     def _resume(self, arguments: dict[str, Any]) -> None:
