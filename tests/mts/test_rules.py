@@ -134,3 +134,12 @@ def test_a_placer_goes_on_from_the_state_that_it_is_given(policy):
     with pytest.raises(oag.InputError, match="state"):
         placer.state = "c"
     assert (placer.state, placer.serve([0, 9])) == ("b", "b")
+
+
+def test_one_huge_cost_does_the_learned_guide_no_more_harm_than_a_forbidden_state():
+    def states(spike):
+        placer = oag.Placer([0, 1], switch_cost=5, guide="learned", trust=1.0, seed=1)
+        rows = [[10 + 8 * math.sin(row / 3), spike if row == 60 else 10] for row in range(200)]
+        return list(map(placer.serve, rows))
+
+    assert states(1e300) == states(math.inf)

@@ -12,7 +12,8 @@ MEMORY = CYCLES * LONGEST_PERIOD + 1
 LAG = 6
 # A plan is made afresh at every row, so it can wait and see. Letting differences fade a little sooner allows for that.
 CAUTION = 0.98
-FORBIDDEN = float("inf")
+# A cost this large is taken to forbid its state. The squares of such costs would overflow.
+FORBIDDEN = 1e120
 
 
 class Seasons:
@@ -55,7 +56,7 @@ class Seasons:
         for state in range(self.states):
             cost = costs[row + state]
             # A state that is forbidden now is expected back at its last price.
-            cost = cost if cost < FORBIDDEN else self.at(time - 1, state) if time > 0 else 0.0
+            cost = cost if abs(cost) < FORBIDDEN else self.at(time - 1, state) if time > 0 else 0.0
             self.rows[time % MEMORY * self.states + state] = cost
             self.residuals[time % (LAG + 1) * self.states + state] = cost - self.mean(time, state)
             if time > LAG:
