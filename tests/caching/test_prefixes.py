@@ -306,3 +306,11 @@ def test_a_mistaken_call_changes_nothing():
             mistake()
     cache.release([1, 2])
     assert cache.stats[:3] == (0, 2, 0)
+
+
+def test_a_guide_that_names_no_valid_block_is_counted_and_logged(caplog):
+    cache = oag.PrefixCache(2, guide=lambda valid: "nothing", trust=1.0)
+    for block in range(5):
+        cache.acquire([block])
+        cache.release([block])
+    assert (cache.stats.guidance_faults, len(caplog.records)) == (3, 1)

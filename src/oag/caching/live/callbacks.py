@@ -19,6 +19,10 @@ def log_failure(message: str, with_traceback: bool = True) -> None:
     logging.getLogger("oag").warning(message, exc_info=with_traceback)
 
 
+def log_first_fault(culprit: str) -> None:
+    log_failure(f"A cache's {culprit} failed, so it went on without that answer. Later faults are only counted.")
+
+
 def checked_cost(cost: object) -> float:
     if isinstance(cost, bool) or not isinstance(cost, Real | Decimal) or not 0 <= float(cost) <= LARGEST_COST:
         raise InputError(f"a cost must be a finite number of at least 0, not {brief(cost)}")
@@ -72,9 +76,7 @@ class Callbacks:
     def _fault(self, culprit: str) -> None:
         self.faults += 1
         if self.faults == 1:
-            log_failure(
-                f"A cache's {culprit} failed, so it went on without that answer. Later faults are only counted."
-            )
+            log_first_fault(culprit)
 
 
 class Measure:

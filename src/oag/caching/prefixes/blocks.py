@@ -1,12 +1,14 @@
 """A live prefix cache's blocks by number, and the environment that its algorithms play in."""
 
 from array import array
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 
+from oag.caching.live.callbacks import log_first_fault
 from oag.caching.prefixes.environment import PrefixEnvironment
 from oag.caching.prefixes.hints import Hints
 from oag.caching.prefixes.tree import Requests
 from oag.kernel.arrays import grown, ints, longs
+from oag.util.errors import brief
 from oag.wiring.setting import GuideSpec
 from oag.wiring.user_code import two_argument
 
@@ -66,10 +68,18 @@ class Adviser:
 
     def __call__(self, request: object, valid: object) -> object:
         try:
-            return self.ask(request, valid) if self.ask else None
+            leaf = self.ask(request, valid) if self.ask else None
+            if leaf is not None and isinstance(valid, Container) and leaf not in valid:
+                raise LookupError(f"{brief(leaf)} is not one of the valid blocks")
         except Exception:
-            self.faults += 1
+            self.fault("guide")
             return None
+        return leaf
+
+    def fault(self, culprit: str) -> None:
+        self.faults += 1
+        if self.faults == 1:
+            log_first_fault(culprit)
 
 
 class LivePrefixes(PrefixEnvironment):

@@ -35,7 +35,7 @@ class PrefixStats(NamedTuple):
     evictions: int
     #: What the base policy would have missed with no guidance, or None without a loss budget.
     base_misses: int | None
-    #: Times that the predictor or the guide raised, or the predictor returned nonsense.
+    #: Times that the predictor or the guide raised or returned nonsense.
     guidance_faults: int
 
     @property
@@ -160,7 +160,7 @@ class PrefixCache(Service):
         try:
             return checked_waits(self._predictor(ids), len(ids))
         except Exception:
-            self._adviser.faults += 1
+            self._adviser.fault("predictor")
             return None
 
     def _acquire(self, ids: Ids) -> Acquired:
