@@ -1,10 +1,12 @@
 """Caches that know what each miss costs, live and replayed."""
 
 import asyncio
+import contextvars
 import copy
 import math
 import pickle
 import random
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -263,3 +265,57 @@ def test_the_objective_bytes_is_a_cost_of_each_objects_size():
     by_bytes = replayed("s3fifo,s3fifo-dtb", "150B", costs=None, objective="bytes", **options)
     by_cost = replayed("s3fifo,s3fifo-dtb", "150B", costs=sizes, **options)
     assert [row["value"] for row in by_bytes] == [row["value"] for row in by_cost]
+
+
+def test_loads_of_one_key_that_overlap_are_each_paid_for():
+    cache, barrier = oag.GuidedCache(10, cost=lambda value: 10), threading.Barrier(5)
+
+    def load(_):
+        assert cache.get("key") is None
+        barrier.wait()
+        cache["key"] = 1
+
+    with ThreadPoolExecutor(5) as pool:
+        list(pool.map(load, range(5)))
+    assert (cache.stats.loads, cache.stats.miss_cost) == (5, 50)
+
+
+def test_a_load_is_timed_from_its_own_lookup():
+    cache, first, second = oag.GuidedCache(10, cost="time"), contextvars.Context(), contextvars.Context()
+    first.run(cache.get, "key")
+    time.sleep(0.1)
+    second.run(cache.get, "key")
+    first.run(cache.set, "key", 1)
+    assert cache.stats.miss_cost > 0.05
+
+
+def test_a_caller_that_finds_the_value_after_all_has_loaded_nothing():
+    cache = oag.GuidedCache(10, cost=lambda value: 10)
+    assert cache.get("key") is None
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(cache.set, "key", 1).result()
+    cache["key"] = cache["key"] + 1
+    assert cache.stats.miss_cost == 10
+
+
+@pytest.mark.parametrize("policy", ["lru", "s3fifo", "arc"])
+def test_the_first_cost_leaves_the_policy_as_it_was(policy):
+    blind, priced = (oag.GuidedCache(50, policy=policy, trust=0) for _ in range(2))
+    paid(blind, KEYS[:1000]), paid(priced, KEYS[:1000])
+    blind.set("new", 1), priced.set("new", 1, cost=3)
+    assert paid(priced, KEYS[1000:]) == paid(blind, KEYS[1000:])
+
+
+def test_a_cost_that_is_stated_is_not_doubted_as_a_timing_is():
+    cache = oag.GuidedCache(50, cost="time", trust=1)
+    for key in range(-10, 0):
+        cache.set(key, key, cost=1000)
+    paid(cache, KEYS[:500])
+    assert all(key in cache for key in range(-10, 0))
+
+
+def test_a_recording_that_cannot_hold_costs_says_so(tmp_path, caplog):
+    cache = oag.GuidedCache(10)
+    with cache.record(tmp_path / "early.csv"):
+        cache.set("key", 1, cost=5)
+    assert "no column for costs" in caplog.text

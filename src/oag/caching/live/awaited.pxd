@@ -12,3 +12,11 @@ cdef class Awaited:
     cdef bint has(self, long long code) except -1
     @cython.locals(note=int)
     cdef int pop(self, long long code) except -1
+
+@cython.final
+cdef class Load:
+    cdef Awaited awaited
+    cdef long long code
+    cdef int note
+    cdef double time
+    cdef bint is_over

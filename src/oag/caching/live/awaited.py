@@ -1,5 +1,7 @@
 """The keys that a program has asked for in vain, and so may be about to store."""
 
+from contextvars import ContextVar
+
 MOST_AWAITED = 1024
 
 
@@ -31,3 +33,17 @@ class Awaited:
         if self.latest_note and self.latest == code:
             note, self.popped_time, self.latest_note = self.latest_note, self.latest_time, 0
         return note
+
+
+class Load:
+    """A failed lookup as its own thread or task remembers it, so that loads of one key that overlap are each paid for.
+
+    It `is_over` once the value is stored or found, which may be in a copy of that thread's or task's context.
+    """
+
+    def __init__(self, awaited: Awaited, code: int, note: int, time: float) -> None:
+        self.awaited, self.code, self.note, self.time = awaited, code, note, time
+        self.is_over = False
+
+
+OWN_LOAD: ContextVar[Load | None] = ContextVar("oag's load under way", default=None)

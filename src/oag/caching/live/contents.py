@@ -304,7 +304,7 @@ class Contents:
         if is_refill:
             self.habits.stored(page, cause == causes.ONLY_WE_MISSED)
         self.engine.store(page, size, cost, prediction, write.lifetime, cause == causes.ONLY_WE_MISSED)
-        if self.stopwatch is not None and cost > SUSPECT * self.tally.usual_cost:
+        if self.stopwatch is not None and not write.is_stated and cost > SUSPECT * self.tally.usual_cost:
             self.engine.cache.reprice(page, self.believed(code, cost))
         self.table.values[page] = write.value
         self.drop_evicted()

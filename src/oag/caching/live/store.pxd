@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from oag.caching.live.announcer cimport Announcer
+from oag.caching.live.awaited cimport Load
 from oag.caching.live.contents cimport Contents
 from oag.caching.live.flights cimport Flights
 from oag.caching.live.tally cimport Tally
@@ -40,7 +41,7 @@ cdef class Store:
     cdef inline int quiet_page(self, key, long long code) except -2
     cpdef peek(self, key)
     cpdef take(self, key)
-    @cython.locals(code=cython.longlong, calls_back=bint, page=int)
+    @cython.locals(code=cython.longlong, calls_back=bint, page=int, write=Write)
     cpdef put(self, key, value, double lifetime, double cost)
     cpdef int64_t size_of(self, value) except -1
     @cython.locals(write=Write)
@@ -48,13 +49,16 @@ cdef class Store:
     cdef inline int write(self, Write write, bint outermost) except -1
     cdef inline double cost_of(self, value) except? -2
     cdef inline int heed_cost(self, double cost) except -1
+    @cython.locals(load=Load)
+    cdef Load end_own_load(self, long long code)
     cdef inline int outdate(self, key, long long code) except -1
     @cython.locals(write=Write)
     cpdef list items(self)
 
 cdef look_up(Store store, key, long long code, unused, bint outermost)
 cdef test(Store store, key, long long code, unused, bint outermost)
-cdef replace(Store store, key, long long code, write, bint outermost)
+@cython.locals(write=Write, load=Load)
+cdef replace(Store store, key, long long code, given, bint outermost)
 @cython.locals(is_request=bint)
 cdef look_up_or_store(Store store, key, long long code, default, bint outermost)
 cdef remove(Store store, key, long long code, unused, bint outermost)

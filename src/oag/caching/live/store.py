@@ -10,11 +10,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from oag.caching.live.announcer import Announcer
+from oag.caching.live.awaited import OWN_LOAD, Load
 from oag.caching.live.contents import Contents
 from oag.caching.live.flights import Flights
 from oag.caching.live.key_table import ABSENT
 from oag.caching.live.settings import CacheSettings
-from oag.caching.live.succession import priced_successor, successor
+from oag.caching.live.succession import successor, take_up_costs
 from oag.caching.live.tally import Tally
 from oag.caching.live.write import Write
 from oag.kernel import native
@@ -139,12 +140,9 @@ class Store:
         page = self.quiet_page(key, code) if lifetime == NEVER and cost < 0 and self.flights is None else -1
         if page >= 0 and self.contents.fill_plainly(page, key, code, value):
             return
-        self.run(
-            replace,
-            key,
-            code,
-            new_write(key, code, value, self.size_of(value), lifetime, cost if cost >= 0 else self.cost_of(value)),
-        )
+        write = new_write(key, code, value, self.size_of(value), lifetime, cost if cost >= 0 else self.cost_of(value))
+        write.is_stated = cost >= 0
+        self.run(replace, key, code, write)
 
     def setdefault(self, key: object, default: object) -> Any:
         return self.run(look_up_or_store, key, hash(key), default)
@@ -177,7 +175,15 @@ class Store:
 
     def heed_cost(self, cost: float) -> None:
         if cost >= 0 and not self.contents.engine.cache.priced:
-            self.contents = priced_successor(self.contents, cost)
+            take_up_costs(self.contents, cost)
+
+    def end_own_load(self, code: int) -> Load | None:
+        """The load of this key that the calling thread or task has under way, if any."""
+        load = OWN_LOAD.get()
+        if load is None or load.is_over or load.code != code or load.awaited is not self.tally.failed_lookups:
+            return None
+        load.is_over = True
+        return load
 
     def outdate(self, key: object, code: int) -> None:
         if self.flights is not None:
@@ -207,7 +213,12 @@ def look_up(store: Store, key: object, code: int, unused: object, outermost: boo
         return store.find(key, code)
     value = store.contents.get(key, code)
     if value is store.absent:
-        store.tally.failed_lookups.add(code, store.contents.begin_load(key, code), store.contents.now())
+        cause, now = store.contents.begin_load(key, code), store.contents.now()
+        store.tally.failed_lookups.add(code, cause, now)
+        if store.contents.engine.cache.priced:
+            OWN_LOAD.set(Load(store.tally.failed_lookups, code, cause, now))
+    elif store.contents.engine.cache.priced:
+        store.end_own_load(code)
     return value
 
 
@@ -215,8 +226,14 @@ def test(store: Store, key: object, code: int, unused: object, outermost: bool) 
     return store.contents.test(key, code) if outermost else store.find(key, code)
 
 
-def replace(store: Store, key: object, code: int, write: Write, outermost: bool) -> None:
+def replace(store: Store, key: object, code: int, given: Write, outermost: bool) -> None:
+    write = given
     store.outdate(key, code)
+    if outermost and store.contents.engine.cache.priced and (load := store.end_own_load(code)) is not None:
+        write.cause = load.note
+        store.tally.failed_lookups.pop(code)
+        if write.cost < 0 and load.time > 0.0:
+            write.cost = store.contents.now() - load.time
     store.write(write, outermost)
 
 
@@ -229,13 +246,9 @@ def look_up_or_store(store: Store, key: object, code: int, default: object, oute
     if is_request:
         # The value was ready before the lookup, so there is no load to time.
         store.tally.failed_lookups.latest_time = 0.0
-    replace(
-        store,
-        key,
-        code,
-        new_write(key, code, default, store.size_of(default), store.lifetime, store.cost_of(default)),
-        outermost,
-    )
+        store.end_own_load(code)
+    write = new_write(key, code, default, store.size_of(default), store.lifetime, store.cost_of(default))
+    replace(store, key, code, write, outermost)
     return default
 
 

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable
 
+from oag.caching.live.callbacks import log_failure
 from oag.caching.live.contents import Contents
 from oag.caching.live.key_table import ABSENT
 from oag.caching.live.tally import Tally
 from oag.caching.live.write import Write
+from oag.kernel.arrays import floats
 
 # A key, its value, its size, the time that it has left to live, the lifetime that it was given, and its cost.
 Item = tuple[object, object, int, float, float, float]
@@ -64,14 +66,24 @@ def resume_account(contents: Contents, account: Account | None) -> None:
         budget.base_value, budget.credit, budget.base_misses = base_value, credit, loads
 
 
-def priced_successor(contents: Contents, cost: float) -> Contents:
-    """For a cache that is given its first cost. The items that it has are taken to have cost as much."""
-    settings, before = contents.settings, account_of(contents)
+def take_up_costs(contents: Contents, cost: float) -> None:
+    """For a cache that is given its first cost. The items that it has are taken to have cost as much.
+
+    The policy goes on as it was. The guide and the reference, which have counted misses, start afresh.
+    """
+    settings, before, engine = contents.settings, account_of(contents), contents.engine
+    cache, pages, allowance = engine.cache, len(contents.table), settings.allowance or 0.0
+    contents.in_hand = 0
     settings.is_priced, settings.entries, contents.tally.usual_cost = True, None, cost
-    fresh = successor(contents, True)
-    allowance = settings.allowance or 0.0
-    resume_account(fresh, before and (0.0, allowance, allowance, before[3]))
-    return fresh
+    engine.costs, engine.known_costs = floats(1), floats(pages, cost)
+    cache.costs, cache.held_cost, cache.priced = floats(pages, cost), cache.count * cost, True
+    engine.guide = engine.budget = cache.budget = None
+    if engine.expiry is not None:
+        engine.expiry.theirs = None
+    contents.rebuild()
+    resume_account(contents, before and (0.0, allowance, allowance, before[3]))
+    if contents.tally.recorder is not None and not contents.tally.recorder.closed:
+        log_failure("A cache was given its first cost during a recording, which has no column for costs.", False)
 
 
 def successor(contents: Contents, keeps_items: bool) -> Contents:

@@ -7,6 +7,7 @@ cdef int UNSTATED, BOTH_MISSED, ONLY_WE_MISSED
 @cython.freelist(8)
 @cython.no_gc
 cdef class Write:
+    cdef bint is_stated
     cdef object key, value
     cdef long long code, size
     cdef double lifetime, cost

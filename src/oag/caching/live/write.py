@@ -17,9 +17,11 @@ class Write:
     lifetime: float
     cost: float
     cause: int
+    # Whether the program gave the cost itself, so that it is no timing to be doubted.
+    is_stated: bool
 
     def fill(self, key: object, code: int, value: object, size: int, lifetime: float, cost: float) -> "Write":
         # Not a constructor, whose arguments would be Python objects even when compiled.
         self.key, self.code, self.value, self.size, self.lifetime = key, code, value, size, lifetime
-        self.cost, self.cause = cost, UNSTATED
+        self.cost, self.cause, self.is_stated = cost, UNSTATED, False
         return self

@@ -108,7 +108,7 @@ class CachedFunction(CachedCall):
         if callable(predictor := settings.get("predictor")) and key is None:
             settings["predictor"] = partial(with_arguments, fresh(predictor))
         if maxsize == 0:
-            settings = {"trust": 0, "getsizeof": _too_large}
+            settings = {"trust": 0, "getsizeof": _too_large, "cost": settings.get("cost")}
         update_wrapper(self, function, updated=())
         # A callable object's attributes are passed on, but they must not hide our own methods.
         vars(self).update({name: it for name, it in getattr(function, "__dict__", {}).items() if _is_free(name)})
