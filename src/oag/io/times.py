@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +14,14 @@ MONTHS = {name: number for number, name in enumerate("jan feb mar apr may jun ju
 # Hours ahead of UTC. CST is taken for the American zone.
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2}
 ZONES |= {"eest": 3, "jst": 9, "aest": 10, "aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
-ZONES |= {"pst": -8, "pdt": -7}
+ZONES |= {"pst": -8, "pdt": -7, "sgt": 8, "hkt": 8, "awst": 8, "kst": 9, "nzst": 12, "nzdt": 13, "msk": 3, "sast": 2}
 # A date, then perhaps a time of day and a zone. What follows, such as the end of a range, is passed over.
 WRITTEN = re.compile(
     r"(\d{1,4}|[a-z]{3,9})[-./ ](\d{1,2}|[a-z]{3,9})[-./, ]+(\d{1,4})\.?"
-    r"(?:[ t,:]+(\d{1,2})(?:[:.h](\d\d)(?::(\d\d(?:\.\d+)?))?)? ?([ap]m)?"
-    rf"(?: ?(?:utc|gmt)? ?([-+]\d\d?)(?::?(\d\d))?$| ?\(?({'|'.join(ZONES)})\b)?)?"
+    r"(?:[ t,:]+(\d{1,2})(?:[:.h ](\d\d?)(?::(\d\d(?:\.\d+)?))?)?(?:\s?([ap])\.?\s?m\b\.?)?"
+    rf"(?: ?(?:utc|gmt)? ?([-+]\d\d?)(?::?(\d\d))?(?=$| ?[\[(a-z])| ?\(?({'|'.join(ZONES)})\b)?)?"
 )
+RANGE = r"(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)$"
 EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -37,34 +38,62 @@ def looks_like_time(cell: str) -> bool:
     )
 
 
-def readings_of(texts: Any) -> list[Instants]:
+def unknown_zone(cell: str) -> str | None:
+    """A name after the time that is passed over, though no offset says what it means."""
+    parts = WRITTEN.match(cell.lower())
+    if parts is None or parts[8] or parts[10]:
+        return None
+    name = re.fullmatch(r"[ (\[]*([A-Z]{2,4}T|[A-Z][a-z]+/[\w/]+)[)\]]?", cell[parts.end() :])
+    return name and name[1]
+
+
+def epoch_unit(latest: float) -> tuple[float, str] | None:
+    """If a number could be a time since 1970: how many of its unit make a second, and that unit's name."""
+    units = ((1.0, "seconds"), (1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds"))
+    return next((unit for unit in units if 9e8 * unit[0] < latest < 5e9 * unit[0]), None)
+
+
+def _without_ends(texts: pa.Array) -> pa.Array:
+    """In 09:00-10:00 the second part ends a range if it moves with the first. An offset from UTC does not."""
+    if not len(texts) or not re.search(RANGE, texts[0].as_py()):
+        return texts
+    found = pc.extract_regex(texts, RANGE).to_pylist()
+    if None in found or len({each["end"] for each in found}) < 3:
+        return texts
+    lengths = {(_minutes(each["end"]) - _minutes(each["start"])) % 1440 for each in found}
+    return pc.replace_substring_regex(texts, RANGE, r"\1") if len(lengths) <= 3 and max(lengths) <= 240 else texts
+
+
+def _minutes(clock: str) -> int:
+    return 60 * int(clock[:-3]) + int(clock[-2:])
+
+
+def readings_of(texts: pa.Array) -> list[Instants]:
     """Each way in which a whole column of text can be read as times, the likeliest first.
 
     Where 03/04 may be in March or in April, that is the one in which the column spans less time.
     """
-    for target, kind in ((pa.float64(), "number"), (pa.timestamp("ns"), "local"), (pa.timestamp("ns", "UTC"), "utc")):
+    texts = _without_ends(texts)
+    with suppress(pa.ArrowInvalid):
+        return [Instants(np.asarray(texts.cast(pa.float64())), "number")]
+    for zone, kind in ((None, "local"), ("UTC", "utc")):
         with suppress(pa.ArrowInvalid):
-            values = texts.cast(target)
-            return [
-                Instants(
-                    np.asarray(values) if kind == "number" else np.asarray(values.cast(pa.int64())) // 1000 / 1e6, kind
-                )
-            ]
+            return [Instants(np.asarray(texts.cast(pa.timestamp("ns", zone)).cast(pa.int64())) // 1000 / 1e6, kind)]
     coded = pc.dictionary_encode(texts)
     parts = [WRITTEN.match(text.lower()) for text in coded.dictionary.to_pylist()]
+    if None in parts:
+        return []
     found = []
     for day_first in (True, False):
-        with suppress(ValueError, KeyError, TypeError):
-            seconds, zoned = zip(*(_seconds(part, day_first) for part in parts), strict=True)
+        with suppress(ValueError, KeyError):
+            seconds, zoned = zip(*(_seconds(part, day_first) for part in parts if part), strict=True)
             if len(set(zoned)) == 1:
                 found.append(Instants(np.array(seconds)[coded.indices.to_numpy()], "utc" if zoned[0] else "local"))
     return sorted(found, key=lambda instants: float(np.ptp(instants.seconds)))
 
 
-def _seconds(parts: Any, day_first: bool) -> tuple[float, bool]:
-    first, second, third, hour, minute, seconds, half, zone_hours, zone_minutes, named_zone = (
-        parts[n] for n in range(1, 11)
-    )
+def _seconds(parts: re.Match[str], day_first: bool) -> tuple[float, bool]:
+    first, second, third, hour, minute, seconds, half, zone_hours, zone_minutes, named_zone = parts.groups()
     if len(first) == 4 and first.isdecimal():
         year, month, day = first, second, third
     elif first.isalpha() or not (day_first or second.isalpha()):
@@ -72,7 +101,7 @@ def _seconds(parts: Any, day_first: bool) -> tuple[float, bool]:
     else:
         day, month, year = first, second, third
     when = date(int(year) + 2000 * (len(year) == 2), int(month) if month.isdecimal() else MONTHS[month[:3]], int(day))
-    hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
+    hours = int(hour or 0) % 12 + 12 * (half == "p") if half else int(hour or 0)
     offset = (
         int(zone_hours or ZONES.get(named_zone, 0)) * 3600 + int((zone_hours or "+")[0] + (zone_minutes or "0")) * 60
     )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from oag.io.columns import ROW_NUMBERS, are_epochs, is_index, words_of
 from oag.io.heading import is_number
 from oag.io.table import Table
-from oag.io.times import readings_of
+from oag.io.times import ZONES, readings_of
 from oag.util.names import plain
 
 DAY = 86_400
@@ -72,10 +72,20 @@ class Clock:
 
             self.columns = [best := min(dated, key=rank)]
             if not (dated[best].seconds % DAY).any() and len(np.unique(dated[best].seconds)) < len(cells[best]):
-                self._add_time_of_day(dated[best].seconds, [each for each in written if each not in dated], counts)
+                self._add_time_of_day(
+                    dated[best].seconds,
+                    [each for each in written if each not in dated and not self._holds_zones(each)],
+                    counts,
+                )
+            if self.times is None and dated[best].kind == "local":
+                self.columns += [column for column in range(table.width) if self._holds_zones(column)][:1]
         if self.times is None and self.columns:
             self.times = pc.binary_join_element_wise(*(cells[column] for column in self.columns), " ")
         self.is_utc = any(says_utc(self.names[column]) for column in self.columns)
+
+    def _holds_zones(self, column: int) -> bool:
+        is_named = re.search(r"(?i)time.?zone|^tz$", self.names[column]) is not None
+        return is_named and pc.all(pc.is_in(pc.utf8_lower(self.cells[column]), pa.array(ZONES))).as_py()
 
     def _add_time_of_day(self, days: NDArray[np.float64], clocks: list[int], counts: list[int]) -> None:
         if clocks:

@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from oag.io.source import Source
-from oag.io.times import readings_of
+from oag.io.times import Instants, epoch_unit, readings_of
 from oag.mts.metric import LARGEST_COST
 from oag.util.errors import InputError, brief
 from oag.util.names import Names
@@ -71,7 +71,7 @@ class Costs:
         return np.asarray(self.table.min(axis=1))
 
     @cached_property
-    def instants(self) -> list[Any]:
+    def instants(self) -> list[Instants]:
         """Each way in which its times can be read."""
         if self.times is None:
             return []
@@ -82,6 +82,8 @@ class Costs:
             return []
         seconds, kind = self.instants[0]
         steps = np.diff(seconds)
+        if self.issued is not None and (again := len(seconds) - len(np.unique(seconds))) > 1:
+            return [f"Warning: {again:,} rows revise an earlier row's time, but each is served as a task; keep one."]
         if seconds[0] > seconds[-1] and (steps <= 0).all():
             return ["Warning: the times run backwards, and the rows are served from the top; sort them oldest first."]
         usual = np.median(steps)
@@ -146,10 +148,14 @@ def comparable_times(tables: Sequence[Costs]) -> list[list[Any]]:
     if zoned and (bare := [costs for costs in tables if costs.instants[0].kind == "local" and not costs.is_utc]):
         cause = f"one has times with a zone and one without: {zoned[0].origin} and {bare[0].origin}"
         raise InputError(f"of the tables to be matched by time, {cause}. Call its column UTC, or give --time-column")
-    # Where 03/04 can be read in two ways, the table that cannot is believed.
-    surest = min(tables, key=lambda costs: len(costs.instants)).instants[0].seconds
-    chosen = (max(costs.instants, key=lambda each: np.isin(each.seconds, surest).sum()) for costs in tables)
-    return [instants.seconds.tolist() for instants in chosen]
+    # Where 03/04 can be read in two ways, the table that cannot is believed, and otherwise all of them read as one.
+    surest = min(tables, key=lambda costs: len(costs.instants))
+    together = readings_of(pa.concat_arrays([costs.times.cast(pa.string()) for costs in tables]))[:1]
+
+    def chosen(costs: Costs, *believed: Instants) -> Instants:
+        return max(costs.instants, key=lambda each: [np.isin(each.seconds, it.seconds).sum() for it in believed])
+
+    return [chosen(costs, chosen(surest, *together), *together).seconds.tolist() for costs in tables]
 
 
 def _with_repeats(times: Iterable[object]) -> list[tuple[object, int]]:
@@ -192,11 +198,18 @@ def joined(tables: Sequence[Costs]) -> Costs:
     return whole
 
 
-def in_steps(costs: Costs, step: float) -> Costs:
+def in_steps(costs: Costs, step: float, source: Source) -> Costs:
     """A table of changes as a row for each step. A state's cost is the mean over the step of what held."""
     if not costs.instants:
         raise InputError("--step needs a column of times that can be read; --time-column names one")
     seconds, kind = costs.instants[0]
+    if not np.isfinite(seconds).all():
+        row = int(np.argmin(np.isfinite(seconds)))
+        raise source.error(f"--step needs a time in every row, and row {row + 1} has {brief(costs.time(row))}")
+    if kind == "number" and (unit := epoch_unit(seconds.max())):
+        seconds = seconds / unit[0]
+    elif kind == "number":
+        source.warnings.append("its times are bare numbers, which --step takes for seconds")
     count = int(np.ptp(seconds) / step) + 1
     if count * len(costs.states) > MOST_CELLS:
         raise InputError(f"that --step gives {count:,} rows, and the limit is {MOST_CELLS:,} costs in all")

@@ -24,7 +24,7 @@ from oag.io.table import Table
 from oag.io.tables import TABLE_FORMATS, open_table
 from oag.io.tables.delimited import TextTable
 from oag.io.tables.frame import FrameTable, with_index
-from oag.io.times import looks_like_time, readings_of
+from oag.io.times import looks_like_time, readings_of, unknown_zone
 from oag.mts.clock import says_end
 from oag.mts.columns import GAP_WORDS, ISSUED, Columns, ascends, is_gap
 from oag.mts.costs import Costs, first_fault, in_steps, joined, settle_gaps
@@ -88,6 +88,7 @@ class CostReader:
             ]
             unused = [column for column in self.columns.words if column != state and not self.name]
             source.notices += [f"{table.label(column)} holds no costs, so it is left out" for column in unused]
+        self._check_times(state)
         mark = decimal_mark(table, [self.batch], values)
         numbers = np.column_stack([self._costs(column, mark) for column in values])
         costs = Costs(numbers, self._names(values), self.times, self.issued)
@@ -100,6 +101,26 @@ class CostReader:
         source.steps += [] if state is None else [f"states in {table.label(state)}"]
         source.steps += [f"costs in {table.label(values[0])}"] if state is not None or self.name else []
         return costs if state is None else self._pivoted(costs, state)
+
+    def _check_times(self, state: int | None) -> None:
+        """Warn of what the table says about its times, and is not heeded."""
+        if self.times is None:
+            return
+        table, cells, warnings = self.table, self.batch.columns, self.source.warnings
+        if zone := unknown_zone(self.times[0].as_py()):
+            warnings.append(f"the zone {brief(zone)} is not known, so times are taken as written; write its offset")
+        if (step := self.source.file.step) is None or not (starts := readings_of(self.times)):
+            return
+        for column in set(self.columns.labels) - set(self.columns.clock.columns):
+            ends = readings_of(cells[column]) if says_end(table.label(column)) else []
+            if ends and ends[0].seconds.max() > starts[0].seconds.max() + seconds_in(step, "step"):
+                warnings.append(f"{table.label(column)} is not used, so the last cost holds for one step only")
+        states = [] if state is None else [cells[state]]
+        for column in set(self.columns.words) - {state}:
+            pairs = pc.count_distinct(pc.binary_join_element_wise(*states, cells[column], " ")).as_py()
+            if (pc.count_distinct(states[0]).as_py() if states else 1) < pairs < len(self.batch):
+                cause = f"rows that differ in {table.label(column)} are taken for changes of one cost"
+                warnings.append(f"{cause}; if they are different products, keep the rows of one")
 
     def _state_column(self) -> int | None:
         """Where times repeat, the column of words that tells their rows apart."""
@@ -211,7 +232,7 @@ def _moments(*columns: Any) -> Any:
 
 def _finished(costs: Costs, file: File, source: Source, error: Callable[[str, int], InputError]) -> Costs:
     if file.step is not None:
-        costs = in_steps(costs, seconds_in(file.step, "step"))
+        costs = in_steps(costs, seconds_in(file.step, "step"), source)
         source.steps.append(f"a row for each step of {file.step}")
     rows = settle_gaps(costs, file.gaps, source)
     source.steps += [f"first {file.limit:,} rows"] if file.limit and file.limit < len(rows) else []

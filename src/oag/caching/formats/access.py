@@ -23,9 +23,11 @@ LINE = re.compile(r'(?:[^"\n]|"")*\[(\d\d?/\w{3}/\d{4}:|\d{4}-\d\d-\d\d)[^\]\n]*
 COMMON = re.compile(r'\S+ \S+ \S+ \[[^\]]*\] ".*?" \d{3} (\d+|-)')
 # Apache's vhost_combined has the host before the client's address.
 WITH_HOST = r"(?m)^([\w.-]+:\d+ \S+|[\w.-]*[A-Za-z][\w.-]* [\da-f]*[.:][\da-f.:]+) \S+ \S+ \["
-HOST = r"^(?P<host>[^\s:]+)(?::\d+)? \S+ \S+ \S+ \["
+HOST = r"^(?P<host>[^\s:]+)(?::\d+)? (?:\S+, )*\S+ \S+ \S+ \["
 FIELD = r'(?:[^\s"\[]|"[^"]*"|\[[^\]]*\])+'
 NUMBER = r'"?\d+(\.\d+)?"?'
+# nginx lists a time for each upstream server that it has tried.
+SEVERAL_TRIES = re.compile(rb'(?<=[ "=])\d+\.\d{3}(?:(?:, | : )(?:\d+\.\d{3}|-))+(?![^\s"])')
 
 
 def looks_like_access_log(lines: list[str]) -> bool:
@@ -36,7 +38,7 @@ class AccessLog:
     def __init__(self, source: Source, sized: bool) -> None:
         self.source, self.sized = source, sized
         source.steps.append("access log, the target of each GET")
-        top = _with_plain_quotes(opening(source).encode()).decode()
+        top = self._tidied(opening(source).encode()).decode()
         self.has_hosts = re.search(WITH_HOST, top) is not None
         source.steps += ["with its virtual host"] if self.has_hosts else []
         lines = [line for line in top.split("\n")[:-1] or [top] if line.count('"') > 1]
@@ -51,6 +53,10 @@ class AccessLog:
         source.unused = [f"field {place}" for place in range(1, len(self.fields) + 1) if place not in self.used]
         self._point_out(lines)
 
+    def _tidied(self, data: bytes) -> bytes:
+        data = _with_plain_quotes(data)
+        return data if self.source.file.cost_column is None else SEVERAL_TRIES.sub(_total_time, data)
+
     def _point_out(self, lines: list[str]) -> None:
         if self.line and not COMMON.search(self.line):
             cause = "this is not the common log format, so check its fields; --size-column takes the size's number"
@@ -58,7 +64,9 @@ class AccessLog:
         rows = [re.findall(FIELD, line) for line in lines]
         for place in range(len(self.fields)) if not self.has_hosts else ():
             cells = {row[place].strip('"').rpartition("=")[2] for row in rows if len(row) == len(self.fields)} - {"-"}
-            if place and len(cells) > 1 and all(re.fullmatch(r"[\w.-]+\.[a-z]{2,}(:\d+)?", cell) for cell in cells):
+            hosts = sum(re.fullmatch(r"[\w.-]+\.[a-z]{2,}(:\d+)?", cell) is not None for cell in cells)
+            # The first field may hold the clients' names, which are many.
+            if hosts > 1 and 2 * hosts >= len(cells) and (place or hosts <= min(10, len(rows) / 2)):
                 self.source.warnings.append(
                     f"field {place + 1} names several hosts, and is not part of the key; {RECIPES}"
                 )
@@ -86,7 +94,7 @@ class AccessLog:
 
     def __iter__(self) -> Iterator[Rows]:
         for block in blocks(self.source):
-            data = _with_plain_quotes(block.data).removesuffix(b"\n")
+            data = self._tidied(block.data).removesuffix(b"\n")
             lines = pc.split_pattern(pa.array([data]).cast(pa.string()), "\n").flatten()
             # The request is what stands between the first two quotes.
             parts = pc.split_pattern(lines, '"', max_splits=3)
@@ -131,6 +139,10 @@ def _with_plain_quotes(data: bytes) -> bytes:
     if b"\\" in data:
         data = re.sub(rb'\\[\\"]', lambda found: found[0].replace(b'"', b"x22"), data)
     return data.replace(b' "" [', b" - [")
+
+
+def _total_time(tries: re.Match[bytes]) -> bytes:
+    return b"%.3f" % sum(map(float, re.findall(rb"[\d.]+", tries[0])))
 
 
 def _cells(lines: pa.Array, pattern: str) -> pa.Array:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from oag.caching import kinds
 from oag.caching.formats import vocabulary as names
 from oag.caching.formats import web
-from oag.io.heading import is_number
 from oag.io.source import RECIPES
 from oag.io.table import Table
 from oag.util.names import plain
@@ -69,7 +68,8 @@ def find_roles(table: Table) -> Roles:
     methods = table.ending_in(names.METHODS)
     requests = _request_lines(table)
     operation = first(table.find_each(file.operation_column), table.named(names.OPERATIONS), methods, requests, worded)
-    status = first([column for column in table.ending_in(names.STATUSES) if _mostly(table, column, r"[1-5]\d\d")])
+    statuses = [column for column in table.ending_in(names.STATUSES) if _mostly(table, column, r"[1-5]\d\d")]
+    status = first(statuses, [at for at in range(table.width) if at not in sizes and _holds_statuses(table, at)])
     words = set() if operation is None else {cell.upper() for cell in table.cells(operation)}
     is_web = (
         has_request_lines(table, keys[-1])
@@ -95,6 +95,12 @@ def has_request_lines(table: Table, column: int) -> bool:
 
 def _request_lines(table: Table) -> list[int]:
     return [column for column in table.named({"request", "requestline"}) if has_request_lines(table, column)]
+
+
+def _holds_statuses(table: Table, column: int) -> bool:
+    """Whatever its name, if it matters: a 304 or a 206 does not show the object's size."""
+    cells = set(table.cells(column)) - {"", "-"}
+    return "200" in cells and not cells.isdisjoint(("304", "206")) and cells <= web.STATUSES
 
 
 def _mostly(table: Table, column: int, pattern: str) -> bool:
@@ -220,7 +226,7 @@ def _point_out_blocks(table: Table, roles: Roles) -> None:
         and name_of(table, roles.sizes[0]) not in names.SECTOR_COUNTS
     ):
         unit = str(bytes_ := byte_count(file.offset_unit, "offset_unit"))
-        if any(cell.isdecimal() and is_number(cell) and int(cell) % bytes_ for cell in table.cells(roles.sizes[0])):
+        if any(cell.isdecimal() and len(cell) < 400 and int(cell) % bytes_ for cell in table.cells(roles.sizes[0])):
             table.source.warnings.append(
                 f"lengths were taken for bytes; if they count as offsets do, add --length-unit {unit}"
             )

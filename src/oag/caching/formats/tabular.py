@@ -26,7 +26,7 @@ from oag.io.source import RECIPES, Source
 from oag.io.table import Batch, as_text, is_list
 from oag.io.tables import open_table
 from oag.io.tables.delimited import TextTable
-from oag.io.times import readings_of
+from oag.io.times import epoch_unit, readings_of
 from oag.util.errors import brief
 from oag.util.names import Names
 from oag.util.units import byte_count
@@ -165,10 +165,9 @@ class TableReader:
             else reals(self.table, batch, index, "the time", self.source.file.decimal or ".")
         )
         self.table.reject(batch, np.isinf(times), lambda row: "the time is infinite")
-        for scale, unit in ((1e9, "nanoseconds"), (1e6, "microseconds"), (1e3, "milliseconds")):
-            if 9e8 * scale < times.max(initial=0, where=np.isfinite(times)) < 5e9 * scale:
-                self.source.steps.append(f"times in {unit}")
-                return times / scale
+        if (unit := epoch_unit(times.max(initial=0, where=np.isfinite(times)))) and unit[0] > 1:
+            self.source.steps.append(f"times in {unit[1]}")
+            return times / unit[0]
         return times if is_written else times * named_unit
 
     def _spelled_out(self, rows: Rows) -> Rows:

@@ -1,5 +1,6 @@
 """What HTTP's methods and statuses mean to a cache, in an access log or in any table."""
 
+from http import HTTPStatus
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from oag.io.source import Source
 # A web cache drops its copy when one of these succeeds.
 CHANGES = ["PUT", "POST", "PATCH", "DELETE", "PURGE"]
 METHODS = {"GET", "HEAD", "OPTIONS", "CONNECT", "TRACE", "PRI", "PROPFIND", *CHANGES}
+# With those of nginx and of load balancers for a client that has left.
+STATUSES = {*(str(status.value) for status in HTTPStatus), "000", "444", "460", "499"}
 NOT_A_GET = "not a GET"
 
 

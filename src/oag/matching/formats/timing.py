@@ -1,38 +1,49 @@
 """An edge list's column of times: which rows are one arrival, and in what order they come."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from oag.io.columns import ISO_TIME, ROW_NUMBERS, are_epochs, is_time
 from oag.io.table import Table
-from oag.io.times import readings_of
+from oag.io.times import WRITTEN, readings_of
 from oag.util.errors import brief
 from oag.util.names import plain
 
+# Other names with "time" in them are as likely to be durations.
+EVENT_TIME = re.compile(r"ts|(arriv|request|creat|event|order|release|start|submit)\w*(time|timestamp|date|ts|at)")
+
 
 def is_clock(table: Table, column: int) -> bool:
-    name, cells = table.names[column] if table.names else "", table.cells(column)
-    is_named = (is_time(name) and plain(name) not in ROW_NUMBERS) or plain(name) == "ts"
-    return is_named or are_epochs(cells) or (bool(cells) and all(map(ISO_TIME.fullmatch, cells)))
+    name, cells = table.names[column] if table.names else "", list(filter(None, table.cells(column)))
+    is_named = (is_time(name) and plain(name) not in ROW_NUMBERS) or EVENT_TIME.fullmatch(plain(name)) is not None
+    is_written = bool(cells) and all(WRITTEN.match(cell.lower()) and ":" in cell for cell in cells)
+    return is_named or is_written or are_epochs(cells) or (bool(cells) and all(map(ISO_TIME.fullmatch, cells)))
 
 
 def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], texts: pa.Array) -> NDArray[np.int32]:
     """Each edge's arrival. Unless the user named the times, that stays `rows`, and what it ignores is counted."""
-    source, label, readings = table.source, " and ".join(map(table.label, columns)), readings_of(texts)
+    source, label = table.source, " and ".join(map(table.label, columns))
+    has_time = np.asarray(pc.not_equal(texts, ""))
+    # Times of day are all taken for one day's.
+    readings = readings_of(pc.replace_substring_regex(texts.filter(has_time), r"^(\d\d?:\d\d)", r"1970-01-01 \1"))
     if not readings or not np.isfinite(readings[0].seconds).all():
         if source.file.time_column is not None:
             raise source.error(f"{label} cannot be read as times; it begins with {brief(texts[0].as_py())}")
         return rows
     seconds = readings[0].seconds
-    moments = np.unique(seconds, return_inverse=True)[1]
     if source.file.time_column is not None:
         source.steps.append(f"in order of {label}")
+        moments = np.unique(seconds, return_inverse=True)[1]
         return np.unique(moments << 32 | rows, return_inverse=True)[1].astype(np.int32)
     option = f"--time-column {table.option(columns[0])}"
-    firsts = seconds[np.unique(rows, return_index=True)[1]]
+    _, places, timed = np.unique(rows[has_time], return_index=True, return_inverse=True)
+    firsts = seconds[places]
     merged = f"rows merged into an arrival of the same name at another time; {option} keeps them apart"
-    source.assumed[merged] += int(np.count_nonzero(seconds != firsts[rows]))
+    source.assumed[merged] += int(np.count_nonzero(seconds != firsts[timed]))
     late = f"rows served after an arrival with a later time in {label}; {option} serves them in order"
-    source.assumed[late] += int(np.count_nonzero((firsts < np.maximum.accumulate(firsts))[rows]))
+    source.assumed[late] += int(np.count_nonzero((firsts < np.maximum.accumulate(firsts))[timed]))
     return rows
