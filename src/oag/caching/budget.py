@@ -169,3 +169,8 @@ class CacheBudget(LossBudget):
 
     def answered(self, request: int, answer: int) -> None:
         self.difference.review(answer, False)
+
+
+def budget_of(cache: PageCache) -> CacheBudget | None:
+    budget: object = cache.budget
+    return budget if isinstance(budget, CacheBudget) else None

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from oag.caching.budget import Difference
 from oag.caching.page_cache import PageCache
 from oag.caching.player import CachePlayer
 from oag.kernel.protocol import Decider, Player
 from oag.kernel.streams import Stream
+
+if TYPE_CHECKING:
+    from oag.caching.environment import CacheEnvironment
 
 # The rate of Blum and Burch's multiplicative weights: a cache-fill of misses halves an expert's weight.
 RATE = math.log(2.0)
@@ -36,7 +39,9 @@ class Combiner(Player):
     in proportion to its weight (Blum and Burch, 2000). Either way it changes a page only on a miss.
     """
 
-    def __init__(self, cache: PageCache, experts: Sequence[Any], random: Stream | None, environment: Any) -> None:
+    def __init__(
+        self, cache: PageCache, experts: Sequence[CachePlayer], random: Stream | None, environment: "CacheEnvironment"
+    ) -> None:
         self.first: CachePlayer = experts[0]
         self.second: CachePlayer = experts[1]
         self.following = Following(cache, self.first.cache, self.second.cache)

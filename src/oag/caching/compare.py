@@ -209,7 +209,7 @@ def demo(scale: int) -> Callable[..., Results]:
     return partial(compare_cache, trace, 50 * scale, guide="learned,oracle", policy=policies, trust="1,auto")
 
 
-def _capacities(size: Any) -> list[Capacity]:
+def _capacities(size: object) -> list[Capacity]:
     if isinstance(size, str) and re.search(r",0\d\d", size):
         raise InputError(f"a comma separates sizes, so write {brief(size)} without marks between thousands")
     return list(dict.fromkeys(map(parse_capacity, listed(size, "size"))))
@@ -228,7 +228,7 @@ def _shared(parts: Sequence[object], option: str) -> Any:
     return first
 
 
-def _read(inputs: Inputs, part: Any, sized: bool, sizes: Any, costs: object) -> Trace:
+def _read(inputs: Inputs, part: object, sized: bool, sizes: object, costs: object) -> Trace:
     source = File(part) if isinstance(part, Mapping) else part
     trace: Trace = inputs.read(source, partial(read_trace, sized=sized), Trace.of)
     if sizes is not None:

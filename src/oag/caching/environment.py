@@ -66,7 +66,7 @@ class CacheEnvironment(Environment):
     def budget(self, base: PageCache, reference: PageCache, setting: Setting) -> CacheBudget:
         return CacheBudget(Difference(base, reference), setting.max_loss or 0.0, *self.allowance(setting))
 
-    def combined(self, policy: PolicySpec, base: PageCache, experts: Sequence[Any], random: Stream) -> Player:
+    def combined(self, policy: PolicySpec, base: PageCache, experts: Sequence[CachePlayer], random: Stream) -> Player:
         from oag.caching.combiner import Combiner
 
         return Combiner(base, experts, random if policy.weighs_experts else None, self)

@@ -1,16 +1,15 @@
 """How wrong a predictor is, by the two measures of the literature."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from oag.caching.guides.predictors import unordered_pairs
 from oag.caching.trace import Trace
-from oag.kernel.arrays import floats, view
+from oag.kernel.arrays import Floats, floats, view
 
 
-def prediction_errors(trace: Trace, name: str, predict: Callable[[], Any]) -> tuple[float, float] | None:
+def prediction_errors(trace: Trace, name: str, predict: Callable[[], Floats | None]) -> tuple[float, float] | None:
     """The sum of the distances between predicted and true times, and the number of inversions; None with no numbers.
 
     A key that never returns does so just after the trace, and no prediction counts as later than that.

@@ -12,7 +12,7 @@ from oag.caching.optimum import belady
 from oag.caching.page_cache import PageCache
 from oag.caching.player import CachePlayer
 from oag.caching.trace import Trace
-from oag.kernel.arrays import longs, view
+from oag.kernel.arrays import Floats, longs, view
 from oag.kernel.protocol import Decider, IntGuide
 from oag.wiring.assembly import Assembly
 from oag.wiring.environment import Instance
@@ -34,13 +34,13 @@ class CacheInstance(CacheEnvironment, Instance):
     def __len__(self) -> int:
         return len(self.trace)
 
-    def own_part(self, data: Any) -> Any:
+    def own_part(self, data: NDArray[np.float64]) -> Floats:
         return view(data[self.span])
 
     def player(self, base: PageCache, decider: Decider, guide: IntGuide | None) -> CachePlayer:
         return (CachePlayer if self.trace.kinds is None else OperationsPlayer)(base, decider, guide, self)
 
-    def predictions(self, spec: GuideSpec) -> Any:
+    def predictions(self, spec: GuideSpec) -> Floats | None:
         if spec.kind == "oracle":
             return view(self.trace.next_use + 1.0)
         if spec.kind in ("popu", "pleco"):

@@ -1,6 +1,6 @@
 """Replaying a trace that has more than requests in it: writes, deletions, lifetimes, or a warm-up."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from oag.caching import kinds
 from oag.caching.expiry import Expiry
@@ -10,6 +10,9 @@ from oag.caching.player import CachePlayer
 from oag.kernel.arrays import Floats, Ints, floats, view
 from oag.kernel.guides import Judged
 from oag.kernel.protocol import Decider, IntGuide
+
+if TYPE_CHECKING:
+    from oag.caching.instance import CacheInstance
 
 # Compiled, these are C integers.
 ABSENT = kinds.ABSENT
@@ -22,7 +25,9 @@ RENEW = kinds.RENEW
 
 
 class OperationsPlayer(CachePlayer):
-    def __init__(self, cache: PageCache, decider: Decider, guide: IntGuide | None, environment: Any) -> None:
+    def __init__(
+        self, cache: PageCache, decider: Decider, guide: IntGuide | None, environment: "CacheInstance"
+    ) -> None:
         CachePlayer.__init__(self, cache, decider, guide, environment)
         trace = environment.trace
         # The oracle gives up hits that do not count, and a loss budget is not to hold that against it.

@@ -1,11 +1,14 @@
 """The caching game: a request for a page that is not cached costs 1, or its own cost, and the page is admitted."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from oag.caching.budget import CacheBudget
+from oag.caching.budget import budget_of
 from oag.caching.page_cache import PageCache
 from oag.kernel.arrays import Floats, Ints
 from oag.kernel.protocol import Decider, IntGuide, Player
+
+if TYPE_CHECKING:
+    from oag.caching.environment import CacheEnvironment
 
 SAMPLE_RANGE = 1 << 24
 
@@ -13,12 +16,13 @@ SAMPLE_RANGE = 1 << 24
 class CachePlayer(Player):
     """Serves the requests `pages`. The share `sample` of all pages is shown to auto trust's shadows."""
 
-    def __init__(self, cache: PageCache, decider: Decider, guide: IntGuide | None, environment: Any) -> None:
+    def __init__(
+        self, cache: PageCache, decider: Decider, guide: IntGuide | None, environment: "CacheEnvironment"
+    ) -> None:
         Player.__init__(self, decider)
         self.cache = cache
         self.guide = guide
-        budget: Any = cache.budget
-        self.budget: CacheBudget | None = budget
+        self.budget = budget_of(cache)
         self.pages: Ints = environment.pages
         self.sizes: Ints = environment.sizes
         self.costs: Floats = environment.costs

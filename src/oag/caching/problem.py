@@ -4,9 +4,9 @@ import copy
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import accumulate, chain
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oag.caching import kinds
 from oag.caching.algorithms import POLICIES
@@ -100,10 +100,10 @@ class CacheProblem(Problem):
             else None,
         }
 
-    def contents(self) -> list[Any]:
+    def contents(self) -> list[object]:
         return [self.wants_optimum, *((t.pages, t.sizes, t.costs, t.kinds, t.times, t.lifetimes) for t in self.traces)]
 
-    def number_answers(self, names: list[Any]) -> Any:
+    def number_answers(self, names: list[object]) -> NDArray[np.int32]:
         parts = (each.names.find_all(names[each.span]) for each in self.instances(0))
         return np.fromiter(chain.from_iterable(parts), np.int32)
 

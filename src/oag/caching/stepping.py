@@ -1,7 +1,6 @@
 """A built-in policy as an `OnlineAlgorithm`, to step through by hand."""
 
 from collections.abc import Hashable
-from typing import Any
 
 from oag.caching.algorithms import POLICIES
 from oag.caching.capacity import LARGEST
@@ -25,12 +24,12 @@ class SteppedCache(CacheEnvironment, LiveEnvironment):
         self.cache = super().algorithm(policy, random)
         return self.cache
 
-    def check(self, request: Any) -> Any:
+    def check(self, request: object) -> Hashable:
         if request is None or not isinstance(request, Hashable):
             raise InputError(f"a request is a hashable key other than None, not {brief(request)}")
         return request
 
-    def load(self, request: Any) -> bool:
+    def load(self, request: Hashable) -> bool:
         page = self.pages[0] = self.cache.incoming = self.names.numbers.setdefault(request, len(self.names.all))
         if page == len(self.names.all):
             self.names.all.append(request)

@@ -1,6 +1,6 @@
 """A request trace, with its keys as dense page numbers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -29,7 +29,7 @@ class Trace:
     With `kinds`, rows may be other things than requests; with `lifetimes`, keys expire by the clock `times`.
     """
 
-    def __init__(self, pages: NDArray[np.int32], keys: Names, sizes: NDArray[Any] | None = None) -> None:
+    def __init__(self, pages: NDArray[np.int32], keys: Names, sizes: object = None) -> None:
         if len(pages) == 0:
             raise InputError("the trace has no requests")
         if len(pages) > MOST_REQUESTS or len(keys) > MOST_KEYS:
@@ -38,9 +38,9 @@ class Trace:
         self.keys = keys
         self.sizes = None if sizes is None else _checked_sizes(sizes, len(pages))
         self.costs: NDArray[np.float64] | None = None
-        self.kinds: Any = None
-        self.times: Any = None
-        self.lifetimes: Any = None
+        self.kinds: NDArray[np.int8] | None = None
+        self.times: NDArray[np.float64] | None = None
+        self.lifetimes: NDArray[np.float64] | None = None
         self.sample: Sample | None = None
         # The share of the requests that is not warm-up.
         self.counted_share = 1.0
@@ -48,13 +48,13 @@ class Trace:
         self._predictions: dict[str, NDArray[np.float64]] = {}
 
     @property
-    def counted(self) -> Any:
+    def counted(self) -> slice | NDArray[np.bool_]:
         """Which rows are requests that count."""
         return slice(None) if self.kinds is None else self.kinds <= kinds.PROBE
 
     @cached_property
     def requests(self) -> int:
-        return len(self) if self.kinds is None else int(np.count_nonzero(self.counted))
+        return len(self) if self.kinds is None else len(self.kinds[self.counted])
 
     @cached_property
     def requested_bytes(self) -> float:
@@ -76,7 +76,7 @@ class Trace:
         warm.costs = self.costs
         warm.times, warm.lifetimes = self.times, self.lifetimes
         warm.kinds = np.zeros(len(self), np.int8) if self.kinds is None else self.kinds.copy()
-        early = np.flatnonzero(warm.counted)[: round(share * self.requests)]
+        early = np.arange(len(self))[warm.counted][: round(share * self.requests)]
         warm.kinds[early] = np.where(warm.kinds[early] == kinds.READ, kinds.WARM, kinds.IGNORE)
         if warm.requests == 0:
             raise InputError(f"the warm-up leaves none of the {self.requests:,} requests to count")
@@ -93,7 +93,14 @@ class Trace:
         part.sample = sample
         return part
 
-    def window(self, held: Any, held_sizes: Any, held_costs: Any, start: int, stop: int) -> "Trace":
+    def window(
+        self,
+        held: NDArray[np.integer],
+        held_sizes: NDArray[np.integer] | None,
+        held_costs: NDArray[np.float64],
+        start: int,
+        stop: int,
+    ) -> "Trace":
         """The rows [start, stop), after one for each of the pages `held`, which so brings a cache into that state."""
         sizes = (
             None if held_sizes is None or self.sizes is None else np.concatenate([held_sizes, self.sizes[start:stop]])
@@ -108,7 +115,7 @@ class Trace:
         return part
 
     @classmethod
-    def of(cls, keys: Any, sizes: Any = None) -> "Trace":
+    def of(cls, keys: Any, sizes: object = None) -> "Trace":
         """The trace of any sequence of hashable keys."""
         if hasattr(keys, "to_numpy") and not getattr(keys, "hasnans", False):
             keys = np.asarray(keys) if getattr(getattr(keys, "dtype", None), "kind", "") in tuple("iu") else keys
@@ -116,7 +123,7 @@ class Trace:
             raise InputError(f"a trace is one key per request, not an array of shape {keys.shape}")
         if isinstance(keys, np.ndarray) and keys.dtype.kind in "iu":
             return cls(*_number_integers(keys), sizes)
-        numbers: dict[Any, int] = {}
+        numbers: dict[Hashable, int] = {}
         try:
             listed = keys if isinstance(keys, Iterator) else plain_list(keys)
             pages = np.fromiter((numbers.setdefault(key, len(numbers)) for key in listed), np.int32)
@@ -155,12 +162,12 @@ class Trace:
     @cached_property
     def has_steady_lifetimes(self) -> bool:
         """Whether a key that is filled later never expires sooner."""
-        if self.lifetimes is None:
+        if self.times is None or self.lifetimes is None:
             return True
         (earlier, later), deadlines = self._refills(kinds.RENEW), self.times + self.lifetimes
         return bool((deadlines[earlier] <= deadlines[later]).all())
 
-    def _refills(self, last_kind: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    def _refills(self, last_kind: int) -> tuple[NDArray[np.integer], NDArray[np.integer]]:
         """Among the rows up to `last_kind`: each that may leave a key cached, and the read of it that comes next."""
         rows = np.arange(len(self)) if self.kinds is None else np.flatnonzero(self.kinds <= last_kind)
         following = np.asarray(next_uses(view(self.pages[rows]), len(self.keys)))
@@ -178,7 +185,7 @@ class Trace:
             self._predictions[predictor] = np.asarray(predict(view(self.pages), len(self.keys)))
         return self._predictions[predictor]
 
-    def ask(self, predictor: Callable[..., Any]) -> NDArray[np.float64]:
+    def ask(self, predictor: Callable[..., object]) -> NDArray[np.float64]:
         """A user's predictions. `predictor(key)` is called once per request, in order, so it sees no future."""
         culprit, predict, keys = f"the predictor {name_of(predictor)}", fresh(predictor), self.keys.all
         times = np.empty(len(self))
@@ -190,7 +197,7 @@ class Trace:
         return times
 
 
-def _number_integers(keys: NDArray[Any]) -> tuple[NDArray[np.int32], Names]:
+def _number_integers(keys: NDArray[np.integer]) -> tuple[NDArray[np.int32], Names]:
     interner, pages = Interner(), np.empty(len(keys), np.int32)
     interner.number(view(np.ascontiguousarray(keys).astype(np.int64, copy=False)), view(pages))
     return pages, Names(np.asarray(interner.ids)[: interner.count].astype(keys.dtype))

@@ -61,7 +61,7 @@ class Invocation:
         name = hashlib.sha256(f"{os.getcwd()} {self.command}".encode(errors="replace")).hexdigest()[:24]
         return Path(folder, "oag", f"{name}.json")
 
-    def run(self, compare: Callable[..., Any]) -> int:
+    def run(self, compare: Callable[..., Results | list[Results]]) -> int:
         try:
             with self._bar, _undisturbed():
                 found = compare(progress=self, **self.options, **self._resumed())

@@ -10,7 +10,7 @@ from click import option
 from oag.io.file import GAPS, File
 from oag.wiring.description import Description
 
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., object])
 LATEST = "(the latest)"
 
 
@@ -31,7 +31,7 @@ class Span(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     def __init__(self, kind: type) -> None:
         self.kind = kind
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, Any]:
+    def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
         ends = str(value).split(":")
         try:
             low, high = map(self.kind, ends * 2 if len(ends) == 1 and self.kind is float else ends)

@@ -2,7 +2,10 @@
 
 import sys
 import time
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 QUIET_SECONDS = 2.0
 SECONDS_BETWEEN_LINES = 10.0
@@ -14,7 +17,7 @@ class ProgressBar:
     def __init__(self) -> None:
         self._began: float | None = None
         self._due = QUIET_SECONDS
-        self._bar: Any = None
+        self._bar: Progress | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -49,7 +52,7 @@ class ProgressBar:
             self._bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
             self._bar.add_task(left, total=1)
             self._bar.start()
-        self._bar.update(0, completed=share, description=left)
+        self._bar.update(self._bar.task_ids[0], completed=share, description=left)
 
 
 def _duration(seconds: float) -> str:

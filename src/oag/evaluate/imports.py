@@ -7,20 +7,19 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 import cloudpickle
 
 from oag.util.errors import InputError, brief, describe
 
 
-def load(reference: str) -> Callable[..., Any]:
+def load(reference: str) -> Callable[..., object]:
     """The module is looked for on the import path and in the current folder, or is the path of a .py file."""
     location, _, name = reference.rpartition(":")
     if location.endswith(".py") and not Path(location).is_file():
         raise InputError(f"cannot load {brief(reference)}: {location}: no such file")
     try:
-        found: Any = (
+        found: object = (
             _from_file(Path(location).resolve()) if location.endswith(".py") else _by_name(location, os.getcwd())
         )
         for part in name.split("."):
@@ -29,7 +28,7 @@ def load(reference: str) -> Callable[..., Any]:
         raise InputError(f"cannot load {brief(reference)}: {describe(error)}") from error
     if not callable(found):
         raise InputError(f"{brief(reference)} is not a class or a function")
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 def _by_name(name: str, folder: str) -> ModuleType:

@@ -1,8 +1,8 @@
 """Reading what a comparison is given: its input, and the data of its guides."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from oag.evaluate.imports import load
 from oag.io.file import as_file, file_name, is_path
@@ -15,6 +15,8 @@ from oag.wiring.problem import Problem
 from oag.wiring.registry import ROLES
 from oag.wiring.setting import GuideSpec
 from oag.wiring.user_code import name_of
+
+T = TypeVar("T")
 
 
 def guides_with_data() -> set[str]:
@@ -33,7 +35,7 @@ class Inputs:
         # Whether the input is only the first requests of a file, so that data for the rest may follow.
         self.limited = self.file is not None and self.file.limit is not None
 
-    def guide(self, wanted: Any, problem: Problem) -> GuideSpec:
+    def guide(self, wanted: object, problem: Problem) -> GuideSpec:
         """What a user wrote for `guide`, with its data loaded and checked."""
         if callable(wanted):
             return GuideSpec(name_of(wanted), "callable", wanted)
@@ -59,7 +61,7 @@ class Inputs:
         loaded = None if kind.load is None else guides.function(kind.load)(data, self, problem)
         return GuideSpec(name, kind.name, loaded, kind.learns)
 
-    def read(self, data: Any, reader: Callable[..., tuple[Any, Reading]], convert: Callable[[Any], Any]) -> Any:
+    def read(self, data: object, reader: Callable[..., tuple[T, Reading]], convert: Callable[[Any], T]) -> T:
         """`data` read by `reader` if it names a file, or else converted."""
         if (file := as_file(data)) is None:
             return convert(data)
@@ -67,21 +69,21 @@ class Inputs:
         self.readings.append(reading)
         return value
 
-    def per_request(self, values: Any, what: str, data: Any) -> Any:
+    def per_request(self, values: Any, what: str, data: object) -> Any:
         if len(values) < self.length or (len(values) > self.length and not self.limited):
             where = f"{file_name(file)}: " if (file := as_file(data)) else ""
             raise InputError(f"{where}the wrong length: there are {len(values):,} {what} for {self.length:,} requests")
         return values[: self.length]
 
-    def answers(self, data: Any) -> list[Any]:
+    def answers(self, data: object) -> list[object]:
         """One answer per request, by name; None is no guidance."""
 
-        def convert(values: Any) -> list[Any]:
+        def convert(values: object) -> Sequence[object]:
             try:
                 return plain_list(values)
             except TypeError:
                 raise InputError(f"answers must be a sequence, not {brief(values)}") from None
 
         read = partial(read_answers, length=self.length)
-        answers: list[Any] = self.per_request(self.read(data, read, convert), "answers", data)
+        answers: list[object] = self.per_request(self.read(data, read, convert), "answers", data)
         return answers

@@ -1,8 +1,7 @@
 """The algorithm, the oracle and the player of a user's `Game`, over integers."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable
 
 from oag.kernel.budget import LossBudget
 from oag.kernel.guides import Called, Choosing
@@ -22,13 +21,13 @@ class GameAlgorithm(IntAlgorithm):
         self.game = game
         self.state = game.start
         self.user = UserAlgorithm(factory, random, game.start)
-        self.legal: list[Any] = []
+        self.legal: list[object] = []
         self.value = 0.0
 
     def find(self, name: object) -> int:
         return self.legal.index(name) if name in self.legal else -1
 
-    def name(self, number: int) -> Any:
+    def name(self, number: int) -> object:
         return self.legal[number]
 
     def options(self, request: int) -> int:
@@ -100,7 +99,7 @@ class GameBudget(LossBudget):
         self.tolerance = 1e-9
         base.game.rejoin_cost(base.state, reference.state)
 
-    def move(self, request: int, answer: int) -> tuple[float, Any]:
+    def move(self, request: int, answer: int) -> tuple[float, Hashable]:
         game = self.base.game
         return game.play(self.base.state, game.requests[request], self.base.legal[answer])
 

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from itertools import accumulate
-from typing import Any
 
 from oag.evaluate.comparison import Comparison
 from oag.evaluate.inputs import Inputs
@@ -53,16 +52,16 @@ class GameInstance(Instance):
     def algorithm(self, policy: PolicySpec, random: Stream) -> GameAlgorithm:
         return GameAlgorithm(self.game, policy.build, random)
 
-    def own_part(self, data: Any) -> Any:
+    def own_part(self, data: Sequence[object]) -> Sequence[object]:
         return data[self.span]
 
-    def predictions(self, spec: GuideSpec) -> Any:
+    def predictions(self, spec: GuideSpec) -> Sequence[object] | None:
         return self.own_part(spec.data) if spec.kind == "predictions" else None
 
     def naming(self, base: GameAlgorithm) -> GameAlgorithm:
         return base
 
-    def shown(self, base: GameAlgorithm, request: int) -> Any:
+    def shown(self, base: GameAlgorithm, request: int) -> object:
         return self.game.requests[request]
 
     def player(self, base: GameAlgorithm, decider: Decider, guide: IntGuide | None) -> Player:
@@ -122,10 +121,10 @@ class GameProblem(Problem):
     def facts(self) -> Facts:
         return {"requests": len(self), "instances": len(self._instances)}
 
-    def contents(self) -> list[Any]:
+    def contents(self) -> list[object]:
         return [instance.identity() for instance in self._instances]
 
-    def number_answers(self, names: list[Any]) -> Any:
+    def number_answers(self, names: list[object]) -> list[object]:
         return names
 
 

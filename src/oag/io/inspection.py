@@ -1,6 +1,6 @@
 """The library call behind `oag inspect`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -21,13 +21,13 @@ class FileKind(NamedTuple):
     """
 
     name: str
-    facts: Callable[[File], tuple[dict[str, Any], Reading]]
+    facts: Callable[[File], tuple[Mapping[str, object], Reading]]
     headings: set[str]
     likeness: Callable[[Table], int]
     is_evident: Callable[[Source], bool] = lambda source: False
 
 
-def inspect(file: Any, kind: str | None = None) -> dict[str, Any]:
+def inspect(file: object, kind: str | None = None) -> dict[str, Any]:
     """How a file is read, and what is in it. This is `oag inspect`.
 
     Parameters

@@ -1,7 +1,6 @@
 """Keys, as text or as 64-bit ids, turned into dense numbers as they stream in."""
 
 import zlib
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -35,9 +34,9 @@ class Numbering:
         self._interner = Interner()
         # One buffer that grows in place: joining a list of batches would hold the trace twice.
         self._numbers, self._count = ints(), 0
-        self._texts: list[Any] = []
+        self._texts: list[pa.DictionaryArray] = []
 
-    def add(self, keys: Any) -> None:
+    def add(self, keys: NDArray[np.uint64] | pa.Array) -> None:
         """Take a NumPy array of ids or an Arrow array of text."""
         ids = None if self._texts else as_ids(keys)
         if ids is None:
@@ -54,7 +53,7 @@ class Numbering:
 
     def finish(self) -> tuple[NDArray[np.int32], Names]:
         ids = np.asarray(self._interner.ids)[: self._interner.count].astype(np.uint64)
-        names: Any = IdNames(ids)
+        names: IdNames | pa.Array = IdNames(ids)
         if self._texts:
             parts = [pa.array(ids).cast(pa.large_string()), *(batch.dictionary for batch in self._texts)]
             merged = pc.dictionary_encode(pa.concat_arrays(parts))
@@ -73,7 +72,7 @@ def with_originals(names: Names, table: Table, column: int) -> Names:
     return Names([originals.get(name, name) for name in names.all])
 
 
-def as_ids(keys: Any) -> NDArray[np.uint64] | None:
+def as_ids(keys: NDArray[np.uint64] | pa.Array) -> NDArray[np.uint64] | None:
     """Keys as ids, if each is an id or is spelled exactly as one prints. There is at least one key."""
     if isinstance(keys, np.ndarray):
         return keys

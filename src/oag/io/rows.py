@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -76,7 +76,7 @@ class Dialect(NamedTuple):
             return self._split(line), 1
         return cells, reader.line_num
 
-    def columns(self, block: Block, width: int, wanted: list[int], needed: list[int]) -> list[Any] | None:
+    def columns(self, block: Block, width: int, wanted: list[int], needed: list[int]) -> list[pa.Array] | None:
         """The `wanted` columns as Arrow text, or None if anything in the block needs a closer look."""
         data = block.data
         if self.delimiter == DOUBLE_COLON and b"\x1f" not in data:

@@ -4,7 +4,6 @@ import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +19,7 @@ from oag.util.names import plain
 class Batch:
     """Some rows of the wanted columns, as Arrow arrays of text or of lists of it. `lines()` gives each row's place."""
 
-    def __init__(self, columns: list[Any], lines: Callable[[], Sequence[int]]) -> None:
+    def __init__(self, columns: list[pa.Array], lines: Callable[[], Sequence[int]]) -> None:
         self.columns = columns
         self.lines = lines
         self.bad: NDArray[np.bool_] | None = None
@@ -61,7 +60,7 @@ class Table(ABC):
     def error(self, cause: str, batch: Batch, row: int) -> InputError:
         return self.source.error(cause, batch.lines()[row], self.unit)
 
-    def reject(self, batch: Batch, bad: Any, cause: Callable[[int], str]) -> None:
+    def reject(self, batch: Batch, bad: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
         """Stop at the first of a batch's `bad` rows or, under `skip_bad`, mark them for `kept` to leave out."""
         if not bad.any():
             return
@@ -70,7 +69,7 @@ class Table(ABC):
             self.source.bad_row(cause(row), batch.lines()[row], self.unit)
         batch.bad = bad if batch.bad is None else batch.bad | bad
 
-    def kept(self, batch: Batch) -> Any:
+    def kept(self, batch: Batch) -> NDArray[np.bool_] | None:
         """Which rows of a batch were not rejected, or None if that is all of them."""
         if batch.bad is None:
             return None
@@ -151,7 +150,9 @@ class TypedTable(Table):
 
     unit = "row"
 
-    def batch(self, cells: list[Any], wanted: list[int], optional: Collection[int], places: Sequence[int]) -> Batch:
+    def batch(
+        self, cells: list[pa.Array], wanted: list[int], optional: Collection[int], places: Sequence[int]
+    ) -> Batch:
         batch = Batch(list(map(as_text, cells)), lambda: places)
         # In a user's data frame "" is a name like any other, since there a missing value has a mark of its own.
         names_may_be_empty = self.is_users and not self.source.file.skip_bad
@@ -163,7 +164,7 @@ class TypedTable(Table):
             return batch
         return Batch([texts.filter(kept) for texts in batch.columns], lambda: np.asarray(places)[kept].tolist())
 
-    def take_sample(self, columns: list[Any]) -> None:
+    def take_sample(self, columns: list[pa.Array]) -> None:
         if not columns or not len(columns[0]):
             raise self.source.error("there is no data")
         self.width = len(columns)
@@ -171,13 +172,13 @@ class TypedTable(Table):
         self.sample = [list(map(str, row)) for row in zip(*cells, strict=True)]
 
 
-def is_list(cells: Any) -> bool:
+def is_list(cells: pa.Array) -> bool:
     return bool(
         pa.types.is_list(cells.type) or pa.types.is_large_list(cells.type) or pa.types.is_fixed_size_list(cells.type)
     )
 
 
-def as_text(cells: Any) -> Any:
+def as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
     """Missing values become empty text, or empty lists."""
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()

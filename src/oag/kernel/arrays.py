@@ -92,6 +92,6 @@ def _huge_pages(size: int) -> mmap.mmap | None:
     return space
 
 
-def view(values: Any) -> Any:
+def view(values: Any) -> "memoryview[Any]":
     """A contiguous NumPy array as a flat view of the same memory."""
     return memoryview((values if values.flags.aligned else values.copy()).reshape(-1))

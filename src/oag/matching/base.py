@@ -1,11 +1,14 @@
 """What every matching algorithm shares, and the game's payoff."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from oag.kernel.arrays import Floats, Ints, flags, grown, ints
 from oag.kernel.protocol import Decider, IntAlgorithm, Player
 from oag.kernel.streams import Stream
 from oag.matching import nodes
+
+if TYPE_CHECKING:
+    from oag.matching.environment import MatchingEnvironment
 
 DECLINE = nodes.DECLINE
 # What a shadow is charged for a place: this share of its price or, with none, of the mean weight.
@@ -19,14 +22,14 @@ class MatchingAlgorithm(IntAlgorithm):
     A node is `taken` once it has `used` all its capacity. With `weights` beside the neighbours, so is `DECLINE` valid.
     """
 
-    def __init__(self, environment: Any, random: Stream) -> None:
+    def __init__(self, environment: "MatchingEnvironment", random: Stream) -> None:
         IntAlgorithm.__init__(self, random)
         self.taken = flags()
         self.used = ints()
         self.nodes = 0
         self.fit(environment)
 
-    def fit(self, environment: Any) -> None:
+    def fit(self, environment: "MatchingEnvironment") -> None:
         """Take up the environment's arrays, and any nodes that it has gained."""
         self.starts: Ints = environment.starts
         self.neighbours: Ints = environment.neighbours

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -119,7 +119,11 @@ def compare_match(
 
 
 def prices(
-    graph: Any, *, weight_column: str | int | None = None, capacity: Any = None, expected_arrivals: int | None = None
+    graph: object,
+    *,
+    weight_column: str | int | None = None,
+    capacity: object = None,
+    expected_arrivals: int | None = None,
 ) -> dict[Any, float]:
     """What the `history` guide learns from an earlier graph, for `Matcher(prices=...)`: a price for each waiting node.
 
@@ -167,20 +171,20 @@ def _prices(graph: Graph, expected: int | None) -> NDArray[np.float64]:
     return graph.best.prices * discount
 
 
-def _read(source: Any, inputs: Inputs, weight: str | int | None) -> Graph:
+def _read(source: object, inputs: Inputs, weight: str | int | None) -> Graph:
     graph: Graph = inputs.read(source, read_graph, partial(graph_of, weight=weight))
     inputs.notices += [f"The graph: {notice}." for notice in graph.notices]
     return graph
 
 
-def _capacities(capacity: Any, graph: Graph, inputs: Inputs) -> Any:
+def _capacities(capacity: object, graph: Graph, inputs: Inputs) -> NDArray[np.int64] | None:
     if capacity is None:
         return None
     if isinstance(capacity, str) and re.fullmatch(r"[-+]?\d{1,18}", capacity):
         capacity = int(capacity)
     if not hasattr(capacity, "items") and as_file(capacity) is None:
         return np.full(len(graph.nodes), whole(capacity, "capacity", 1, MOST_CAPACITY))
-    named = inputs.read(capacity, read_capacities, lambda given: dict(given.items()))
+    named: Mapping[str, object] = inputs.read(capacity, read_capacities, lambda given: dict(given.items()))
     capacities, numbers = np.ones(len(graph.nodes) + 1, np.int64), graph.nodes.find_all(named)
     capacities[numbers] = [
         whole(each, f"the capacity of {brief(name)}", 1, MOST_CAPACITY) for name, each in named.items()
@@ -198,7 +202,7 @@ def demo(scale: int) -> Callable[..., Results]:
     return partial(compare_match, graph, guide=guides, policy="ranking,ranking-dtb", trust="0.5,1")
 
 
-def load_history(data: Any, inputs: Inputs, problem: MatchingProblem) -> Any:
+def load_history(data: object, inputs: Inputs, problem: MatchingProblem) -> NDArray[np.float64]:
     """Each node's price: its degree in the earlier graph or, with weights, its dual there."""
     graph, file = problem.graph, as_file(data)
     if file is not None:
@@ -229,4 +233,4 @@ def load_history(data: Any, inputs: Inputs, problem: MatchingProblem) -> Any:
         capacities[places] = graph.capacities
         earlier = earlier.with_capacities(capacities[:-1])
     # A node that was not there had degree 0, and no price.
-    return np.append(_prices(earlier, problem.expected_arrivals), 0.0)[places]
+    return np.append(_prices(earlier, problem.expected_arrivals), 0.0).take(places)

@@ -2,7 +2,7 @@
 
 import copy
 from abc import abstractmethod
-from typing import Any, Self
+from typing import Self
 
 from oag.kernel.arrays import Floats, Ints
 from oag.kernel.auto_trust import TrustScales
@@ -66,7 +66,7 @@ class MatchingEnvironment(Environment):
         allowance = tenth if setting.allowance is None else setting.allowance
         return MatchingBudget(base, setting.max_loss or 0.0, allowance, tenth)
 
-    def shown(self, base: MatchingAlgorithm, request: int) -> Any:
+    def shown(self, base: MatchingAlgorithm, request: int) -> object:
         return shown_arrival(base, self.names, request)
 
     def shadow(self, guide: GuideSpec | None) -> Self:

@@ -1,7 +1,7 @@
 """A bipartite graph, kept sparse: rows arrive in order, and columns wait."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,12 @@ class Graph:
     """
 
     def __init__(
-        self, starts: NDArray[np.int64], neighbours: Any, nodes: Names, weights: Any = None, capacities: Any = None
+        self,
+        starts: NDArray[np.int64],
+        neighbours: NDArray[np.integer],
+        nodes: Names,
+        weights: NDArray[np.float64] | None = None,
+        capacities: NDArray[np.int32] | None = None,
     ) -> None:
         self.starts = np.ascontiguousarray(starts, np.int64)
         self.neighbours = np.ascontiguousarray(neighbours, np.int32)
@@ -31,7 +36,14 @@ class Graph:
         self.notices: list[str] = []
 
     @classmethod
-    def from_edges(cls, rows: Any, columns: Any, arrivals: int, nodes: Names, weights: Any = None) -> "Graph":
+    def from_edges(
+        cls,
+        rows: NDArray[np.integer],
+        columns: NDArray[np.integer],
+        arrivals: int,
+        nodes: Names,
+        weights: NDArray[np.float64] | None = None,
+    ) -> "Graph":
         """The graph of numbered edges. A repeated edge counts once, at its highest weight."""
         if len(rows) == 0:
             raise InputError("the graph has no edges")
@@ -51,7 +63,13 @@ class Graph:
         return graph
 
     @classmethod
-    def from_matrix(cls, rows: Any, columns: Any, name: Any = lambda ids: ids, weights: Any = None) -> "Graph":
+    def from_matrix(
+        cls,
+        rows: NDArray[np.integer],
+        columns: NDArray[np.integer],
+        name: Callable[..., object] = lambda ids: ids,
+        weights: NDArray[np.float64] | None = None,
+    ) -> "Graph":
         """The graph of a matrix's entries, in row order. Empty rows and columns are left out."""
         arrivals, rows = np.unique(rows, return_inverse=True)
         nodes, columns = np.unique(columns, return_inverse=True)
@@ -60,7 +78,7 @@ class Graph:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def with_capacities(self, capacities: Any) -> "Graph":
+    def with_capacities(self, capacities: NDArray[np.integer] | None) -> "Graph":
         own = None if capacities is None or (capacities == 1).all() else np.ascontiguousarray(capacities, np.int32)
         graph = Graph(self.starts, self.neighbours, self.nodes, self.weights, own)
         graph.first_index = self.first_index
@@ -104,7 +122,7 @@ class Graph:
         return np.bincount(self.neighbours, shares, len(self.nodes)).astype(np.float64)
 
     @cached_property
-    def replanning(self) -> tuple[NDArray[Any], ...]:
+    def replanning(self) -> tuple[NDArray[np.integer], ...]:
         """Each arrival's neighbours in the order in which they are last seen, then each node's arrivals."""
         rows = np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.starts))
         suitors, ends = rows[np.argsort(self.neighbours, kind="stable")], np.cumsum(self.degrees())

@@ -67,7 +67,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
             example = brief(next(iter(self.price_list)))
             warnings.warn(f"the prices name none of the nodes, but others such as {example}", stacklevel=4)
 
-    def named_prices(self) -> dict[Any, float] | None:
+    def named_prices(self) -> dict[Hashable, float] | None:
         if self.price_list is None:
             return None
         return dict(zip(self.names.all, self.prices, strict=False)) | self.price_list
@@ -104,7 +104,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         )
         return not all(are_nodes) and all(names.find(label) >= 0 for label, _ in items)
 
-    def check(self, neighbours: Any) -> Arrival:
+    def check(self, neighbours: object) -> Arrival:
         if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
             raise InputError(f"neighbours must be a collection of nodes, not {brief(neighbours)}")
         given = dict(cast(Mapping[Hashable, object], neighbours).items()) if self.is_keyed_by_node(neighbours) else None
@@ -183,7 +183,7 @@ class Matcher(Service):
         trust: Trust = "auto",
         seed: int | None = None,
         *,
-        policy: str | Callable[..., Any] | None = None,
+        policy: str | Callable[..., object] | None = None,
         capacity: int | Mapping[Any, int] = 1,
         prices: Mapping[Any, float] | None = None,
         max_loss: MaxLoss = None,
@@ -214,7 +214,7 @@ class Matcher(Service):
         """
         neighbours = list(neighbours) if isinstance(neighbours, Iterator) else neighbours
 
-        def serve() -> Any:
+        def serve() -> object:
             arrival = self._environment.check(neighbours)
             if arrival[1] is not None and not len(self._environment.weights):
                 self._take_up_weights()
@@ -299,7 +299,8 @@ class Matcher(Service):
     @property
     def prices(self) -> dict[Any, float] | None:
         """Each node's price, or None. Set it to new ones from `oag.matching.prices`; all else goes on as it was."""
-        return self._locked(self._environment.named_prices)
+        environment: LiveMatching = self._environment
+        return self._locked(environment.named_prices)
 
     @prices.setter
     def prices(self, prices: Mapping[Any, float] | None) -> None:
@@ -350,7 +351,7 @@ class Matcher(Service):
             ]
         )
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         own = self._environment
         state = {"capacities": list(own.capacities), "filled": list(own.filled), "is_weighted": len(own.weights) > 0}
         given = {"nodes": own.names.all, "capacity": own.usual_capacity, "prices": own.named_prices()}

@@ -1,6 +1,6 @@
 """The waiting nodes' names, and the answer that matches nobody."""
 
-from typing import Any
+from collections.abc import Hashable
 
 from oag.util.names import Names
 
@@ -24,7 +24,7 @@ NOBODY = Nobody()
 
 
 class NodeNames(Names):
-    def name(self, number: int) -> Any:
+    def name(self, number: int) -> Hashable:
         return NOBODY if number == DECLINE else super().name(number)
 
     def find(self, name: object) -> int:
@@ -36,7 +36,7 @@ class NodeNames(Names):
             DECLINE if n < 0 and str(name).lower() == "nobody" else n for n, name in zip(numbers, names, strict=True)
         ]
 
-    def add(self, name: Any) -> None:
+    def add(self, name: Hashable) -> None:
         # If this is interrupted, `numbers` is not there, and is worked out again from the list.
         numbers, self._values = self.numbers, self.all
         del self.numbers

@@ -1,16 +1,17 @@
 """Graphs that are Python objects: pairs, a dict of neighbours, a SciPy sparse matrix or a NetworkX graph."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Number
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oag.matching.graph import Graph
 from oag.util.errors import InputError, brief
 from oag.util.names import Names, is_missing
 
-Edge = tuple[Any, Any, Any]
+Edge = tuple[Hashable, Hashable, object]
 
 
 def graph_of(graph: Any, weight: str | int | None = None) -> Graph:
@@ -44,15 +45,15 @@ def _from_sparse(matrix: Any, is_weighted: bool) -> Graph:
     return graph
 
 
-def value_notices(values: Any, is_weighted: bool, option: str) -> list[str]:
+def value_notices(values: NDArray[np.float64], is_weighted: bool, option: str) -> list[str]:
     notices = ["an entry that is stored is an edge, even where its value is 0"] if (values == 0).any() else []
     is_unused = not is_weighted and (values != values[0]).any()
     return notices + ([f"its values are not used; {option} makes them the edges' payoffs"] if is_unused else [])
 
 
 def _from_edges(edges: Iterable[Edge], weight: str | int | None) -> Graph:
-    arrivals: dict[Any, int] = {}
-    nodes: dict[Any, int] = {}
+    arrivals: dict[Hashable, int] = {}
+    nodes: dict[Hashable, int] = {}
     try:
         listed = [
             (arrivals.setdefault(a, len(arrivals)), nodes.setdefault(n, len(nodes)), data) for a, n, data in edges
@@ -88,7 +89,7 @@ def _is_matrix_row(row: object) -> bool:
     return isinstance(row, list | tuple) and len(row) > 2 and all(cell in (0, 1) for cell in row[1:])
 
 
-def _arriving_side(graph: Any) -> dict[Any, Any]:
+def _arriving_side(graph: Any) -> dict[Hashable, object]:
     """In NetworkX's convention the nodes with bipartite=0 arrive; in a directed graph, those with edges out."""
     sides = dict(graph.nodes(data="bipartite"))
     if None not in sides.values():

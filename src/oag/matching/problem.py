@@ -1,11 +1,11 @@
 """Online bipartite matching as a problem to evaluate."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from oag.kernel.arrays import Floats, floats, ints, view
+from oag.kernel.arrays import Floats, Ints, floats, ints, view
 from oag.kernel.streams import derive
 from oag.matching.base import MatchingAlgorithm, MatchingPlayer
 from oag.matching.description import DESCRIPTION
@@ -24,7 +24,7 @@ ORDERS = ("given", "random", "iid")
 class MatchingInstance(MatchingEnvironment, Instance):
     """`graph` with its arrivals in the order `rows`; None keeps the given one."""
 
-    def __init__(self, graph: Graph, rows: Any = None) -> None:
+    def __init__(self, graph: Graph, rows: NDArray[np.int64] | None = None) -> None:
         self.graph = graph if rows is None else graph.reordered(rows)
         self.rows = slice(None) if rows is None else rows
         weights = floats() if graph.weights is None else view(self.graph.weights)
@@ -34,7 +34,7 @@ class MatchingInstance(MatchingEnvironment, Instance):
     def __len__(self) -> int:
         return len(self.graph)
 
-    def own_part(self, data: Any) -> Any:
+    def own_part(self, data: NDArray[np.integer]) -> Ints:
         return view(data[self.rows])
 
     def prices_of(self, spec: GuideSpec | None) -> Floats:
@@ -106,8 +106,8 @@ class MatchingProblem(Problem):
         named |= {"expected_arrivals": self.expected_arrivals}
         return sizes | named | {"weighted": graph.weights is not None, "order": self.order}
 
-    def number_answers(self, names: list[Any]) -> Any:
+    def number_answers(self, names: list[object]) -> NDArray[np.int32]:
         return np.array(self.graph.nodes.find_answers(names), np.int32)
 
-    def contents(self) -> list[Any]:
+    def contents(self) -> list[object]:
         return [self.graph.starts, self.graph.neighbours, self.graph.weights, self.graph.capacities]

@@ -82,7 +82,7 @@ def observes(algorithm: object) -> bool:
     return callable(method) and method is not OnlineAlgorithm.observe and accepts(method, 3)
 
 
-def accepts(function: Callable[..., Any], count: int) -> bool:
+def accepts(function: Callable[..., object], count: int) -> bool:
     """Whether `function` can be called with `count` positional arguments."""
     import inspect
 

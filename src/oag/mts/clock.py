@@ -1,7 +1,6 @@
 """One time for each row of a table, from whichever columns give it."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -40,7 +39,7 @@ class Clock:
     `columns` are those among the `labels` that make the `times`, which are text.
     """
 
-    def __init__(self, table: Table, cells: list[Any], labels: list[int]) -> None:
+    def __init__(self, table: Table, cells: list[pa.Array], labels: list[int]) -> None:
         cells = [_with_dashes(each) if at in labels and labels[1:] else each for at, each in enumerate(cells)]
         self.table, self.cells = table, cells
         self.names = table.names or ["?"] * table.width
@@ -54,7 +53,7 @@ class Clock:
             and not is_index(self.names[column])
             and plain(self.names[column]) not in ROW_NUMBERS
         ]
-        self.times: Any = None
+        self.times: pa.Array | None = None
         epochs = sorted((at for at in counts if are_epochs(table.cells(at))), key=lambda at: says_end(self.names[at]))
         self.columns = written or epochs[:1] or counts or labels
         if dated:

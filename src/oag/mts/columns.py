@@ -1,7 +1,6 @@
 """Which columns of a cost table hold times, which costs, and which neither."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -25,7 +24,7 @@ ISSUED |= {name + zone for name in ISSUED for zone in ("utc", "gmt", "local", "c
 class Columns:
     """`cells` are a table's whole columns of text. Each column is a label of the rows, a number, or a word."""
 
-    def __init__(self, table: Table, cells: list[Any], named: list[int]) -> None:
+    def __init__(self, table: Table, cells: list[pa.Array], named: list[int]) -> None:
         self.table = table
         self.cells = cells
         others = [column for column in range(table.width) if column not in named]
@@ -73,7 +72,7 @@ class Columns:
         return 2 * numbers >= len(filled) > 0
 
 
-def is_gap(cells: Any) -> Any:
+def is_gap(cells: pa.Array) -> pa.Array:
     return pc.is_in(pc.utf8_lower(cells), pa.array(sorted(GAP_WORDS)))
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +17,8 @@ from oag.util.errors import InputError, brief
 from oag.util.names import Names
 
 MOST_CELLS = 10**8
+# In seconds, or as it is written if it cannot be read.
+Time = float | str
 
 
 class Costs:
@@ -26,7 +27,9 @@ class Costs:
     Both are Arrow arrays of text. Until `settle_gaps`, a missing cost is NaN.
     """
 
-    def __init__(self, table: NDArray[Any], states: Names, times: Any = None, issued: Any = None) -> None:
+    def __init__(
+        self, table: NDArray[np.float64], states: Names, times: pa.Array = None, issued: pa.Array = None
+    ) -> None:
         if table.ndim != 2 or 0 in table.shape:
             raise InputError(f"costs need a row per task and a column per state, not the shape {table.shape}")
         self.table = np.ascontiguousarray(table, np.float64)
@@ -37,7 +40,7 @@ class Costs:
         self.is_utc, self.origin = False, "the costs"
 
     @classmethod
-    def of(cls, costs: Any) -> "Costs":
+    def of(cls, costs: object) -> "Costs":
         """The table of an array or a list of rows."""
         if isinstance(costs, Costs):
             return costs
@@ -53,11 +56,11 @@ class Costs:
     def __len__(self) -> int:
         return len(self.table)
 
-    def rows(self, places: Any) -> "Costs":
+    def rows(self, places: NDArray[np.integer]) -> "Costs":
         times, issued = (None if labels is None else labels.take(places) for labels in (self.times, self.issued))
         return self.like(self.table[places], self.states, times, issued)
 
-    def like(self, table: NDArray[Any], states: Names, times: Any, issued: Any = None) -> "Costs":
+    def like(self, table: NDArray[np.float64], states: Names, times: pa.Array, issued: pa.Array = None) -> "Costs":
         """Other costs on the same clock."""
         other = Costs(table, states, times, issued)
         other.is_utc, other.origin = self.is_utc, self.origin
@@ -136,12 +139,12 @@ def settle_gaps(costs: Costs, gaps: str | None, source: Source) -> NDArray[np.in
     return np.flatnonzero(~(missing.any(axis=1) if gaps == "drop" else empty))
 
 
-def time_keys(tables: Sequence[Costs]) -> list[list[tuple[Any, int]]]:
+def time_keys(tables: Sequence[Costs]) -> list[list[tuple[Time, int]]]:
     """Several tables' times in one spelling, with a count of repeats: clocks that go back give an hour twice."""
     return [_with_repeats(times) for times in comparable_times(tables)]
 
 
-def comparable_times(tables: Sequence[Costs]) -> list[list[Any]]:
+def comparable_times(tables: Sequence[Costs]) -> list[list[Time]]:
     if not all(costs.instants for costs in tables):
         return [costs.times.to_pylist() for costs in tables]
     zoned = [costs for costs in tables if costs.instants[0].kind == "utc"]
@@ -158,8 +161,8 @@ def comparable_times(tables: Sequence[Costs]) -> list[list[Any]]:
     return [chosen(costs, chosen(surest, *together), *together).seconds.tolist() for costs in tables]
 
 
-def _with_repeats(times: Iterable[object]) -> list[tuple[object, int]]:
-    seen: Counter[Any] = Counter()
+def _with_repeats(times: Iterable[Time]) -> list[tuple[Time, int]]:
+    seen: Counter[Time] = Counter()
     keys = []
     for time in times:
         keys.append((time, seen[time]))
@@ -176,7 +179,7 @@ def joined(tables: Sequence[Costs]) -> Costs:
         states = Names.checked([state for costs in tables for state in costs.states.all], "state")
         return Costs(np.hstack([costs.table for costs in tables]), states)
     keys = time_keys(tables)
-    spelled: dict[tuple[Any, int], str] = {}
+    spelled: dict[tuple[Time, int], str] = {}
     for costs, own in zip(reversed(tables), reversed(keys), strict=True):
         spelled.update(zip(own, costs.times.to_pylist(), strict=True))
     is_timed = all(costs.instants for costs in tables)
@@ -224,7 +227,7 @@ def in_steps(costs: Costs, step: float, source: Source) -> Costs:
     return costs.like(table, costs.states, _as_text(starts[:-1], kind))
 
 
-def _as_text(seconds: NDArray[np.float64], kind: str) -> Any:
+def _as_text(seconds: NDArray[np.float64], kind: str) -> pa.Array:
     if kind == "number":
         return pa.array(seconds).cast(pa.string())
     unit, scale = ("ms", 1000) if (seconds % 1).any() else ("s", 1)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from itertools import repeat
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ ORIGINS = {"from", "source", "origin"}
 TARGETS = {"to", "target", "destination"}
 
 
-def read_distances(file: File) -> tuple[Any, Reading]:
+def read_distances(file: File) -> tuple[object, Reading]:
     """A dict of dicts from state to state or, where nothing names the states, a list of rows."""
     with opened(file) as source:
         table = open_table(source, ORIGINS)
@@ -79,5 +78,5 @@ def _label_columns(table: Table, rows: int) -> int:
     return 2 if table.width == 3 and all(table.cells(1)) and not any(map(is_number, table.cells(1))) else 1
 
 
-def distances_in(path: Any) -> Any:
+def distances_in(path: object) -> object:
     return read_distances(File(path))[0]

@@ -1,6 +1,6 @@
 """The parts of a task system that a replay and a live service build alike."""
 
-from typing import Any
+from collections.abc import Hashable
 
 from oag.kernel.arrays import Floats
 from oag.kernel.auto_trust import TrustScales
@@ -55,7 +55,7 @@ class MtsEnvironment(Environment):
         allowance = 2 * self.metric.diameter if setting.allowance is None else setting.allowance
         return MtsBudget(base, reference, self.paid, setting.max_loss or 0.0, allowance, self.metric.diameter)
 
-    def shown(self, base: MtsAlgorithm, request: int) -> dict[Any, float]:
+    def shown(self, base: MtsAlgorithm, request: int) -> dict[Hashable, float]:
         return named_costs(self.paid, self.names, request)
 
     def trust_scales(self) -> TrustScales:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from oag.mts.costs import Costs, comparable_times, time_keys
 from oag.mts.formats import read_costs
 from oag.util.errors import InputError, brief
 from oag.util.words import so_many
+
+if TYPE_CHECKING:
+    from oag.mts.problem import MtsProblem
 
 # A forecast lags the truth if an earlier row of that explains it with this share of the error. Below the second share
 # it is plainly a copy, and is played only as far ahead as it can have been known.
@@ -39,7 +42,7 @@ def as_source(table: object) -> object:
     return File(table) if isinstance(table, Mapping) else table
 
 
-def load_forecast(data: object, inputs: Inputs, problem: Any) -> Issues:
+def load_forecast(data: object, inputs: Inputs, problem: "MtsProblem") -> Issues:
     file = as_file(as_source(data))
     if file is not None and file.gaps is None and inputs.file is not None:
         file = replace(file, gaps=inputs.file.gaps)
@@ -114,7 +117,9 @@ def _known_from(costs: Costs, forecast: Costs) -> tuple[NDArray[np.int64], NDArr
     return np.searchsorted(np.maximum.accumulate(times), issued), issued
 
 
-def _honest_reach(problem: Any, forecast: NDArray[np.float64], every: int | None, name: str, notices: list[str]) -> int:
+def _honest_reach(
+    problem: "MtsProblem", forecast: NDArray[np.float64], every: int | None, name: str, notices: list[str]
+) -> int:
     """How many rows ahead a forecast with no issue times is taken to be known."""
     claimed = int(min(every - 1, problem.horizon) if every else problem.horizon)
     if not every:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise, takewhile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -219,7 +218,7 @@ class CostReader:
         return wide.rows(by_time)
 
 
-def _moments(*columns: Any) -> Any:
+def _moments(*columns: pa.Array | None) -> pa.Array:
     """Columns of times as one of text, in which an instant is the same whatever zone it was written in."""
     texts = []
     for cells in (each for each in columns if each is not None):

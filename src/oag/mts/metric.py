@@ -3,7 +3,6 @@
 from array import array
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
 
 from oag.kernel.arrays import Floats, floats
 from oag.util.errors import InputError, brief
@@ -49,7 +48,7 @@ def checked_switch_cost(cost: object) -> float:
     return float(cost)
 
 
-def make_metric(states: Names, switch_cost: float | None, distances: Any) -> tuple[Metric, int]:
+def make_metric(states: Names, switch_cost: float | None, distances: object) -> tuple[Metric, int]:
     """The metric, and how many of `distances` a detour beats. They are rows, or a mapping of mappings by name."""
     if switch_cost is None and distances is None:
         raise InputError("a task system needs a switch cost, or distances between its states")

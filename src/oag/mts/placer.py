@@ -35,7 +35,12 @@ class LiveMts(MtsEnvironment, LiveEnvironment):
     learns = False
 
     def __init__(
-        self, states: Iterable[Hashable], switch_cost: float | None, distances: Any, start: Hashable, horizon: int = 0
+        self,
+        states: Iterable[Hashable],
+        switch_cost: float | None,
+        distances: object,
+        start: Hashable,
+        horizon: int = 0,
     ) -> None:
         names = Names.checked(states, "state")
         first, rows = start_state(names, start), (floats(len(names)), floats(len(names)))
@@ -68,7 +73,7 @@ class LiveMts(MtsEnvironment, LiveEnvironment):
             raise InputError("every state is forbidden (inf), so the task cannot be served")
         return [float(cost) for cost in row]
 
-    def _by_name(self, costs: dict[Any, float]) -> list[float]:
+    def _by_name(self, costs: dict[Hashable, float]) -> list[float]:
         if strangers := [name for name in costs if self.names.find(name) < 0]:
             raise InputError(f"there is a cost for {brief(strangers[0])}, which is not one of the states")
         if missing := [name for name in self.names.all if name not in costs]:
@@ -134,14 +139,14 @@ class Placer(Service):
         trust: Trust = "auto",
         seed: int | None = None,
         *,
-        policy: str | Callable[..., Any] = "work-function",
+        policy: str | Callable[..., object] = "work-function",
         start: Hashable = None,
         subtract_min: bool = False,
         max_loss: MaxLoss = DEFAULT,
         allowance: float | None = None,
         guide: str | None = None,
         horizon: int = 24,
-        distances: Any = None,
+        distances: object = None,
     ) -> None:
         if guide not in (None, "learned"):
             raise unknown("guide", guide, ["learned"])
@@ -176,7 +181,7 @@ class Placer(Service):
         ahead = (row for _, row in forecast.iterrows()) if hasattr(forecast, "iterrows") else forecast  # type: ignore[union-attr]
         checked, rows = check(costs), None if ahead is None else list(map(check, islice(ahead, horizon)))
 
-        def serve() -> Any:
+        def serve() -> object:
             self._environment.posted.post(rows)
             return self._serve(checked, guidance)
 
@@ -200,7 +205,7 @@ class Placer(Service):
 
         self._locked(move)
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         environment, metric, size = self._environment, self._environment.metric, len(self._environment.names)
         rows = [list(metric.table[row * size : (row + 1) * size]) for row in range(size)]
         moves = {"switch_cost": metric.switch_cost} if metric.is_uniform else {"distances": rows}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +52,7 @@ class MtsProblem(Problem):
     baseline = "work-function"
 
     def __init__(
-        self, costs: Costs, metric: Metric | float, start: Any = None, subtract_min: bool = False, horizon: int = 24
+        self, costs: Costs, metric: Metric | float, start: object = None, subtract_min: bool = False, horizon: int = 24
     ) -> None:
         self.horizon = horizon
         self.costs = costs
@@ -114,10 +113,10 @@ class MtsProblem(Problem):
             )
         return notices
 
-    def number_answers(self, names: list[Any]) -> Any:
+    def number_answers(self, names: list[object]) -> NDArray[np.int32]:
         return np.array(self.costs.states.find_all(names), np.int32)
 
-    def contents(self) -> list[Any]:
+    def contents(self) -> list[object]:
         return [self.costs.table, np.array(self.metric.table), self.horizon]
 
     def check(self, policy: PolicySpec) -> None:

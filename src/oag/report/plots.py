@@ -44,7 +44,7 @@ def _figure(height: float = 4.0) -> Figure:
     return Figure(figsize=(4.8, height), layout="constrained")
 
 
-def _styles(names: Iterable[object]) -> dict[Any, dict[str, Any]]:
+def _styles(names: Iterable[object]) -> dict[object, dict[str, Any]]:
     looks = cycle(zip(COLOURS, MARKERS, strict=True))
     styles = {name: dict(zip(("color", "marker"), next(looks), strict=True)) for name in names if name != "auto"}
     return styles | {"auto": {"color": "black", "marker": "*", "markersize": 8, "zorder": 3}}
@@ -53,7 +53,7 @@ def _styles(names: Iterable[object]) -> dict[Any, dict[str, Any]]:
 def _family(results: Results, **instead: object) -> dict[object, dict[float, Row]]:
     """The rows of the policy and guide in focus, by trust and then by β."""
     subject = (found := focus(results)) and with_fields(found, instead)
-    family: dict[Any, dict[float, Row]] = {}
+    family: dict[object, dict[float, Row]] = {}
     for row in (*results.study, *rows_of(results)) if subject else ():
         assert subject is not None
         is_alike = row["corruption"] in (None, "hostile" if results.study else row["corruption"])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import repeat
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from oag.evaluate.results import Results, rows_of
 from oag.evaluate.statistics import margin
@@ -157,7 +157,7 @@ def _folded(results: Results, rows: list[Row]) -> list[Row]:
 
 def main_tables(results: Results) -> list[PrintedTable]:
     """A table for each size, with the baseline and the optimum at its foot."""
-    groups: dict[Any, list[Row]] = {}
+    groups: dict[object, list[Row]] = {}
     for row in (*rows_of(results), *results.references):
         groups.setdefault(size_and_unit(row), []).append(row)
     numbers = _ratios(results) | {"if hostile": lambda row: str(row.get("hostile", ""))}

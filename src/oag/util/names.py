@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from oag.util.errors import InputError, brief
 
@@ -24,6 +24,14 @@ def plain_list(values: Any) -> list[Any]:
 def is_missing(name: object) -> bool:
     """None, NaN or pandas' NA."""
     return name is None or type(name).__name__ == "NAType" or name != name
+
+
+class Naming(Protocol):
+    """Whatever translates between names and their numbers."""
+
+    def name(self, number: int) -> Hashable: ...
+
+    def find(self, name: object) -> int: ...
 
 
 class Names:
@@ -58,7 +66,7 @@ class Names:
         return plain_list(self._values)
 
     @cached_property
-    def numbers(self) -> dict[Any, int]:
+    def numbers(self) -> dict[object, int]:
         return {name: number for number, name in enumerate(self.all)}
 
     def name(self, number: int) -> Any:

@@ -75,7 +75,7 @@ class Environment(ABC):
         """What translates between the numbers of the answers open to `base` and their names."""
         return self.names
 
-    def shown(self, base: Any, request: int) -> Any:
+    def shown(self, base: Any, request: int) -> object:
         """A request as users' code sees it."""
         raise NotImplementedError
 
@@ -110,7 +110,7 @@ class LiveEnvironment(Environment):
     may_decline = False
 
     @abstractmethod
-    def check(self, request: Any) -> Any:
+    def check(self, request: Any) -> object:
         """A user's request in the form that `load` takes."""
 
     @abstractmethod

@@ -29,5 +29,5 @@ def listed_answers(context: GuideContext) -> IntGuide:
     return Given(context.environment.own_part(context.spec.data))
 
 
-def load_answers(data: Any, inputs: Any, problem: Problem) -> Any:
+def load_answers(data: object, inputs: Any, problem: Problem) -> object:
     return problem.number_answers(inputs.answers(data))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from oag.model.guarantee import Guarantee, Theorem
 from oag.model.trust import Auto
@@ -56,11 +56,11 @@ class Problem(ABC):
         """What results say about the input."""
 
     @abstractmethod
-    def contents(self) -> list[Any]:
+    def contents(self) -> list[object]:
         """The arrays or values that tell this input from another."""
 
     @abstractmethod
-    def number_answers(self, names: list[Any]) -> Any:
+    def number_answers(self, names: list[object]) -> object:
         """One answer for each request, by name, in the form that the guide of listed answers takes."""
 
     def usual(self) -> Sequence[Usual]:

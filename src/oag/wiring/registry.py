@@ -28,7 +28,7 @@ class PolicySpec(NamedTuple):
     """An algorithm as a user selects it. `source` is its class, or in a registry ".module:Class"."""
 
     name: str
-    source: str | Callable[..., Any]
+    source: str | Callable[..., object]
     randomised: bool = False
     # Whether it runs under the DTB compiler.
     guided: bool = False
@@ -47,7 +47,7 @@ class PolicySpec(NamedTuple):
         return compiled_part(self.source) if isinstance(self.source, str) else self.source
 
     @property
-    def argument(self) -> str | Callable[..., Any]:
+    def argument(self) -> str | Callable[..., object]:
         """What a user passes as `policy` to select it: a built-in one's name, or their own class."""
         return self.name if isinstance(self.source, str) else self.source
 

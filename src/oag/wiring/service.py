@@ -106,7 +106,7 @@ class Service(ABC):
         """Auto trust's latest moves, as (requests so far, new τ). Empty under a fixed trust."""
         return self._locked(lambda: self._assembly.history)
 
-    def _serve(self, checked: Any, guidance: Any) -> Any:
+    def _serve(self, checked: object, guidance: object) -> object:
         """With the lock held."""
         environment, advised = self._environment, self._environment.names.find(guidance)
         self._is_damaged = True
@@ -119,15 +119,15 @@ class Service(ABC):
         return environment.names.name(player.answer)
 
     @abstractmethod
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         """What the constructor takes to make an object in the present state, beside the settings."""
 
     @abstractmethod
     def _resume(self, arguments: dict[str, Any]) -> None:
         """Begin again from those arguments and the settings."""
 
-    def __getstate__(self) -> dict[str, Any]:
-        def save() -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
+        def save() -> dict[str, object]:
             policy, _, trust, _, _, max_loss, allowance = self._setting
             settings = {
                 "policy": policy.argument,

@@ -7,6 +7,7 @@ also lists the object's settings and state in a form that every later version re
 import io
 import pickle
 from array import array
+from collections.abc import Mapping
 from types import GetSetDescriptorType, MethodType
 from typing import Any
 
@@ -46,12 +47,12 @@ def _is_same(thing: object, other: object) -> bool:
 
 
 class _Pickler(pickle.Pickler):
-    outside: dict[str, Any]
+    outside: Mapping[str, object]
 
     def persistent_id(self, obj: object) -> str | None:
         return next((name for name, thing in self.outside.items() if _is_same(thing, obj)), None)
 
-    def reducer_override(self, obj: Any) -> Any:
+    def reducer_override(self, obj: object) -> Any:
         cls = type(obj)
         if not cls.__module__.startswith(
             ("oag.kernel.", "oag.wiring.", "oag.caching.", "oag.matching.", "oag.mts.")
@@ -62,13 +63,13 @@ class _Pickler(pickle.Pickler):
 
 
 class _Unpickler(pickle.Unpickler):
-    outside: dict[str, Any]
+    outside: Mapping[str, object]
 
-    def persistent_load(self, pid: Any) -> Any:
+    def persistent_load(self, pid: str) -> object:
         return self.outside[pid]
 
 
-def take(parts: Any, outside: dict[str, Any]) -> bytes:
+def take(parts: object, outside: Mapping[str, object]) -> bytes:
     """`outside` names the objects that the parts refer to but do not own."""
     buffer = io.BytesIO()
     pickler = _Pickler(buffer, protocol=5)
@@ -77,7 +78,7 @@ def take(parts: Any, outside: dict[str, Any]) -> bytes:
     return buffer.getvalue()
 
 
-def restore(picture: bytes, outside: dict[str, Any]) -> Any:
+def restore(picture: bytes, outside: Mapping[str, object]) -> Any:
     unpickler = _Unpickler(io.BytesIO(picture))
     unpickler.outside = outside
     return unpickler.load()

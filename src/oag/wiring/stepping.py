@@ -1,8 +1,6 @@
 # cython: binding=True
 """The border at which a compiled algorithm takes requests and answers from a user, one at a time."""
 
-from typing import Any
-
 from oag.kernel.protocol import IntAlgorithm
 from oag.kernel.streams import Stream, root_seed
 from oag.model.algorithm import OnlineAlgorithm
@@ -11,9 +9,9 @@ from oag.wiring.environment import LiveEnvironment
 from oag.wiring.registry import PolicySpec
 
 
-def base_of(stepping: Any) -> IntAlgorithm:
+def base_of(stepping: "Stepping") -> IntAlgorithm:
     """Compiled, this gives the algorithm the type through which its methods can be reached."""
-    return stepping.base  # type: ignore[no-any-return]
+    return stepping.base
 
 
 class Stepping(OnlineAlgorithm):
@@ -26,7 +24,7 @@ class Stepping(OnlineAlgorithm):
         self.base = environment.algorithm(policy, Stream(root_seed(seed), "algorithm"))
         self._environment = environment
         self._names = environment.names
-        self._in_hand: tuple[Any] | None = None
+        self._in_hand: tuple[object] | None = None
         self._decides = self._has_choice = False
 
     def _take(self, request: object) -> None:
@@ -41,7 +39,7 @@ class Stepping(OnlineAlgorithm):
         self._take(request)
         return self._has_choice
 
-    def propose(self, request: object) -> Any:
+    def propose(self, request: object) -> object:
         self._take(request)
         return self._names.name(base_of(self).propose(0)) if self._decides else None
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from oag.kernel.streams import Stream
 from oag.model.algorithm import OnlineAlgorithm, accepts, construction_seed, lacking_methods, observes, seed_if_unseeded
 from oag.util.errors import InputError, brief, describe
 from oag.wiring.registry import PolicyRegistry, PolicySpec
+
+T = TypeVar("T")
 
 
 def name_of(thing: object) -> str:
@@ -22,7 +24,7 @@ def _shown(argument: object) -> str:
     return name_of(argument) if callable(argument) or " at 0x" in repr(argument) else brief(argument, 24)
 
 
-def call(culprit: str, function: Callable[..., Any], *arguments: Any) -> Any:
+def call(culprit: str, function: Callable[..., T], *arguments: object) -> T:
     """Call a user's code; if it raises, say whose fault it was."""
     try:
         return function(*arguments)
@@ -57,13 +59,13 @@ class UserAlgorithm:
             raise InputError(f"{self.name} is not an online algorithm: it lacks {', '.join(lacking)}")
         seed_if_unseeded(self.algorithm, seed)
         # Gives the predictor's number for the request with some index, where the algorithm has a predictor.
-        self.prediction: Callable[[int], Any] = _no_prediction
+        self.prediction: Callable[[int], object] = _no_prediction
         self._observes = observes(self.algorithm)
 
     def _call(self, method: str, *arguments: object) -> object:
         return call(f"{self.name}.{method}", getattr(self.algorithm, method), *arguments)
 
-    def observe(self, request: Any, index: int) -> None:
+    def observe(self, request: object, index: int) -> None:
         if self._observes:
             self._call("observe", request, self.prediction(index))
 

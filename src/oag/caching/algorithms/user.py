@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from typing import Any
 
 from oag.caching.policy import NarrowPolicy
 from oag.kernel.streams import Stream
 from oag.util.errors import InputError
+from oag.util.names import Naming
 from oag.wiring.user_code import UserAlgorithm
 
 
@@ -16,15 +16,15 @@ class UserPolicy(NarrowPolicy):
     The algorithm hears of no deletion. To it a deleted key stays cached, until it is the answer to a later miss.
     """
 
-    def __init__(self, factory: Callable[..., object], keys: Any, capacity: int, random: Stream) -> None:
+    def __init__(self, factory: Callable[..., object], keys: Naming, capacity: int, random: Stream) -> None:
         NarrowPolicy.__init__(self, capacity, False, random)
         self.opaque = True
         self.keys = keys
         self.user = UserAlgorithm(factory, random, capacity)
-        self.pages: dict[Any, int] = {}
-        self.names: dict[int, Any] = {}
-        self.deleted: dict[Any, None] = {}
-        self.incoming: Any = None
+        self.pages: dict[Hashable, int] = {}
+        self.names: dict[int, Hashable] = {}
+        self.deleted: dict[Hashable, None] = {}
+        self.incoming: Hashable = None
         self.requests = 0
         self.has_evicted = False
 

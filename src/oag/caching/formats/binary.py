@@ -4,9 +4,10 @@ import struct
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oag.caching import kinds
 from oag.caching.formats.requests import Rows
@@ -15,10 +16,11 @@ from oag.io.source import Source
 
 LCS_MAGIC = struct.pack("<Q", 0x123456789ABCDEF0)
 LCS_HEADER = 8192
+Record = TypeVar("Record", bound=np.generic)
 INTEGERS = {"int32": "<i4", "int64": "<i8", "int32be": ">i4", "int64be": ">i8"}
 
 
-def record(length: int, **fields: tuple[str, int]) -> np.dtype[Any]:
+def record(length: int, **fields: tuple[str, int]) -> np.dtype[np.void]:
     """A record of `length` bytes, with each field's type and offset."""
     types, offsets = zip(*fields.values(), strict=True)
     return np.dtype({"names": list(fields), "formats": types, "offsets": offsets, "itemsize": length})
@@ -53,7 +55,7 @@ def binary_format(source: Source) -> str | None:
     return "oracleGeneral" if len(records) and _is_oracle_general(records) else None
 
 
-def _is_oracle_general(records: Any) -> bool:
+def _is_oracle_general(records: NDArray[np.void]) -> bool:
     """Objects have sizes and next requests are places. Those are right or left blank, or time runs forwards."""
     following, keys, times = records["next"], records["key"], records["time"].astype(np.int64)
     never = np.isin(following, (-2, -1, 0, 2**63 - 1))
@@ -72,7 +74,9 @@ def _is_oracle_general(records: Any) -> bool:
     )
 
 
-def _records(source: Source, layout: np.dtype[Any], skip: int = 0, claimed: int | None = None) -> Iterator[Any]:
+def _records(
+    source: Source, layout: np.dtype[Record], skip: int = 0, claimed: int | None = None
+) -> Iterator[NDArray[Record]]:
     # Whole records, and few enough to be still in the processor's cache when they are numbered.
     source.stride = layout.itemsize * 16_384
     rest, count = b"", 0
@@ -93,10 +97,12 @@ def _records(source: Source, layout: np.dtype[Any], skip: int = 0, claimed: int 
         raise source.error(f"the file is cut off or damaged: its header claims {claimed:,} requests, not {count:,}")
 
 
-def _rows(source: Source, batches: Iterator[Any], kind_of_code: dict[int, int], otherwise: int) -> Iterator[Rows]:
+def _rows(
+    source: Source, batches: Iterator[NDArray[np.void]], kind_of_code: dict[int, int], otherwise: int
+) -> Iterator[Rows]:
     codes = np.array([kind_of_code.get(code, otherwise) for code in range(256)], np.int8)
     for records in batches:
-        rows, fields = Rows(records["key"], records["size"]), records.dtype.names
+        rows, fields = Rows(records["key"], records["size"]), records.dtype.names or ()
         row_kinds = codes[records["operation"]] if "operation" in fields else None
         if source.file.operations:
             rows = rows._replace(kinds=row_kinds)

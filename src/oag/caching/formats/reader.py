@@ -1,7 +1,6 @@
 """A file as a trace: telling its format, then spelling out, limiting, sampling and numbering its requests."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -115,7 +114,7 @@ def _format(source: Source) -> str:
     return found
 
 
-def _facts(file: File) -> tuple[dict[str, Any], Reading]:
+def _facts(file: File) -> tuple[dict[str, object], Reading]:
     if file.prefixes:
         prefixes, reading = locate("oag.caching.prefixes.trace:read_prefixes")(file)
         return {"requests": len(prefixes), "blocks": len(prefixes.blocks), "distinct": len(prefixes.parents)}, reading

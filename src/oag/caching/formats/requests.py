@@ -30,27 +30,27 @@ class Rows(NamedTuple):
     kinds: Any = None
     times: Any = None
     lifetimes: Any = None
-    costs: Any = None
+    costs: NDArray[np.float64] | None = None
     found: Any = None
     repeats: Any = None
-    prefixes: Any = None
+    prefixes: pa.Array | None = None
 
-    def at(self, places: Any) -> "Rows":
+    def at(self, places: slice | NDArray[np.bool_] | NDArray[np.integer] | None) -> "Rows":
         """The rows at a slice, a mask or some indices; None is all of them."""
         return self if places is None else Rows(*(None if part is None else _at(part, places) for part in self))
 
     @property
-    def reads(self) -> Any:
+    def reads(self) -> slice | NDArray[np.bool_]:
         return slice(None) if self.kinds is None else self.kinds <= kinds.PROBE
 
 
-def _at(part: Any, places: Any) -> Any:
+def _at(part: Any, places: slice | NDArray[np.bool_] | NDArray[np.integer]) -> Any:
     if isinstance(part, np.ndarray) or isinstance(places, slice):
         return part[places]
     return part.filter(places) if places.dtype == bool else part.take(places)
 
 
-def spread(source: Source, rows: Rows, counts: NDArray[np.integer]) -> Iterator[tuple[Rows, Any]]:
+def spread(source: Source, rows: Rows, counts: NDArray[np.integer]) -> Iterator[tuple[Rows, NDArray[np.int64]]]:
     """Each row `counts` times, and beside them 0, 1, ... within each row's copies."""
     ends = np.cumsum(counts := counts.astype(np.int64))
     if len(counts) and counts.max() > LONGEST_RANGE:
@@ -93,5 +93,5 @@ def joined(rows: Rows) -> Rows:
     return rows._replace(keys=join([rows.prefixes, pa.array(rows.keys).cast(pa.string())]), prefixes=None)
 
 
-def join(columns: list[Any]) -> Any:
+def join(columns: list[pa.Array]) -> pa.Array:
     return pc.binary_join_element_wise(*columns, SEPARATOR)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -143,11 +142,13 @@ class TableReader:
         self.table.reject(batch, bad, lambda row: cause.format(brief(cells[row].as_py())))
         return np.where(is_absent, UNKNOWN_SIZE, costs)
 
-    def _kinds(self, batch: Batch, cells: pa.Array) -> Any:
+    def _kinds(self, batch: Batch, cells: pa.Array) -> NDArray[np.int8]:
         coded = pc.dictionary_encode(as_text(cells))
         words = coded.dictionary.to_pylist()
         scsi = any(word.lower().removeprefix("0x") in ("28", "2a", "88", "8a") for word in words)
-        found = np.array([names.kind_of(word, scsi) for word in words], np.int8)[coded.indices.to_numpy()]
+        found: NDArray[np.int8] = np.array([names.kind_of(word, scsi) for word in words], np.int8)[
+            coded.indices.to_numpy()
+        ]
         self.table.reject(
             batch,
             found < 0,
@@ -155,7 +156,7 @@ class TableReader:
         )
         return found
 
-    def _times(self, batch: Batch, index: int, named_unit: float) -> Any:
+    def _times(self, batch: Batch, index: int, named_unit: float) -> NDArray[np.float64]:
         """In seconds. A number of the size of the present time in smaller units is taken for that."""
         readings = readings_of(batch.columns[index])
         is_written = bool(readings) and readings[0].kind != "number"
@@ -191,7 +192,7 @@ class TableReader:
         rows = rows._replace(keys=None).at(pc.list_parent_indices(keys).to_numpy())._replace(keys=items)
         return rows.at(np.asarray(pc.not_equal(items, "")))
 
-    def as_lists(self, keys: Any) -> Any:
+    def as_lists(self, keys: pa.Array) -> pa.Array:
         """The key's cells, where those of a text such as "[1, 2]" have become lists."""
         if is_list(keys) or not all(map(LIST.fullmatch, self.table.cells(self.roles.keys[-1]))):
             return keys

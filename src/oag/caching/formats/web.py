@@ -1,7 +1,6 @@
 """What HTTP's methods and statuses mean to a cache, in an access log or in any table."""
 
 from http import HTTPStatus
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,14 +20,14 @@ STATUSES = {*(str(status.value) for status in HTTPStatus), "000", "444", "460", 
 NOT_A_GET = "not a GET"
 
 
-def split_requests(lines: pa.Array) -> tuple[Any, Any]:
+def split_requests(lines: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The method and the target of each request line. A target may have spaces in it."""
     parts = pc.split_pattern(pc.binary_join_element_wise(lines, "", " "), " ", max_splits=1)
     methods, rest = pc.list_element(parts, 0), pc.list_element(parts, 1)
     return methods, pc.utf8_trim(pc.list_element(pc.split_pattern(rest, " HTTP/", max_splits=1, reverse=True), 0), " ")
 
 
-def kinds_of(source: Source, methods: Any, statuses: Any) -> NDArray[np.int8]:
+def kinds_of(source: Source, methods: pa.Array, statuses: pa.Array | None) -> NDArray[np.int8]:
     methods = pc.ascii_upper(methods)
     changes = np.asarray(pc.is_in(methods, pa.array(CHANGES)))
     if statuses is not None and changes.any():

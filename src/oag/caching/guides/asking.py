@@ -1,6 +1,6 @@
 """A user's function as the guide: it sees the valid keys and names one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 from oag.caching.guides.candidates import Candidates
@@ -12,7 +12,9 @@ from oag.wiring.user_code import asker
 class ValidKeys(Sequence[Any]):
     """The keys that may be evicted now. It is a view, so asking a guide does not cost a scan of the cache."""
 
-    def __init__(self, pages: Sequence[int], name: Callable[[int], Any], holds: Callable[[object, bool], bool]) -> None:
+    def __init__(
+        self, pages: Sequence[int], name: Callable[[int], Hashable], holds: Callable[[object, bool], bool]
+    ) -> None:
         self._pages = pages
         self._name = name
         self._holds = holds
@@ -20,12 +22,12 @@ class ValidKeys(Sequence[Any]):
     def __len__(self) -> int:
         return len(self._pages)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: int | slice) -> Any:
         if isinstance(index, slice):
             return [self._name(page) for page in self._pages[index]]
         return self._name(self._pages[index])
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Hashable]:
         return map(self._name, self._pages)
 
     def __contains__(self, key: object) -> bool:

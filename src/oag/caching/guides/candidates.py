@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from oag.caching.budget import CacheBudget
+from oag.caching.budget import CacheBudget, budget_of
 from oag.caching.page_cache import PageCache
 from oag.kernel import native
 from oag.kernel.arrays import Floats, Ints
@@ -28,8 +28,7 @@ class Candidates(IntGuide):
         self.valid = IndexedSet(ordered)
         self.waiting = IndexedSet(False)
         self.spare = IndexedSet(ordered)
-        budget: Any = self.cache.budget
-        self.budget: CacheBudget | None = budget
+        self.budget = budget_of(self.cache)
         self.epoch = 0 if self.narrow is None else self.narrow.epoch
         self.grow(len(self.cache.cached))
 
@@ -40,7 +39,7 @@ class Candidates(IntGuide):
         if self.budget is not None:
             self.spare.grow(pages, self.cache.capacity)
 
-    def heed(self, budget: Any) -> None:
+    def heed(self, budget: CacheBudget | None) -> None:
         """Go on under another loss budget, or none. `grow` is called next."""
         if budget is not self.budget:
             self.budget, self.spare = budget, IndexedSet(self.spare.ordered)

@@ -1,7 +1,6 @@
 """Predicted times of next requests, for a replay: from a file, a user's predictor, or a built-in one."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +22,7 @@ def build(context: GuideContext) -> Predicted:
     return Predicted(context, context.environment.predictions(context.spec))
 
 
-def load_noisy(data: Any, inputs: Inputs, problem: CacheProblem) -> NDArray[np.float64]:
+def load_noisy(data: str, inputs: Inputs, problem: CacheProblem) -> NDArray[np.float64]:
     """The noisy oracle: the true time plus log-normal noise. One seed gives every σ the same normal draws."""
     try:
         sigma = float(data)
@@ -39,12 +38,12 @@ def load_noisy(data: Any, inputs: Inputs, problem: CacheProblem) -> NDArray[np.f
     return truth + np.exp(np.minimum(sigma * draws, 700.0)) if sigma else truth
 
 
-def load_times(data: Any, inputs: Inputs, problem: CacheProblem) -> Any:
+def load_times(data: object, inputs: Inputs, problem: CacheProblem) -> NDArray[np.float64]:
     return predicted_times(data, inputs, list(map(len, problem.traces)))
 
 
-def predicted_times(data: object, inputs: Inputs, lengths: list[int]) -> Any:
-    times = inputs.per_request(inputs.read(data, read_predictions, _times), "predictions", data)
+def predicted_times(data: object, inputs: Inputs, lengths: list[int]) -> NDArray[np.float64]:
+    times: NDArray[np.float64] = inputs.per_request(inputs.read(data, read_predictions, _times), "predictions", data)
     now = np.concatenate([np.arange(1, length + 1) for length in lengths])
     if past := int(np.count_nonzero(times < now)):
         inputs.notices.append(
@@ -61,7 +60,7 @@ def load_predictor(data: object, inputs: Inputs, problem: CacheProblem) -> NDArr
     return np.concatenate([trace.ask(predict) for trace in problem.traces])
 
 
-def _times(values: object) -> Any:
+def _times(values: object) -> NDArray[np.float64]:
     try:
         times = np.ascontiguousarray(values, np.float64)
     except (TypeError, ValueError) as error:

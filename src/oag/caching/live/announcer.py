@@ -2,12 +2,11 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
 
 from oag.caching.live.callbacks import log_failure
 from oag.caching.live.tally import Tally
 
-Items = list[tuple[Any, Any]]
+Items = list[tuple[object, object]]
 
 
 class Announcer:

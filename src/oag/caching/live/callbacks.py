@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
-from typing import Any
 
 from oag.caching.capacity import LARGEST_COST
 from oag.caching.guides.asking import ValidKeys
@@ -32,14 +31,16 @@ def checked_cost(cost: object) -> float:
 class Callbacks:
     """Whatever goes wrong, the answer is dropped, counted in `faults`, and logged the first time."""
 
-    def __init__(self, predictor: Callable[[Any], Any] | None, guide: Callable[..., Any] | None, cost: object) -> None:
+    def __init__(
+        self, predictor: Callable[[object], float] | None, guide: Callable[..., object] | None, cost: object
+    ) -> None:
         self.predictor = predictor
         self.guide = guide
         self.cost = cost if callable(cost) else None
         self.faults = 0
         self._guide = None if guide is None else two_argument(guide)
 
-    def predict(self, key: Any) -> float:
+    def predict(self, key: object) -> float:
         """The requests until the key's next use, or UNKNOWN."""
         assert self.predictor is not None
         try:
@@ -51,7 +52,7 @@ class Callbacks:
             self._fault("predictor")
             return UNKNOWN
 
-    def ask(self, key: Any, valid: ValidKeys) -> Any:
+    def ask(self, key: object, valid: ValidKeys) -> object:
         """A valid key, or else a value that is no key."""
         assert self._guide is not None
         try:
@@ -82,11 +83,11 @@ class Callbacks:
 class Measure:
     """A value's size as a whole number of at least 1, so that `maxsize` also bounds the number of items."""
 
-    def __init__(self, getsizeof: Callable[[Any], float], maxsize: int) -> None:
+    def __init__(self, getsizeof: Callable[[object], float], maxsize: int) -> None:
         self.getsizeof = getsizeof
         self.maxsize = maxsize
 
-    def __call__(self, value: Any) -> int:
+    def __call__(self, value: object) -> int:
         size = self.getsizeof(value)
         if not isinstance(size, Real) or not float(size) >= 0:
             # Not a ValueError, which cachetools would swallow as "too large".

@@ -5,7 +5,7 @@ has `in_hand` until it is done. If the next operation finds one there, it trusts
 and starts afresh from those.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from oag.caching.algorithms import POLICIES
 from oag.caching.algorithms.segmented import Segmented
@@ -23,6 +23,12 @@ from oag.caching.live.write import Write
 from oag.model.trust import Auto
 from oag.util.errors import InputError
 
+if TYPE_CHECKING:
+    from weakref import ref
+
+    from oag.caching.live.settings import CacheSettings
+    from oag.caching.live.walk import Walk
+
 SOUND = -1
 NEVER = float("inf")
 # Neither growing nor expiring does more than this in one operation.
@@ -37,7 +43,7 @@ QUIET_POLICIES = [POLICIES.get(name).source for name in ("s3fifo", "lru", "fifo"
 
 
 class Contents:
-    def __init__(self, settings: Any, tally: Tally, is_dormant: bool = False) -> None:
+    def __init__(self, settings: "CacheSettings", tally: Tally, is_dormant: bool = False) -> None:
         """Contents that are dormant have only the base policy until their first request, which keeps them small."""
         self.is_dormant = is_dormant
         self.settings = settings
@@ -47,7 +53,7 @@ class Contents:
         self.in_hand = SOUND
         self.hand = self.reclaimed = 0
         # The iterations under way, weakly. They hear of a page before it changes.
-        self.walks: list[Any] = []
+        self.walks: list[ref[Walk]] = []
         self.announces = settings.on_evict is not None
         self.habits = Habits()
         self.stopwatch = settings.stopwatch
@@ -117,7 +123,7 @@ class Contents:
         return self.now() if self.is_timed and self.tally.clock % TIMED == 0 else 0.0
 
     def retire_counts(self) -> None:
-        dtb: Any = self.engine.assembly.dtb
+        dtb = self.engine.assembly.dtb
         if dtb is not None:
             asked, followed, dtb.asked, dtb.followed = dtb.asked, dtb.followed, 0, 0
             self.tally.asked += asked
@@ -144,7 +150,7 @@ class Contents:
             return page if self.table.in_use[page] else 0
         return page
 
-    def get(self, key: Any, code: int) -> Any:
+    def get(self, key: object, code: int) -> object:
         """A request. After a miss, the caller either calls `begin_load` or waits for a load that is under way."""
         self.wake()
         if self.tally.clock >= self.next_review:
@@ -265,9 +271,9 @@ class Contents:
         self.in_hand = SOUND
         return self.table.values[page]
 
-    def prediction(self, key: Any) -> float:
+    def prediction(self, key: object) -> float:
         self.engine.clock[0] = self.tally.clock
-        return self.tally.clock + self.predict(key)  # type: ignore[misc, no-any-return]
+        return self.tally.clock + self.predict(key)  # type: ignore[misc]
 
     def put(self, write: Write, predicts: bool) -> None:
         key, code, size = write.key, write.code, write.size
@@ -328,7 +334,7 @@ class Contents:
         if self.engine.budget is not None:
             self.engine.budget.grant(*self.settings.budget_terms(self.table))
 
-    def take(self, key: Any, code: int) -> Any:
+    def take(self, key: object, code: int) -> object:
         page = self.page_of(key, code)
         value = self.table.values[page]
         if page != 0:

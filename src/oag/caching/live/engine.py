@@ -1,6 +1,6 @@
 """The deciding half of a live cache. It knows pages by number only."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from oag.caching.algorithms.segmented import Segmented
 from oag.caching.budget import CacheBudget
@@ -13,13 +13,18 @@ from oag.kernel.auto_trust import AutoTrust
 from oag.kernel.streams import Stream
 from oag.wiring.assembly import Assembly
 
+if TYPE_CHECKING:
+    from oag.caching.live.environment import LiveCacheEnvironment
+
 NEVER = float("inf")
 
 
 class Engine:
     """An assembly, with typed handles on its parts. `expiry` is made when the first value gets a lifetime."""
 
-    def __init__(self, environment: Any, assembly: Assembly, coin: Stream, expiry: Expiry | None) -> None:
+    def __init__(
+        self, environment: "LiveCacheEnvironment", assembly: Assembly, coin: Stream, expiry: Expiry | None
+    ) -> None:
         parts: Any = assembly
         self.assembly = assembly
         self.pages = environment.pages
@@ -212,7 +217,7 @@ class Engine:
 
 
 def ghosts_of(cache: PageCache) -> Segmented | None:
-    policy: Any = cache.policy
+    policy: object = cache.policy
     return policy if isinstance(policy, Segmented) else None
 
 

@@ -3,7 +3,7 @@
 import copy
 import math
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 from oag.caching.budget import CacheBudget
 from oag.caching.environment import CacheEnvironment
@@ -22,18 +22,21 @@ from oag.wiring.environment import GuideContext
 from oag.wiring.registry import PolicySpec
 from oag.wiring.setting import GuideSpec, Setting
 
+if TYPE_CHECKING:
+    from oag.caching.live.settings import CacheSettings
+
 
 class LiveCacheEnvironment(CacheEnvironment):
     """The cache, its budget and its guide are taken over from the engine `before`, as far as it has them."""
 
-    def __init__(self, table: KeyTable, settings: Any, before: Engine | None) -> None:
+    def __init__(self, table: KeyTable, settings: "CacheSettings", before: Engine | None) -> None:
         arrays = (before.pages, before.sizes) if before else (ints(1), longs(settings.measure is not None))
         pages, sizes = (getattr(array, "base", array) for array in arrays)
         super().__init__(pages, sizes, table, settings.capacity, settings.entries or settings.capacity)
-        self.prediction = getattr(before.predictions, "base", before.predictions) if before else floats(1)
+        self.prediction: Floats = getattr(before.predictions, "base", before.predictions) if before else floats(1)
         self.costs = getattr(before.costs, "base", before.costs) if before else floats(settings.is_priced)
         self.clock = getattr(before.clock, "base", before.clock) if before else self.clock
-        self.known_costs = before.known_costs if before else floats()
+        self.known_costs: Floats = before.known_costs if before else floats()
         self.fill_cost = settings.fill_cost
         self.fingerprints = table.index
         self.callbacks: Callbacks = settings.callbacks

@@ -45,13 +45,13 @@ class Computation:
         self.owner = owner
         self.number = flight.started
         self.has_value = self.is_over = False
-        self.value: Any = None
+        self.value: object = None
         # For the `Write` that will store it.
         self.size = self.cause = 0
         self.began, self.cost = 0.0, -1.0
         self.error: BaseException | None = None
         # These are made for the first thread that has to wait, since most computations have none.
-        self.latch: Any = None
+        self.latch: threading.Lock | None = None
         self.deadline = 0.0
 
     def wake_waiters(self) -> None:
@@ -70,7 +70,7 @@ class Flights:
         self.joined = 0
         mend_after_forks(self)
 
-    def find(self, key: Any, code: int) -> Flight | None:
+    def find(self, key: object, code: int) -> Flight | None:
         first = self.first
         if first is not None and first.code == code and (first.key is key or first.key == key):
             return first
@@ -90,7 +90,7 @@ class Flights:
             latest.latch, latest.deadline = latch, time.monotonic() + self.patience
         return latest if time.monotonic() < latest.deadline else None
 
-    def start(self, flight: Flight | None, key: Any, code: int, owner: Any) -> Computation:
+    def start(self, flight: Flight | None, key: object, code: int, owner: object) -> Computation:
         if flight is None:
             # Not a constructor, whose arguments would be Python objects even when compiled.
             flight = Flight.__new__(Flight)

@@ -1,11 +1,9 @@
 """A live cache's keys and values by page number."""
 
-from typing import Any
-
 from oag.kernel.arrays import flags, grown
 from oag.kernel.hash_index import HashIndex
 
-ABSENT: Any = object()
+ABSENT: object = object()
 # Page 0 is never cached, and stands for any key that has no page.
 NOBODY = 0
 
@@ -20,8 +18,8 @@ class KeyTable:
 
     def __init__(self) -> None:
         self.absent = ABSENT
-        self.keys: list[Any] = [None]
-        self.values: list[Any] = [ABSENT]
+        self.keys: list[object] = [None]
+        self.values: list[object] = [ABSENT]
         self.index = HashIndex(2)
         self.index.grow(1)
         self.in_use = flags(1)
@@ -31,16 +29,16 @@ class KeyTable:
     def __len__(self) -> int:
         return len(self.keys)
 
-    def name(self, number: int) -> Any:
+    def name(self, number: int) -> object:
         return self.keys[number]
 
-    def find(self, name: Any) -> int:
+    def find(self, name: object) -> int:
         try:
             return self.search(name, hash(name)) or -1
         except TypeError:
             return -1
 
-    def search(self, key: Any, code: int) -> int:
+    def search(self, key: object, code: int) -> int:
         """The key's page, or else one that is known by the same hash, or else `NOBODY`."""
         page, nameless = self.index.first(code), NOBODY
         while page >= 0:
@@ -94,8 +92,8 @@ class KeyTable:
 def is_equal(held: object, key: object) -> bool:
     # The key of a cached function's call is a new tuple each time, most often of one argument.
     if type(held) is tuple and type(key) is tuple:
-        ours: tuple[Any, ...] = held
-        theirs: tuple[Any, ...] = key
+        ours: tuple[object, ...] = held
+        theirs: tuple[object, ...] = key
         if len(ours) == 1 and len(theirs) == 1:
             return bool(ours[0] is theirs[0] or ours[0] == theirs[0])
     return bool(held == key)

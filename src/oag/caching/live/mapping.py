@@ -81,12 +81,12 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         self,
         maxsize: int | None,
         *,
-        policy: str | Callable[..., Any] = "s3fifo",
+        policy: str | Callable[..., object] = "s3fifo",
         trust: Trust = "auto",
         max_loss: MaxLoss = DEFAULT,
         allowance: float | None = None,
         predictor: Callable[[Any], float] | None = None,
-        guide: Callable[..., Any] | None = None,
+        guide: Callable[..., object] | None = None,
         cost: Literal["time"] | Callable[[Any], float] | None = None,
         getsizeof: Callable[[Any], float] | None = None,
         ttl: float | timedelta | None = None,
@@ -127,7 +127,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         def get(self, key: K) -> V | None: ...
         @overload
         def get(self, key: K, default: T) -> V | T: ...
-        def get(self, key: K, default: Any = None) -> Any: ...
+        def get(self, key: K, default: object = None) -> object: ...
 
     def set(self, key: K, value: V, ttl: float | timedelta | None = None, *, cost: float | None = None) -> None:
         """Store a value with a lifetime or a cost of its own.
@@ -148,7 +148,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def peek(self, key: K) -> V | None: ...
     @overload
     def peek(self, key: K, default: T) -> V | T: ...
-    def peek(self, key: K, default: Any = None) -> Any:
+    def peek(self, key: K, default: object = None) -> object:
         """Like `get`, but not a request: the policy, the predictor and the statistics do not hear of it."""
         return default if (value := self._live.peek(key)) is ABSENT else value
 
@@ -156,7 +156,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def setdefault(self: "GuidedCache[K, T | None]", key: K, default: None = None) -> T | None: ...
     @overload
     def setdefault(self, key: K, default: V) -> V: ...
-    def setdefault(self, key: K, default: Any = None) -> Any:
+    def setdefault(self, key: K, default: object = None) -> object:
         """One request, and after a failed lookup part of the same one."""
         return self._live.setdefault(key, default)
 
@@ -164,7 +164,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def pop(self, key: K) -> V: ...
     @overload
     def pop(self, key: K, default: T) -> V | T: ...
-    def pop(self, key: K, default: Any = ABSENT) -> Any:
+    def pop(self, key: K, default: object = ABSENT) -> object:
         """Remove a key and return its value. This is neither a request nor an eviction."""
         if (value := self._live.take(key)) is ABSENT and default is ABSENT:
             raise KeyError(key)
@@ -173,7 +173,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def popitem(self) -> tuple[K, V]:
         """Remove and return the item that the base policy would evict next."""
 
-        def victim(outermost: bool) -> K:
+        def victim(outermost: bool) -> Any:
             return self._live.contents.victim() if outermost else next(iter(self), ABSENT)
 
         def take_victim(outermost: bool) -> tuple[K, V] | None:
@@ -339,7 +339,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
 
     __copy__ = copy
 
-    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+    def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
         if isinstance(state := self.__getstate__(), dict) and "users_state" in state:
             drop_what_cannot_be_pickled(state)
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
@@ -373,12 +373,12 @@ def _contains_by_peeking(cache: GuidedCache[object, object], key: object) -> boo
         _peeking.cache = None
 
 
-class _Items(ItemsView[Any, Any]):
+class _Items(ItemsView[K, V]):
     """The usual views look each key up, which here would be a request."""
 
-    _mapping: GuidedCache[Any, Any]
+    _mapping: GuidedCache[K, V]
 
-    def __iter__(self) -> Iterator[tuple[Any, Any]]:
+    def __iter__(self) -> Iterator[tuple[K, V]]:
         return self._mapping._items()
 
     def __contains__(self, item: Any) -> bool:
@@ -387,10 +387,10 @@ class _Items(ItemsView[Any, Any]):
         return found is not ABSENT and (found is value or bool(found == value))
 
 
-class _Values(ValuesView[Any]):
-    _mapping: GuidedCache[Any, Any]
+class _Values(ValuesView[V]):
+    _mapping: GuidedCache[Any, V]
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[V]:
         return (value for _, value in self._mapping._items())
 
     def __contains__(self, value: object) -> bool:

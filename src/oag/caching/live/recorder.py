@@ -4,7 +4,7 @@ import os
 import re
 from contextlib import suppress
 from numbers import Integral
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 from urllib.parse import quote
 
 from oag.caching.live.awaited import MOST_AWAITED
@@ -12,6 +12,9 @@ from oag.caching.live.callbacks import log_failure
 from oag.caching.live.key_table import ABSENT, KeyTable
 from oag.util.errors import InputError
 from oag.util.forking import mend_after_forks
+
+if TYPE_CHECKING:
+    from oag.caching.live.store import Store
 
 # Format 2 has a column of operations. Format 3 has a column of costs, with or without that.
 TRACE_FORMAT = 3
@@ -38,7 +41,7 @@ class Recorder:
     FORMAT = 1
     COLUMNS = "key"
 
-    def __init__(self, path: str | os.PathLike[str], store: Any, ttl: float | None) -> None:
+    def __init__(self, path: str | os.PathLike[str], store: "Store", ttl: float | None) -> None:
         if os.path.isfile(path) and os.path.getsize(path):
             raise InputError(f"{os.fspath(path)} already exists, and a recording would overwrite it")
         if os.fspath(path).lower().endswith((".gz", ".zst", ".xz", ".bz2")):
@@ -75,11 +78,11 @@ class Recorder:
         if not self._sized and not self._priced:
             self._write(spell(key), 1, 1.0)
 
-    def stored(self, key: Any, code: int, size: int, cost: float, follows_miss: bool) -> None:
+    def stored(self, key: object, code: int, size: int, cost: float, follows_miss: bool) -> None:
         if self._sized or self._priced or not follows_miss:
             self._write(spell(key), size, cost)
 
-    def removed(self, key: Any, operation: str) -> None:
+    def removed(self, key: object, operation: str) -> None:
         """This format has requests only."""
 
     def cleared(self, table: KeyTable) -> None:
@@ -113,7 +116,7 @@ class OperationRecorder(Recorder):
     FORMAT = 2
     COLUMNS = "operation,key"
 
-    def __init__(self, path: str | os.PathLike[str], store: Any, ttl: float | None) -> None:
+    def __init__(self, path: str | os.PathLike[str], store: "Store", ttl: float | None) -> None:
         self._awaited: dict[int, str] = {}
         super().__init__(path, store, ttl)
 
@@ -128,10 +131,10 @@ class OperationRecorder(Recorder):
     def _give_up(self, code: int) -> None:
         self._write(f"probe,{self._awaited.pop(code)}", 0, "")
 
-    def stored(self, key: Any, code: int, size: int, cost: float, follows_miss: bool) -> None:
+    def stored(self, key: object, code: int, size: int, cost: float, follows_miss: bool) -> None:
         self._write(f"{'set' if self._awaited.pop(code, None) is None else 'get'},{spell(key)}", size, cost)
 
-    def removed(self, key: Any, operation: str) -> None:
+    def removed(self, key: object, operation: str) -> None:
         self._write(f"{'expired' if operation == 'expire' else operation},{spell(key)}", 0, "")
 
     def _finish(self) -> None:

@@ -24,7 +24,7 @@ from oag.kernel.lock import SharedLock, relies_on_the_gil
 T = TypeVar("T")
 # What is done under the lock, given the store, a key, its hash, an argument, and whether the operation is outermost.
 if TYPE_CHECKING:
-    Step = Callable[["Store", Any, int, Any, bool], Any]
+    Step = Callable[["Store", object, int, Any, bool], Any]
 # As a deferred key: everything was cleared.
 EVERYTHING: object = object()
 NEVER = float("inf")
@@ -159,7 +159,7 @@ class Store:
 
     # The rest is for use with the lock held.
 
-    def find(self, key: object, code: int) -> Any:
+    def find(self, key: object, code: int) -> object:
         """A key's value, once the deferred writes are made."""
         for write in reversed(self.deferred):
             if write.key is EVERYTHING or (write.code == code and (write.key is key or write.key == key)):
@@ -208,7 +208,7 @@ class Store:
 # The steps that `Store.run` takes. Each gives a value, or `ABSENT` for none.
 
 
-def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> object:
     if not outermost:
         return store.find(key, code)
     value = store.contents.get(key, code)
@@ -222,7 +222,7 @@ def look_up(store: Store, key: object, code: int, unused: object, outermost: boo
     return value
 
 
-def test(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+def test(store: Store, key: object, code: int, unused: object, outermost: bool) -> object:
     return store.contents.test(key, code) if outermost else store.find(key, code)
 
 
@@ -237,7 +237,7 @@ def replace(store: Store, key: object, code: int, given: Write, outermost: bool)
     store.write(write, outermost)
 
 
-def look_up_or_store(store: Store, key: object, code: int, default: object, outermost: bool) -> Any:
+def look_up_or_store(store: Store, key: object, code: int, default: object, outermost: bool) -> object:
     """One request, and after a failed lookup part of the same one."""
     is_request = outermost and not store.tally.failed_lookups.has(code)
     value = look_up(store, key, code, None, is_request)
@@ -252,7 +252,7 @@ def look_up_or_store(store: Store, key: object, code: int, default: object, oute
     return default
 
 
-def remove(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+def remove(store: Store, key: object, code: int, unused: object, outermost: bool) -> object:
     store.outdate(key, code)
     if outermost:
         return store.contents.take(key, code)
@@ -276,7 +276,7 @@ class Subscripts:
             raise RuntimeError("the cache's __init__ has not been called")
         return self._live
 
-    def get(self, key: Any, default: Any = None) -> Any:
+    def get(self, key: object, default: object = None) -> Any:
         """The key's value, or `default`. This is a request."""
         value = self._live_store().get(key)
         return default if value is self._live.absent else value

@@ -17,7 +17,7 @@ class Walk:
         self._contents = contents
         self._began = contents.engine.expiry.now if contents.engine.expiry else -math.inf
         self._place, self._stop = 0, len(contents.table)
-        self._kept: dict[int, tuple[Any, Any] | None] = {}
+        self._kept: dict[int, tuple[object, object] | None] = {}
         contents.walks = [*(each for each in contents.walks if each() is not None), weakref.ref(self)]
 
     @property

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from types import AsyncGeneratorType, CoroutineType, GeneratorType
+from types import AsyncGeneratorType, CoroutineType, FrameType, GeneratorType
 from typing import Any
 
 from oag.caching.live.callbacks import log_failure
@@ -40,7 +40,14 @@ class CachedCall:
     many arguments by position, and the names of the others.
     """
 
-    def __init__(self, function: Callable[..., Any], store: Store, typed: bool, make_key: Any, share: float) -> None:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        store: Store,
+        typed: bool,
+        make_key: Callable[..., object] | None,
+        share: float,
+    ) -> None:
         self._function = function
         self._store = store
         self._flights = store.flights = Flights(share)
@@ -55,7 +62,7 @@ class CachedCall:
             self._spellings.add((len(args), tuple(kwargs)))
         return keys.key_of(args, kwargs, self._typed) if self._make_key is None else self._make_key(*args, **kwargs)
 
-    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, /, *args: object, **kwargs: object) -> object:
         key = keys.positional_key(args) if self._is_plain and not kwargs else self._key(args, kwargs)
         code = hash(key)
         try:
@@ -95,7 +102,7 @@ class CachedCall:
             self._count_join()
         return found
 
-    def _compute(self, mine: Computation, args: tuple[object, ...], kwargs: dict[str, object]) -> Any:
+    def _compute(self, mine: Computation, args: tuple[object, ...], kwargs: dict[str, object]) -> object:
         try:
             if native.stack_is_low():
                 raise RecursionError("maximum recursion depth exceeded in a cached function")
@@ -145,13 +152,13 @@ class CachedCall:
         was_cached = self._store.take(LoneArgument(args)) is not self._store.absent
         return self._store.take(args) is not self._store.absent or was_cached
 
-    def _look_up(self, key: object) -> Any:
+    def _look_up(self, key: object) -> object:
         return self._store.run(look_up, key, hash(key), None)
 
     def _count_join(self) -> None:
         self._store.run(count_join, None, 0, self)
 
-    def __get__(self, instance: object, owner: type | None) -> Any:
+    def __get__(self, instance: object, owner: type | None) -> object:
         return self if instance is None else self._bound(self, instance)  # type: ignore[attr-defined]
 
 
@@ -165,24 +172,24 @@ class BoundCall:
         self.__func__ = function
         self.__self__ = instance
 
-    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, /, *args: object, **kwargs: object) -> object:
         return self.__func__(self.__self__, *args, **kwargs)
 
 
 # Steps for `Store.run`.
 
 
-def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> Any:
+def look_up(store: Store, key: object, code: int, unused: object, outermost: bool) -> object:
     return store.contents.get(key, code) if outermost else store.find(key, code)
 
 
-def request(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> Any:
+def request(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> object:
     """The value, a `Computation` to run, or a `Wait`."""
     found = look_up(store, key, code, None, outermost)
     return found if found is not store.absent else CachedCall._enter(call, key, code, outermost)
 
 
-def retry(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> Any:
+def retry(store: Store, key: object, code: int, call: CachedCall, outermost: bool) -> object:
     """The same after a wait in vain, which is no new request."""
     found = store.find(key, code)
     return found if found is not store.absent else CachedCall._enter(call, key, code, outermost)
@@ -214,7 +221,7 @@ def count_join(store: Store, key: object, code: int, call: CachedCall, outermost
 
 def can_wait() -> bool:
     """The other thread may need what this one holds: another cache's lock, or that of a module being imported."""
-    frame: Any = None
+    frame: FrameType | None = None
     # A greenlet that runs a cached function directly has no frame of Python.
     with suppress(ValueError):
         frame = sys._getframe()

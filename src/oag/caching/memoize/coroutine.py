@@ -12,7 +12,6 @@ import asyncio
 import math
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any
 
 from oag.caching.live.flights import Computation, Flight
 from oag.caching.live.key_table import ABSENT
@@ -94,7 +93,7 @@ async def wait(*args: object, **kwargs: object) -> None:
 class CachedCoroutineFunction(CachedFunction):
     _stand_in = staticmethod(wait)
 
-    async def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+    async def __call__(self, /, *args: object, **kwargs: object) -> object:
         key = self._key(args, kwargs)
         if (value := self._look_up(key)) is not ABSENT:
             return value

@@ -42,7 +42,7 @@ class CachedMethod(BoundCall):
 
     __slots__ = ()
 
-    def cache_invalidate(self, /, *args: Any, **kwargs: Any) -> bool:
+    def cache_invalidate(self, /, *args: object, **kwargs: object) -> bool:
         """The instance may be given first, or left out."""
         return bool(self.__func__._invalidate([(self.__self__, *args), args], kwargs))
 
@@ -102,7 +102,7 @@ class CachedFunction(CachedCall):
     _bound = CachedMethod
     _stand_in: Callable[..., object] = staticmethod(call)
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    def __init__(self, function: Callable[..., object], options: dict[str, Any]) -> None:
         settings = dict(options)
         maxsize, typed, key, patience = (settings.pop(name) for name in ("maxsize", "typed", "key", "patience"))
         if callable(predictor := settings.get("predictor")) and key is None:
@@ -159,7 +159,7 @@ class CachedFunction(CachedCall):
 
         self._store.act(clear)
 
-    def cache_invalidate(self, /, *args: Any, **kwargs: Any) -> bool:
+    def cache_invalidate(self, /, *args: object, **kwargs: object) -> bool:
         """Forget one call, however its arguments were spelled. Say whether anything was cached for it."""
         return self._invalidate([args], kwargs)
 

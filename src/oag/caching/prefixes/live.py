@@ -244,7 +244,7 @@ class PrefixCache(Service):
             self._environment, self._assembly = before
             raise
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         counts = [self._hits, self._misses, self._evictions, self._requests, self._adviser.faults]
         own = {"maxsize": self.maxsize, "predictor": self._predictor, "guide": self._adviser.guide}
         return own | {"contents": self._environment.contents(), "counts": counts}

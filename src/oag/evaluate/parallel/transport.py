@@ -41,7 +41,7 @@ def pack(job: Job, travels: bool) -> list[Any]:
     return [piece for part in (index, *parts) for piece in (part, bytes(-len(part) % ALIGNMENT))]
 
 
-def unpack(data: Any) -> Job:
+def unpack(data: bytes | mmap.mmap) -> Job:
     """The job again. Its arrays stay where they are in `data`, so a mapped file is shared by all workers."""
     whole, parts, offset = memoryview(data), [], 0
     (count,) = struct.unpack_from("<q", whole)
@@ -56,7 +56,7 @@ def new_token() -> str:
     return f"{VERSION} {uuid.uuid4().hex}"
 
 
-def perform(token: str, packed: Any, task: Task) -> Outcome | str:
+def perform(token: str, packed: str | bytes | mmap.mmap, task: Task) -> Outcome | str:
     """What a worker runs. `packed` is the job, or the path of a file that holds it."""
     if (job := _held.get(token)) is None:
         if token.split()[0] != VERSION:

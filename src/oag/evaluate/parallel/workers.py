@@ -9,10 +9,11 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from oag.evaluate.job import Job, Task
 from oag.evaluate.parallel.dispatch import Dispatch, Done, Submit
+from oag.evaluate.runs import Outcome
 from oag.util.errors import InputError
 
 # Below this many seconds of work, starting workers costs more than they save.
@@ -80,7 +81,7 @@ def _scaled(tick: Callable[[float], None], seconds: float, share: float) -> None
     tick(seconds * share)
 
 
-def _on_dask(address: str, perform: Callable[..., Any], data: bytes, stack: ExitStack) -> Submit:
+def _on_dask(address: str, perform: Callable[[bytes, Task], Outcome | str], data: bytes, stack: ExitStack) -> Submit:
     try:
         from distributed import Client
     except ImportError:

@@ -50,7 +50,7 @@ class FrameTable(TypedTable):
             cells, texts = [item for cell in cells if cell is not None for item in plain_list(cell)], texts.flatten()
         return dict(zip(texts.to_pylist(), cells, strict=True))
 
-    def _as_arrow(self, column: Any) -> Any:
+    def _as_arrow(self, column: Any) -> pa.Array:
         if isinstance(column, pa.Array | pa.ChunkedArray):
             return column
         if hasattr(column, "to_arrow"):

@@ -28,7 +28,7 @@ class JsonTable(TypedTable):
         self._blocks = blocks(source)
         self._top = next(self._blocks)
         self._array: list[tuple[int, Record]] | None = None
-        self._types: dict[str, Any] = {}
+        self._types: dict[str, pa.DataType | None] = {}
         lines = self._top.lines(100)
         if self._is_one_document([line for line in lines if line.strip()]):
             self.unit = "record"
@@ -98,7 +98,7 @@ class JsonTable(TypedTable):
                 self.source.bad_row(cause, number, count=counted)
         return records
 
-    def _quickly(self, block: Block, names: list[str]) -> list[Any] | None:
+    def _quickly(self, block: Block, names: list[str]) -> list[pa.ChunkedArray] | None:
         """Arrow's reader, where the cells are of the types in the first line."""
         if any(self._types.get(name) is None for name in names):
             return None
@@ -156,7 +156,7 @@ def _text(value: object) -> str:
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
-def _column(records: list[tuple[int, Record]], name: str) -> Any:
+def _column(records: list[tuple[int, Record]], name: str) -> pa.Array:
     values = [record.get(name) for _, record in records]
     if not any(isinstance(value, list) for value in values):
         return pa.array(map(_text, values), pa.string())

@@ -1,9 +1,12 @@
-from typing import Any
+from typing import TYPE_CHECKING
 
 import oag.kernel.native as native
 from oag.kernel.arrays import grown, ints
 from oag.kernel.streams import Stream
 from oag.matching.base import MatchingAlgorithm
+
+if TYPE_CHECKING:
+    from oag.matching.environment import MatchingEnvironment
 
 # Above every rank, so that one minimum over the neighbours finds the best free one.
 GONE = 0x7FFFFFFF
@@ -22,14 +25,14 @@ class Ranking(MatchingAlgorithm):
     Karp, Vazirani and Vazirani, "An optimal algorithm for on-line bipartite matching", STOC 1990.
     """
 
-    def __init__(self, environment: Any, random: Stream) -> None:
+    def __init__(self, environment: "MatchingEnvironment", random: Stream) -> None:
         self.ranks = ints()
         MatchingAlgorithm.__init__(self, environment, random)
         # What the answers have given away: for each arrival that the ranking decided, the rank that it chose.
         self.revealed = ints(len(self.starts) - 1)
         self.best = self.proposal = -1
 
-    def fit(self, environment: object) -> None:
+    def fit(self, environment: "MatchingEnvironment") -> None:
         before = self.nodes
         MatchingAlgorithm.fit(self, environment)
         self.ranks = grown(self.ranks, len(self.taken))

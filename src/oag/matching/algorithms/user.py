@@ -1,13 +1,16 @@
 """A user's `OnlineAlgorithm` as a matching algorithm."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from oag.kernel.streams import Stream
 from oag.matching.base import MatchingAlgorithm
 from oag.matching.nodes import NodeNames
 from oag.util.names import Names
 from oag.wiring.user_code import UserAlgorithm
+
+if TYPE_CHECKING:
+    from oag.matching.environment import MatchingEnvironment
 
 
 class UserMatching(MatchingAlgorithm):
@@ -16,11 +19,11 @@ class UserMatching(MatchingAlgorithm):
     The answer is a free one, or None.
     """
 
-    def __init__(self, factory: Callable[..., Any], environment: Any, random: Stream) -> None:
+    def __init__(self, factory: Callable[..., object], environment: "MatchingEnvironment", random: Stream) -> None:
         MatchingAlgorithm.__init__(self, environment, random)
         self.names: NodeNames = environment.names
         self.user = UserAlgorithm(factory, random, list(self.names.all))
-        self.request: Any = ()
+        self.request: object = ()
 
     def prepare(self, request: int) -> bool:
         self.request = shown_arrival(self, self.names, request)
@@ -45,7 +48,7 @@ class UserMatching(MatchingAlgorithm):
         MatchingAlgorithm.commit(self, request, answer)
 
 
-def shown_arrival(base: Any, names: Names, request: int) -> Any:
+def shown_arrival(base: MatchingAlgorithm, names: Names, request: int) -> object:
     edges = range(base.starts[request], base.starts[request + 1])
     neighbours = tuple([names.name(base.neighbours[edge]) for edge in edges])
     return (

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -176,7 +175,7 @@ def _convert_networkx(source: Source, top: str) -> None:
     is_adjacency = re.match(r"#.*\n# GMT .*\n#", top) is not None
     if not is_adjacency and WITH_DATA.fullmatch(top.partition("\n")[0]) is None:
         return
-    edges: list[dict[str, Any]] = []
+    edges: list[dict[str, object]] = []
     for block in blocks(source):
         for number, line in enumerate(block.lines(), block.first):
             if line.strip() and not line.startswith("#"):

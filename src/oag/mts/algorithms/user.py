@@ -1,7 +1,6 @@
 """A user's `OnlineAlgorithm` as an algorithm for task systems."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable
 
 from oag.kernel.arrays import Floats
 from oag.kernel.streams import Stream
@@ -22,7 +21,7 @@ class UserMts(MtsAlgorithm):
         self.names = names
         self.factory = factory
         self.place(start)
-        self.request: dict[Any, float] = {}
+        self.request: dict[Hashable, float] = {}
 
     def place(self, state: int) -> None:
         """A user's algorithm hears of no move but its answers, so it begins afresh."""
@@ -51,12 +50,12 @@ class UserMts(MtsAlgorithm):
         self.state = answer
 
 
-def _moves(metric: Any, names: Names) -> Any:
+def _moves(metric: Metric, names: Names) -> float | dict[Hashable, dict[Hashable, float]]:
     """The switch cost or, with distances, a dict of dicts from state to state."""
     if metric.is_uniform:
         return metric.switch_cost
     return {name: named_costs(metric.table, names, source) for source, name in enumerate(names.all)}
 
 
-def named_costs(costs: Floats, names: Names, request: int) -> dict[Any, float]:
+def named_costs(costs: Floats, names: Names, request: int) -> dict[Hashable, float]:
     return {name: costs[request * len(names) + state] for state, name in enumerate(names.all)}
