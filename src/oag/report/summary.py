@@ -169,6 +169,13 @@ class Summary:
             )
         return self.guarantee(row) + measured
 
+    def limit(self, row: Row) -> str:
+        share = percent(row["max_loss"] or 0.0) + (" of the excess" if self.description.floor else "")
+        slack = self.quantity(shown_slack(self.results, row))
+        # How many objects fill the real cache is known only as well as the sample shows it.
+        slack = f"about {slack}" if "sample" in row and row.get("size_unit") == "bytes" else slack
+        return f"never more than {share} and {slack} worse than {base_name(row)}"
+
     def guarantee(self, row: Row) -> str:
         # A sample's ratios are those of its smaller cache.
         bound, robustness = (None, None) if "sample" in row else (row.get("bound"), row.get("robustness"))
@@ -180,17 +187,12 @@ class Summary:
             else ""
         )
         if row.get("slack") is not None:
-            share = percent(row["max_loss"] or 0.0) + (" of the excess" if self.description.floor else "")
-            slack = self.quantity(shown_slack(self.results, row))
-            # How many objects fill the real cache is known only as well as the sample shows it.
-            slack = f"about {slack}" if "sample" in row and row.get("size_unit") == "bytes" else slack
-            limit = f"never more than {share} and {slack} worse than {base_name(row)}"
+            limit = self.limit(row)
             if row.get("base_observes"):
                 return f"Proved: {limit} on the same predictions. That is no protection from bad ones."
             return f"Proved: {limit}, whatever the guide says{f'; and so in expectation {ratio}' if ratio else ''}."
         if row.get("max_loss") is not None and self.results.input.get("costs_change"):
-            slack = self.quantity(shown_slack(self.results, row | {"slack": row["allowance"]}))
-            limit = f"never more than {percent(row['max_loss'] or 0.0)} and {slack} worse than {base_name(row)}"
+            limit = self.limit(row | {"slack": row["allowance"]})
             return f"Costs change here, so this is proved only for misses priced at their key's last cost: {limit}."
         if row.get("max_loss") is not None:
             needs = "every miss filled, and no read that changes a size or shortens a lifetime"
