@@ -25,8 +25,7 @@ class Block(NamedTuple):
     data: bytes
 
     def breaks(self) -> int:
-        """How many LFs it has. NumPy counts them several times faster than `bytes.count`."""
-        return int(np.count_nonzero(np.frombuffer(self.data, np.uint8) == ord("\n")))
+        return _count(self.data, "\n")
 
     def lines(self, most: int = -1) -> list[str]:
         lines = self.data.split(b"\n", most)
@@ -37,6 +36,11 @@ class Block(NamedTuple):
     def skip(self, count: int) -> "Block":
         parts = self.data.split(b"\n", count)
         return Block(self.first + count, parts[count] if count < len(parts) else b"")
+
+
+def _count(data: bytes | memoryview, character: str) -> int:
+    """NumPy does this several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -106,7 +110,7 @@ def _from_windows(source: Source, block: Block, after_unicode: bool) -> tuple[by
             cause, line = "neither UTF-8 nor Windows-1252", block.first + block.data.count(b"\n", 0, error.start)
     if not source.file.skip_bad:
         raise source.error(f"{cause}; name the encoding with --encoding, or get past such bytes with --skip-bad", line)
-    source.assumed["rows with bytes that are not UTF-8, which were read as escapes such as \\xe9"] += len(foreign)
+    source.assume("rows with bytes that are not UTF-8, which were read as escapes such as \\xe9", len(foreign))
     return block.data.decode(errors="backslashreplace").encode(), False
 
 
@@ -144,7 +148,7 @@ def _whole_lines(source: Source, chunks: Iterator[bytes]) -> Iterator[Block]:
 def _safe_end(data: bytes) -> int:
     """Where a block may end: after its last LF, or a little earlier if that one falls inside quotes."""
     end = earlier = data.rfind(b"\n") + 1
-    quotes = data.count(b'"', 0, end) if b'"' in data else 0
+    quotes = _count(memoryview(data)[:end], '"') if b'"' in data else 0
     for _ in range(100):
         if quotes % 2 == 0:
             return earlier or end

@@ -100,7 +100,7 @@ class AccessLog:
             parts = pc.split_pattern(lines, '"', max_splits=3)
             is_whole = np.asarray(pc.list_value_length(parts)) >= 3
             parts = parts if is_whole.all() else parts.filter(is_whole)
-            outcomes = pc.split_pattern(pc.list_element(parts, 2), " ", max_splits=3)
+            outcomes = pc.split_pattern(web.item(parts, 2), " ", max_splits=3)
             is_whole[is_whole] = has_outcome = np.asarray(pc.list_value_length(outcomes)) >= 3
             for place in np.flatnonzero(~is_whole).tolist():
                 if (line := lines[place].as_py().strip()) and not line.startswith("#"):
@@ -114,14 +114,14 @@ class AccessLog:
                 yield web.requests_among(self.source, rows)
 
     def _rows(self, lines: pa.Array, parts: pa.Array, outcomes: pa.Array) -> Rows:
-        (methods, keys), statuses = web.split_requests(pc.list_element(parts, 1)), pc.list_element(outcomes, 1)
+        (methods, keys), statuses = web.split_requests(web.item(parts, 1)), web.item(outcomes, 1)
         row_kinds = web.kinds_of(self.source, methods, statuses)
         row_kinds[np.asarray(pc.equal(keys, ""))] = kinds.IGNORE
         if self.has_hosts:
-            keys = pc.binary_join_element_wise(_cells(pc.list_element(parts, 0), HOST), keys, "")
+            keys = pc.binary_join_element_wise(_cells(web.item(parts, 0), HOST), keys, "")
         if not self.sized:
             return Rows(keys, kinds=row_kinds)
-        cells = pc.list_element(outcomes, 2) if self.size is None else _cells(lines, self.size)
+        cells = web.item(outcomes, 2) if self.size is None else _cells(lines, self.size)
         sizes = pc.if_else(pc.match_substring_regex(cells, r"^\d{1,18}$"), cells, str(UNKNOWN_SIZE)).cast(pa.int64())
         return Rows(keys, web.sizes_of(np.asarray(sizes), statuses, row_kinds), row_kinds)
 

@@ -20,11 +20,16 @@ STATUSES = {*(str(status.value) for status in HTTPStatus), "000", "444", "460", 
 NOT_A_GET = "not a GET"
 
 
+def item(lists: pa.ListArray, place: int) -> pa.Array:
+    """Of lists that are all long enough. It is twice as quick as Arrow's `list_element`."""
+    return lists.values.take(np.asarray(lists.offsets[:-1]) + place)
+
+
 def split_requests(lines: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The method and the target of each request line. A target may have spaces in it."""
     parts = pc.split_pattern(pc.binary_join_element_wise(lines, "", " "), " ", max_splits=1)
-    methods, rest = pc.list_element(parts, 0), pc.list_element(parts, 1)
-    return methods, pc.utf8_trim(pc.list_element(pc.split_pattern(rest, " HTTP/", max_splits=1, reverse=True), 0), " ")
+    methods, rest = item(parts, 0), item(parts, 1)
+    return methods, pc.ascii_trim(item(pc.split_pattern(rest, " HTTP/", max_splits=1, reverse=True), 0), " ")
 
 
 def kinds_of(source: Source, methods: pa.Array, statuses: pa.Array | None) -> NDArray[np.int8]:
