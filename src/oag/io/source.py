@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, NamedTuple, cast
+from typing import IO, Any, NamedTuple, SupportsInt, cast
 
 import zstandard
 
@@ -62,7 +62,7 @@ class Source:
         self.left_out: Counter[str] = Counter()
         # The reasons among those that put nothing in doubt.
         self.harmless: set[str] = set()
-        # How often each thing was assumed, by a phrase that begins with a plural noun; and of how many rows.
+        # How often each thing was assumed, and of how many rows.
         self.assumed: Counter[str] = Counter()
         self.rows = 0
         # The names or numbers of the columns that play no part.
@@ -108,6 +108,10 @@ class Source:
         lines = [f"Warning: {self.name}: {text}" for text in warnings] + [f"{self.name}: {text}" for text in notices]
         steps = [*dict.fromkeys(self.steps), *([f"not used: {', '.join(self.unused)}"] if self.unused else [])]
         return Reading(self.name, ", ".join(steps), list(dict.fromkeys(lines)), self.unused)
+
+    def assume(self, what: str, count: SupportsInt = 1) -> None:
+        """`what` begins with a plural noun, such as "rows with no size"."""
+        self.assumed[what] += int(count)
 
     def replace_content(self, data: bytes) -> None:
         """Go on with `data` as the whole file, which a library has converted."""

@@ -122,14 +122,14 @@ def settle_gaps(costs: Costs, gaps: str | None, source: Source) -> NDArray[np.in
     empty = missing.all(axis=1)
     if empty.any():
         where = f", the first at {brief(costs.time(int(np.argmax(empty))))}" if costs.times is not None else ""
-        source.assumed[f"rows with no costs at all left out{where}"] += int(empty.sum())
+        source.assume(f"rows with no costs at all left out{where}", empty.sum())
     if gaps:
         done = {
             "drop": "their rows are left out",
             "fill": "each is the last before it",
             "forbid": "they forbid the state",
         }
-        source.assumed[f"costs missing; {done[gaps]}"] += int(missing[~empty].sum())
+        source.assume(f"costs missing; {done[gaps]}", missing[~empty].sum())
     if gaps == "fill":
         latest = np.maximum.accumulate(np.where(missing, 0, np.arange(len(table))[:, None]), axis=0)
         table[:] = np.take_along_axis(table, latest, axis=0)

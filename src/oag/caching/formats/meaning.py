@@ -22,9 +22,7 @@ def trace_from(source: Source, rows: Rows, keys: Names, is_cache_aside: bool | N
         # A clock that steps back, as it does among several servers' rows, is held until it catches up.
         held, lifetimes = np.maximum.accumulate(rows.times), rows.lifetimes[np.isfinite(rows.lifetimes)]
         late = np.count_nonzero(held - rows.times > np.median(lifetimes) / 20) if len(lifetimes) else 0
-        source.assumed["rows with an earlier time than one above, and given that later time; sort them by time"] += int(
-            late
-        )
+        source.assume("rows with an earlier time than one above, and given that later time; sort them by time", late)
         rows = rows._replace(times=held)
     if rows.kinds is not None and is_cache_aside is not False:
         rows = _as_cache_aside(source, rows, len(keys), bool(is_cache_aside))
@@ -78,11 +76,11 @@ def _as_cache_aside(source: Source, rows: Rows, keys: int, is_certain: bool) -> 
     )
     if not is_evident:
         source.steps.append("each miss is filled")
-        source.assumed["writes after a miss counted as further uses, since most misses have none"] += cache.filled
-        source.assumed["rows such as add or incr counted as plain writes"] += conditional
+        source.assume("writes after a miss counted as further uses, since most misses have none", cache.filled)
+        source.assume("rows such as add or incr counted as plain writes", conditional)
         return rows
     if not (is_certain or is_told):
-        source.assumed["misses that no write follows, and that so store nothing"] += cache.unfilled
+        source.assume("misses that no write follows, and that so store nothing", cache.unfilled)
     source.steps.append("a write after a miss is its fill")
-    source.assumed["keys read before any write, and taken to have been there all along"] += cache.presumed
+    source.assume("keys read before any write, and taken to have been there all along", cache.presumed)
     return followed

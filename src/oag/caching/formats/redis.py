@@ -49,7 +49,7 @@ def read_monitor(source: Source, sized: bool) -> Iterator[Rows]:
             yield rows._replace(found=row_kinds == kinds.READ) if source.file.operations else Rows(*rows[:2])
     if source.file.operations:
         what = "reads of keys that the log had not written, counted as misses, as on a server that began empty"
-        source.assumed[what] += keyspace.unexplained.total()
+        source.assume(what, keyspace.unexplained.total())
 
 
 def _effects(source: Source, keyspace: Keyspace, line: str) -> list[Effect]:

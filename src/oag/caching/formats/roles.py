@@ -164,7 +164,7 @@ def heeded(table: Table, roles: Roles, sized: bool) -> Roles:
     elif roles.lifetime is not None and roles.time is None:
         cause = f"the lifetimes in {table.label(roles.lifetime)} are ignored, since no column is called time"
         source.warnings.append(f"{cause}; --time-column names one")
-    elif not roles.is_web and roles[3:-1] == (None, None, roles.time, None, None):
+    elif not roles.is_web and (roles.operation, roles.lifetime, roles.repeat) == (None, None, None):
         source.warnings.append("it has no column of operations, so every row is a read; --operation-column names one")
     for column in range(table.width) if file.operations and roles.lifetime is None else ():
         if re.search("expir|ttl", name_of(table, column)):

@@ -36,20 +36,20 @@ def settled_sizes(
     given = sizes >= 0
     if not given.all():
         sizes = from_other_rows(pages, sizes)
-        source.assumed["rows with no size of their own; each has that of its key's other rows"] += int(
-            np.count_nonzero(matter & ~given & (sizes >= 0))
+        source.assume(
+            "rows with no size of their own; each has that of its key's other rows",
+            np.count_nonzero(matter & ~given & (sizes >= 0)),
         )
-        source.assumed["rows whose key has only the size of an error page or an empty reply"] += int(
-            np.count_nonzero(matter & (sizes < poor(np.zeros(1, np.int64))))
+        source.assume(
+            "rows whose key has only the size of an error page or an empty reply",
+            np.count_nonzero(matter & (sizes < poor(np.zeros(1, np.int64)))),
         )
         sizes = from_other_rows(pages, np.where(sizes < 0, poor(sizes), sizes))
     if (unknown := matter & (sizes < 0)).any():
         if 2 * len(np.unique(pages[unknown])) > len(np.unique(pages[matter])):
             return None
         usual = int(np.median(sizes[matter & ~unknown]))
-        source.assumed[f"rows whose key has no size anywhere; each counts as the median, {usual:,} bytes"] += int(
-            unknown.sum()
-        )
+        source.assume(f"rows whose key has no size anywhere; each counts as the median, {usual:,} bytes", unknown.sum())
         sizes = np.where(unknown, usual, sizes)
-    source.assumed["rows with a size of 0, which counts as 1 byte"] += int(np.count_nonzero(matter & (sizes == 0)))
+    source.assume("rows with a size of 0, which counts as 1 byte", np.count_nonzero(matter & (sizes == 0)))
     return np.maximum(sizes, 0)

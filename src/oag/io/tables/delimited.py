@@ -110,14 +110,13 @@ class TextTable(Table):
         elif empty := [column for column in needed if not cells[column]]:
             cause = f"the value in {self.label(empty[0])} is missing"
         else:
-            assumed, mark = self.source.assumed, self.dialect.delimiter
+            mark = self.dialect.delimiter
             if is_short or is_long:
-                assumed[f"rows did not have {self.width} cells, but did have the columns in use"] += 1
+                self.source.assume(f"rows did not have {self.width} cells, but did have the columns in use")
             for cell in cells:
-                if "\n" in cell and cell.count(mark) >= cell.count("\n") * (self.width - 1):
-                    assumed["lines within quotes read as part of a cell, though with a row's delimiters"] += cell.count(
-                        "\n"
-                    )
+                if (breaks := cell.count("\n")) and cell.count(mark) >= breaks * (self.width - 1):
+                    what = "lines within quotes read as part of a cell, though with a row's delimiters"
+                    self.source.assume(what, breaks)
             return True
         self.source.bad_row(cause, line)
         return False

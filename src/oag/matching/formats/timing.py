@@ -43,7 +43,7 @@ def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], 
     _, places, timed = np.unique(rows[has_time], return_index=True, return_inverse=True)
     firsts = seconds[places]
     merged = f"rows merged into an arrival of the same name at another time; {option} keeps them apart"
-    source.assumed[merged] += int(np.count_nonzero(seconds != firsts[timed]))
+    source.assume(merged, np.count_nonzero(seconds != firsts[timed]))
     late = f"rows served after an arrival with a later time in {label}; {option} serves them in order"
-    source.assumed[late] += int(np.count_nonzero((firsts < np.maximum.accumulate(firsts))[timed]))
+    source.assume(late, np.count_nonzero((firsts < np.maximum.accumulate(firsts))[timed]))
     return rows
