@@ -289,12 +289,13 @@ def test_a_load_is_timed_from_its_own_lookup():
     assert cache.stats.miss_cost > 0.05
 
 
-def test_a_caller_that_finds_the_value_after_all_has_loaded_nothing():
+@pytest.mark.parametrize("find", ["get", "peek"])
+def test_an_update_after_another_thread_has_done_the_load_is_no_load(find):
     cache = oag.GuidedCache(10, cost=lambda value: 10)
     assert cache.get("key") is None
     with ThreadPoolExecutor(1) as pool:
         pool.submit(cache.set, "key", 1).result()
-    cache["key"] = cache["key"] + 1
+    cache["key"] = getattr(cache, find)("key") + 1
     assert cache.stats.miss_cost == 10
 
 
@@ -319,3 +320,11 @@ def test_a_recording_that_cannot_hold_costs_says_so(tmp_path, caplog):
     with cache.record(tmp_path / "early.csv"):
         cache.set("key", 1, cost=5)
     assert "no column for costs" in caplog.text
+
+
+def test_the_first_cost_is_paid_by_a_reference_that_starts_without_the_key():
+    cache = oag.GuidedCache(2, policy="lru", guide=max, trust=1, max_loss=0.01)
+    paid(cache, [1, 2, 3])
+    assert cache.get(2) is None
+    cache.set(2, 2, cost=1000)
+    assert (cache.stats.miss_cost, cache.stats.base_miss_cost) == (1000, 1000)

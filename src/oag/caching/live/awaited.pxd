@@ -1,5 +1,7 @@
 cimport cython
 
+from oag.caching.live cimport write as causes
+
 
 @cython.final
 cdef class Awaited:

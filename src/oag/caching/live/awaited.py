@@ -2,6 +2,8 @@
 
 from contextvars import ContextVar
 
+from oag.caching.live import write as causes
+
 MOST_AWAITED = 1024
 
 
@@ -21,6 +23,11 @@ class Awaited:
             if len(self.earlier) > MOST_AWAITED:
                 del self.earlier[next(iter(self.earlier))]
         self.latest, self.latest_note, self.latest_time = code, note, time
+
+    def miss_in_reference(self) -> None:
+        note = causes.BOTH_MISSED
+        self.latest_note = note if self.latest_note else 0
+        self.earlier = {code: (note, entry[1]) for code, entry in self.earlier.items()}
 
     def has(self, code: int) -> bool:
         return (self.latest_note != 0 and self.latest == code) or (len(self.earlier) > 0 and code in self.earlier)

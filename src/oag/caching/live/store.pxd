@@ -49,6 +49,7 @@ cdef class Store:
     cdef inline int write(self, Write write, bint outermost) except -1
     cdef inline double cost_of(self, value) except? -2
     cdef inline int heed_cost(self, double cost) except -1
+    cdef int begin_own_load(self, long long code, int cause, double now) except -1
     @cython.locals(load=Load)
     cdef Load end_own_load(self, long long code)
     cdef inline int outdate(self, key, long long code) except -1

@@ -177,13 +177,21 @@ class Store:
         if cost >= 0 and not self.contents.engine.cache.priced:
             take_up_costs(self.contents, cost)
 
+    def begin_own_load(self, code: int, cause: int, now: float) -> None:
+        if self.tally.failed_lookups.has(code):
+            self.tally.overlapping.add(code, cause, now)
+        else:
+            self.tally.overlapping.pop(code)
+        OWN_LOAD.set(Load(self.tally.failed_lookups, code, cause, now))
+
     def end_own_load(self, code: int) -> Load | None:
         """The load of this key that the calling thread or task has under way, if any."""
         load = OWN_LOAD.get()
         if load is None or load.is_over or load.code != code or load.awaited is not self.tally.failed_lookups:
             return None
         load.is_over = True
-        return load
+        # Where only one load was under way and it has been stored, someone else did that on our behalf.
+        return load if self.tally.failed_lookups.has(code) or self.tally.overlapping.has(code) else None
 
     def outdate(self, key: object, code: int) -> None:
         if self.flights is not None:
@@ -214,9 +222,9 @@ def look_up(store: Store, key: object, code: int, unused: object, outermost: boo
     value = store.contents.get(key, code)
     if value is store.absent:
         cause, now = store.contents.begin_load(key, code), store.contents.now()
-        store.tally.failed_lookups.add(code, cause, now)
         if store.contents.engine.cache.priced:
-            OWN_LOAD.set(Load(store.tally.failed_lookups, code, cause, now))
+            store.begin_own_load(code, cause, now)
+        store.tally.failed_lookups.add(code, cause, now)
     elif store.contents.engine.cache.priced:
         store.end_own_load(code)
     return value

@@ -81,6 +81,8 @@ def take_up_costs(contents: Contents, cost: float) -> None:
     if engine.expiry is not None:
         engine.expiry.theirs = None
     contents.rebuild()
+    # The new reference lacks the keys that are being loaded, even if the old one had them.
+    contents.tally.failed_lookups.miss_in_reference()
     resume_account(contents, before and (0.0, allowance, allowance, before[3]))
     if contents.tally.recorder is not None and not contents.tally.recorder.closed:
         log_failure("A cache was given its first cost during a recording, which has no column for costs.", False)

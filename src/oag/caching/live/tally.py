@@ -28,6 +28,8 @@ class Tally:
         self.asked = self.followed = 0
         self.failed_lookups = Awaited()
         self.failed_tests = Awaited()
+        # With costs: the keys whose latest failed lookup came while another was awaiting its store.
+        self.overlapping = Awaited()
         # A key's or a value's `__del__` must not run under the lock, nor must `on_evict`.
         self.parked: list[object] = [None] * PADDING
         self.evicted: list[tuple[object, object]] = []
