@@ -46,6 +46,8 @@ def test_a_zone_that_is_not_known_is_named(tmp_path):
         ["2/3/2025 11:00 a.m.", "2/3/2025 12:00 p.m.", "2/3/2025 1:00 p.m."],
         ["2025-02-03 11:00-12:00", "2025-02-03 12:00-13:00", "2025-02-03 13:00-14:00"],
         ["2025-02-03 11:00-05:00", "2025-02-03 13:00-04:00", "2025-02-03 12:00-06:00"],
+        ["03.02.2025 11:00-12:00 CET", "03.02.2025 12:00-13:00 CET", "03.02.2025 13:00-14:00 CET"],
+        ["2025-02-03 11 12", "2025-02-03 12 13", "2025-02-03 13 14"],
         ["1738580400000", "1738584000000", "1738587600000"],
     ],
 )
@@ -133,5 +135,21 @@ def test_the_times_of_several_upstream_servers_are_added(tmp_path, end, column):
 
 
 def test_statuses_are_known_by_their_values(tmp_path):
-    file = table(tmp_path, "a.csv", "url,outcome,bytes", ["/a,200,5000", "/a,304,90", "/a,206,10"])
+    file = table(tmp_path, "a.csv", "url,httpStatusCode,bytes", ["/a,200,5000", "/a,304,90", "/a,206,10"])
     assert facts(file, "trace")["requested_bytes"] == 15_000
+
+
+def test_other_numbers_are_not_taken_for_statuses(tmp_path):
+    file = table(tmp_path, "a.csv", "key,tenant,size", ["a,200,5000", "a,304,90"])
+    assert facts(file, "trace")["requested_bytes"] == 5090
+
+
+def test_a_column_of_zones_does_not_shift_times_in_utc(tmp_path):
+    file = table(tmp_path, "a.csv", "time_utc,timezone,a,b", [f"2025-02-03 0{at}:00,EST,1,2" for at in range(3)])
+    assert facts(file, step="1h")["first_time"].startswith("2025-02-03 00:00")
+
+
+@pytest.mark.parametrize(("name", "cells"), [("time", ["23:00", "23:30", "00:15"]), ("order_amounts", "954")])
+def test_a_graph_that_is_in_order_gets_no_warning(tmp_path, name, cells):
+    file = table(tmp_path, "a.csv", f"rider,driver,{name}", [f"r{at},d{at},{cell}" for at, cell in enumerate(cells)])
+    assert not warnings(facts(file, "graph")["notices"])

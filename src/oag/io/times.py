@@ -16,10 +16,11 @@ ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "c
 ZONES |= {"eest": 3, "jst": 9, "aest": 10, "aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
 ZONES |= {"pst": -8, "pdt": -7, "sgt": 8, "hkt": 8, "awst": 8, "kst": 9, "nzst": 12, "nzdt": 13, "msk": 3, "sast": 2}
 # A date, then perhaps a time of day and a zone. What follows, such as the end of a range, is passed over.
+# An offset may have its zone's name after it only if the time has seconds: 09:00-10:00 CET is a range.
 WRITTEN = re.compile(
     r"(\d{1,4}|[a-z]{3,9})[-./ ](\d{1,2}|[a-z]{3,9})[-./, ]+(\d{1,4})\.?"
-    r"(?:[ t,:]+(\d{1,2})(?:[:.h ](\d\d?)(?::(\d\d(?:\.\d+)?))?)?(?:\s?([ap])\.?\s?m\b\.?)?"
-    rf"(?: ?(?:utc|gmt)? ?([-+]\d\d?)(?::?(\d\d))?(?=$| ?[\[(a-z])| ?\(?({'|'.join(ZONES)})\b)?)?"
+    r"(?:[ t,:]+(\d{1,2})(?:[:.h](\d\d?)(?::(\d\d(?:\.\d+)?))?)?(?:\s?([ap])\.?\s?m\b\.?)?"
+    rf"(?: ?(?:utc|gmt)? ?([-+]\d\d?)(?::?(\d\d))?(?=$|\[|(?(6) [(a-z]|$))| ?\(?({'|'.join(ZONES)})\b)?)?"
 )
 RANGE = r"(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)$"
 EPOCH = date(1970, 1, 1).toordinal()
@@ -43,7 +44,7 @@ def unknown_zone(cell: str) -> str | None:
     parts = WRITTEN.match(cell.lower())
     if parts is None or parts[8] or parts[10]:
         return None
-    name = re.fullmatch(r"[ (\[]*([A-Z]{2,4}T|[A-Z][a-z]+/[\w/]+)[)\]]?", cell[parts.end() :])
+    name = re.fullmatch(r"[ (\[]*((?!SAT)[A-Z]{2,4}T|[A-Z][a-z]+/[\w/]+)[)\]]?", cell[parts.end() :])
     return name and name[1]
 
 

@@ -76,10 +76,19 @@ class Clock:
                     [each for each in written if each not in dated and not self._holds_zones(each)],
                     counts,
                 )
-            if self.times is None and dated[best].kind == "local":
+            has_time_of_day = len(self.columns) > 1 or ":" in cells[best][0].as_py()
+            if (
+                self.times is None
+                and has_time_of_day
+                and dated[best].kind == "local"
+                and not says_utc(self.names[best])
+            ):
                 self.columns += [column for column in range(table.width) if self._holds_zones(column)][:1]
         if self.times is None and self.columns:
-            self.times = pc.binary_join_element_wise(*(cells[column] for column in self.columns), " ")
+            self.times = cells[self.columns[0]]
+            for column in self.columns[1:]:
+                mark = ":" if plain(self.names[column]) == "minute" else " "
+                self.times = pc.binary_join_element_wise(self.times, cells[column], mark)
         self.is_utc = any(says_utc(self.names[column]) for column in self.columns)
 
     def _holds_zones(self, column: int) -> bool:

@@ -65,8 +65,9 @@ class AccessLog:
         for place in range(len(self.fields)) if not self.has_hosts else ():
             cells = {row[place].strip('"').rpartition("=")[2] for row in rows if len(row) == len(self.fields)} - {"-"}
             hosts = sum(re.fullmatch(r"[\w.-]+\.[a-z]{2,}(:\d+)?", cell) is not None for cell in cells)
-            # The first field may hold the clients' names, which are many.
-            if hosts > 1 and 2 * hosts >= len(cells) and (place or hosts <= min(10, len(rows) / 2)):
+            # The first field may hold the clients' names, which are many, and the third the users'.
+            could_be = place != 2 and (place > 0 or hosts <= min(10, len(rows) / 2))
+            if could_be and hosts > 1 and 2 * hosts >= len(cells):
                 self.source.warnings.append(
                     f"field {place + 1} names several hosts, and is not part of the key; {RECIPES}"
                 )

@@ -98,7 +98,9 @@ def _request_lines(table: Table) -> list[int]:
 
 
 def _holds_statuses(table: Table, column: int) -> bool:
-    """Whatever its name, if it matters: a 304 or a 206 does not show the object's size."""
+    """Under a name that is not a usual one, and only if it matters: a 304 or a 206 does not show the object's size."""
+    if table.names and not re.search("status|code|response", name_of(table, column)):
+        return False
     cells = set(table.cells(column)) - {"", "-"}
     return "200" in cells and not cells.isdisjoint(("304", "206")) and cells <= web.STATUSES
 

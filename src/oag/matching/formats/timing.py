@@ -14,27 +14,31 @@ from oag.util.errors import brief
 from oag.util.names import plain
 
 # Other names with "time" in them are as likely to be durations.
-EVENT_TIME = re.compile(r"ts|(arriv|request|creat|event|order|release|start|submit)\w*(time|timestamp|date|ts|at)")
+EVENT_TIME = re.compile(r"ts|(arrival|request|created|event|order|release|start|submit)(time|timestamp|at)")
+DAY = 86_400
 
 
 def is_clock(table: Table, column: int) -> bool:
     name, cells = table.names[column] if table.names else "", list(filter(None, table.cells(column)))
     is_named = (is_time(name) and plain(name) not in ROW_NUMBERS) or EVENT_TIME.fullmatch(plain(name)) is not None
-    is_written = bool(cells) and all(WRITTEN.match(cell.lower()) and ":" in cell for cell in cells)
-    return is_named or is_written or are_epochs(cells) or (bool(cells) and all(map(ISO_TIME.fullmatch, cells)))
+    is_written = all(WRITTEN.match(cell.lower()) and ":" in cell for cell in cells)
+    return bool(cells) and (is_named or is_written or are_epochs(cells) or all(map(ISO_TIME.fullmatch, cells)))
 
 
 def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], texts: pa.Array) -> NDArray[np.int32]:
     """Each edge's arrival. Unless the user named the times, that stays `rows`, and what it ignores is counted."""
     source, label = table.source, " and ".join(map(table.label, columns))
     has_time = np.asarray(pc.not_equal(texts, ""))
-    # Times of day are all taken for one day's.
     readings = readings_of(pc.replace_substring_regex(texts.filter(has_time), r"^(\d\d?:\d\d)", r"1970-01-01 \1"))
     if not readings or not np.isfinite(readings[0].seconds).all():
         if source.file.time_column is not None:
             raise source.error(f"{label} cannot be read as times; it begins with {brief(texts[0].as_py())}")
         return rows
     seconds = readings[0].seconds
+    # Times of day are all one day's, unless they run on in order past midnight.
+    if readings[0].kind == "local" and 0 <= seconds.min() <= seconds.max() < DAY:
+        onward = np.unwrap(seconds, period=DAY)
+        seconds = onward if (np.diff(onward) >= 0).all() else seconds
     if source.file.time_column is not None:
         source.steps.append(f"in order of {label}")
         moments = np.unique(seconds, return_inverse=True)[1]
