@@ -23,6 +23,7 @@ WRITTEN = re.compile(
     rf"(?: ?(?:utc|gmt)? ?([-+]\d\d?)(?::?(\d\d))?(?=$|\[|(?(6) [(a-z]|$))| ?\(?({'|'.join(ZONES)})\b)?)?"
 )
 RANGE = r"(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)$"
+DAY = 86_400
 EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -106,5 +107,5 @@ def _seconds(parts: re.Match[str], day_first: bool) -> tuple[float, bool]:
     offset = (
         int(zone_hours or ZONES.get(named_zone, 0)) * 3600 + int((zone_hours or "+")[0] + (zone_minutes or "0")) * 60
     )
-    total = (when.toordinal() - EPOCH) * 86400 + hours * 3600 + int(minute or 0) * 60 + float(seconds or 0) - offset
+    total = (when.toordinal() - EPOCH) * DAY + hours * 3600 + int(minute or 0) * 60 + float(seconds or 0) - offset
     return total, bool(named_zone or zone_hours)

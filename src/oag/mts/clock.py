@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from oag.io.columns import ROW_NUMBERS, are_epochs, is_index, words_of
 from oag.io.heading import is_number
 from oag.io.table import Table
-from oag.io.times import ZONES, readings_of
+from oag.io.times import DAY, ZONES, readings_of
 from oag.util.names import plain
 
-DAY = 86_400
 PERIODS_A_DAY = (24, 48, 96, 288)
 INTERVALS_AN_HOUR = (2, 4, 12)
 

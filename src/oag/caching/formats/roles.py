@@ -6,6 +6,7 @@ from typing import NamedTuple
 from oag.caching import kinds
 from oag.caching.formats import vocabulary as names
 from oag.caching.formats import web
+from oag.io.heading import is_number
 from oag.io.source import RECIPES
 from oag.io.table import Table
 from oag.util.names import plain
@@ -228,7 +229,7 @@ def _point_out_blocks(table: Table, roles: Roles) -> None:
         and name_of(table, roles.sizes[0]) not in names.SECTOR_COUNTS
     ):
         unit = str(bytes_ := byte_count(file.offset_unit, "offset_unit"))
-        if any(cell.isdecimal() and len(cell) < 400 and int(cell) % bytes_ for cell in table.cells(roles.sizes[0])):
+        if any(cell.isdecimal() and is_number(cell) and int(cell) % bytes_ for cell in table.cells(roles.sizes[0])):
             table.source.warnings.append(
                 f"lengths were taken for bytes; if they count as offsets do, add --length-unit {unit}"
             )

@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from oag.io.columns import ISO_TIME, ROW_NUMBERS, are_epochs, is_time
 from oag.io.table import Table
-from oag.io.times import WRITTEN, readings_of
+from oag.io.times import DAY, WRITTEN, readings_of
 from oag.util.errors import brief
 from oag.util.names import plain
 
 # Other names with "time" in them are as likely to be durations.
 EVENT_TIME = re.compile(r"ts|(arrival|request|created|event|order|release|start|submit)(time|timestamp|at)")
-DAY = 86_400
 
 
 def is_clock(table: Table, column: int) -> bool:
