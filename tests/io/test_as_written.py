@@ -153,3 +153,9 @@ def test_a_column_of_zones_does_not_shift_times_in_utc(tmp_path):
 def test_a_graph_that_is_in_order_gets_no_warning(tmp_path, name, cells):
     file = table(tmp_path, "a.csv", f"rider,driver,{name}", [f"r{at},d{at},{cell}" for at, cell in enumerate(cells)])
     assert not warnings(facts(file, "graph")["notices"])
+
+
+def test_a_time_column_that_is_named_may_have_no_blank():
+    frame = {"rider": ["a", "b", "c"], "driver": ["x", "y", "z"], "time": ["1", "", "3"]}
+    with pytest.raises(oag.InputError, match="cannot be read as times"):
+        facts(frame, "graph", time_column="time")

@@ -27,7 +27,7 @@ def is_clock(table: Table, column: int) -> bool:
 def arrivals_in_time(table: Table, columns: list[int], rows: NDArray[np.int32], texts: pa.Array) -> NDArray[np.int32]:
     """Each edge's arrival. Unless the user named the times, that stays `rows`, and what it ignores is counted."""
     source, label = table.source, " and ".join(map(table.label, columns))
-    has_time = np.asarray(pc.not_equal(texts, ""))
+    has_time = np.asarray(pc.not_equal(texts, "")) | (source.file.time_column is not None)
     readings = readings_of(pc.replace_substring_regex(texts.filter(has_time), r"^(\d\d?:\d\d)", r"1970-01-01 \1"))
     if not readings or not np.isfinite(readings[0].seconds).all():
         if source.file.time_column is not None:
