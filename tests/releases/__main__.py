@@ -1,4 +1,5 @@
-"""`make releases`: run each release's own tests and manual against the present code. It needs the git history.
+"""`make releases`: run each release's own tests and manual against the present code, and compare the last release
+with it on generated input. It needs the git history.
 
 Arguments are passed on to pytest.
 """
@@ -7,25 +8,16 @@ import json
 import shutil
 import subprocess
 import sys
-import tarfile
 import tomllib
 from pathlib import Path
 
+from tests.releases.comparison import agrees
 from tests.releases.pruning import prune
+from tests.releases.sides import ROOT, unpack
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
 SURFACE = "tests/fixtures/surface.json"
 BUILD = ROOT / "build" / "releases"
-
-
-def unpack(commit, folder):
-    """All but the source, so that `import oag` finds the present code."""
-    with (
-        subprocess.Popen(["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE) as git,
-        tarfile.open(fileobj=git.stdout, mode="r|") as archive,
-    ):
-        archive.extractall(folder, filter=lambda member, path: None if member.name.startswith("src") else member)
 
 
 def surface(project):
@@ -34,7 +26,8 @@ def surface(project):
 
 
 def passes(version, release, is_latest):
-    unpack(release["commit"], folder := BUILD / version)
+    # All but the source, so that `import oag` finds the present code.
+    unpack(release["commit"], folder := BUILD / version, lambda path: not path.startswith("src"))
     (folder / "private.txt").write_text("\n".join(pruned := prune(folder)))
     print(f"\n{version}: left out {len(pruned)} tests that use private names; see {folder / 'private.txt'}")
     for test, reason in release["excluded"].items():
@@ -56,4 +49,8 @@ if __name__ == "__main__":
     failed = [
         version for version, release in releases.items() if not passes(version, release, version == [*releases][-1])
     ]
+    latest = [*releases][-1]
+    print(f"\n{latest}: side by side with the present code", flush=True)
+    if not agrees(releases[latest]["commit"]) and latest not in failed:
+        failed.append(latest)
     sys.exit(f"Programs written for {' and '.join(failed)} are broken." if failed else 0)

@@ -59,4 +59,8 @@ def _is_private(node, lost):
 def _defined(statement):
     if isinstance(statement, ast.FunctionDef | ast.ClassDef):
         return [statement.name]
-    return [node.id for node in ast.walk(statement) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+    # A comprehension's variable is its own, and must not take with it every test that has an argument of that name.
+    loops = [node.target for node in ast.walk(statement) if isinstance(node, ast.comprehension)]
+    own = {node for target in loops for node in ast.walk(target)}
+    names = (node for node in ast.walk(statement) if isinstance(node, ast.Name) and node not in own)
+    return [node.id for node in names if isinstance(node.ctx, ast.Store)]
