@@ -1,11 +1,14 @@
 """Compile every module that has a .pxd beside it.
 
 With no working C compiler, or with OAG_BUILD=python, the same files are installed as plain Python.
-OAG_BUILD=compiled makes a missing compiler an error. An error in our own C always fails the build.
+So they are on a free-threaded Python, where importing a compiled module would turn the GIL on for the whole process.
+OAG_BUILD=compiled compiles there too, and makes a missing compiler an error.
+An error in our own C always fails the build.
 """
 
 import os
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -14,6 +17,8 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 MODE = os.environ.get("OAG_BUILD", "auto")
+if MODE == "auto" and sysconfig.get_config_var("Py_GIL_DISABLED"):
+    MODE = "python"
 JOBS = os.cpu_count() or 1
 SHARED = "oag.kernel._cython"
 DIRECTIVES = {

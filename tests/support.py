@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
 
 compiled_only = pytest.mark.skipif(not is_compiled(), reason="too slow as plain Python")
+uncompiled_only = pytest.mark.skipif(is_compiled(), reason="compiled, these methods exist only in C")
 
 
 def write(name, content):

@@ -1,17 +1,19 @@
 """What docs/architecture.md promises of the layout."""
 
 import ast
+import graphlib
 import json
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import grimp
 import pytest
 
 import oag
 from oag.caching.algorithms.lru import Lru
-from oag.caching.page_cache import PageCache
+from oag.caching.core.page_cache import PageCache
 from oag.caching.stepping import SteppedCache
 from oag.kernel.streams import Stream
 from oag.util.version import is_compiled
@@ -61,7 +63,7 @@ def test_the_manuals_new_policy_guide_and_problem_each_take_one_line():
 
 
 @compiled_only
-@pytest.mark.parametrize("hook", ["victim", "has_choice", "expect"])
+@pytest.mark.parametrize("hook", ["victim", "has_choice", "prefetch"])
 def test_a_policy_whose_hooks_are_not_compiled_is_refused_and_not_ignored(hook):
     write(f"late_{hook}.py", example("caching/algorithms/mru.py").replace("victim", hook) + "class Later(Mru): pass")
     for name in ("Mru", "Later"):
@@ -83,3 +85,39 @@ def test_an_illegal_victim_is_rejected(victim):
     cache.grow(3)
     with pytest.raises(oag.InputError, match=f"Wrong named page {victim} to evict"):
         cache.replay([0, 1, 2], 0, 3)
+
+
+def test_no_compiled_module_divides_one_whole_number_by_another():
+    """Compiled, 1 / 2 is 0."""
+    trees = [ast.parse(path.read_bytes()) for path in SOURCES if path.with_suffix(".pxd").exists()]
+    divisions = [node for tree in trees for node in ast.walk(tree) if isinstance(getattr(node, "op", None), ast.Div)]
+    assert [text for node in divisions if re.fullmatch(r"\d+ / \d+", text := ast.unparse(node))] == []
+
+
+def test_only_the_loss_budget_writes_its_account():
+    """So the proof in docs/guarantees.md can be checked against kernel/budget.py alone."""
+    account = {"credit", "cap", "allowance", "base_value", "base_misses", "max_loss"}
+    writes = set()
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store) and node.attr in account:
+                writes.add((path.relative_to(ROOT / "src/oag").as_posix(), ast.unparse(node)))
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "setattr":
+                assert not account & {getattr(argument, "value", None) for argument in node.args}
+    # These have the same names, and are no loss budget's.
+    namesakes = {("evaluate/options.py", "self.allowance"), ("caching/live/stats.py", "stats.base_misses")}
+    assert {file for file, _ in writes - namesakes} == {"kernel/budget.py"}
+
+
+def test_no_modules_import_each_other_in_a_circle_even_for_types():
+    graph = grimp.build_graph("oag", cache_dir=None)
+    # The top package only names things, and imports them when they are first used.
+    imports = {module: graph.find_modules_directly_imported_by(module) - {"oag"} for module in graph.modules}
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(graph.modules)
+
+
+def test_every_file_that_the_architecture_names_exists():
+    manual = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").partition("## Adding a problem")[0]
+    paths = {path.as_posix() + "/" * path.is_dir() for path in (ROOT / "src/oag").rglob("*")}
+    named = set(re.findall(r"`([\w/]+(?:\.py|/))`", manual)) - {"src/oag/", "tests/"}
+    assert {name for name in named if not any(path.endswith(f"/{name}") for path in paths)} == set()

@@ -8,8 +8,8 @@ import pytest
 
 import oag
 from oag.caching.algorithms import POLICIES as CACHING
-from oag.caching.problem import CacheProblem
-from oag.caching.trace import Trace
+from oag.caching.replay.problem import CacheProblem
+from oag.caching.replay.trace import Trace
 from oag.matching.algorithms import POLICIES as MATCHING
 from oag.matching.objects import graph_of
 from oag.matching.problem import MatchingProblem

@@ -19,7 +19,7 @@ _HOMES = {
     "Matcher": "oag.matching.matcher",
     "OnlineAlgorithm": "oag.model.algorithm",
     "Placer": "oag.mts.placer",
-    "PrefixCache": "oag.caching.prefixes.live",
+    "PrefixCache": "oag.prefixes.live",
     "Results": "oag.evaluate.results",
     "audit": "oag.evaluate.audit",
     "best_trust": "oag.evaluate.bounds",
@@ -47,7 +47,6 @@ if TYPE_CHECKING:
     from oag.caching.compare import compare_cache as compare_cache
     from oag.caching.live.mapping import GuidedCache as GuidedCache
     from oag.caching.memoize.decorator import cached as cached
-    from oag.caching.prefixes.live import PrefixCache as PrefixCache
     from oag.evaluate.audit import audit as audit
     from oag.evaluate.bounds import best_trust as best_trust
     from oag.evaluate.bounds import bounds as bounds
@@ -64,6 +63,7 @@ if TYPE_CHECKING:
     from oag.model.game import Game as Game
     from oag.mts.compare import compare_mts as compare_mts
     from oag.mts.placer import Placer as Placer
+    from oag.prefixes.live import PrefixCache as PrefixCache
     from oag.report.page import write_report as write_report
     from oag.report.plots import plot as plot
     from oag.report.terminal import print_results as print_results

@@ -95,7 +95,8 @@ def test_the_audit_finds_the_three_counterexamples_and_none_against_our_bounds()
 def test_the_audit_catches_a_bound_that_is_too_strong(problem, factor, monkeypatch, cli):
     description = description_of(problem)
     theorem = description.theorem._replace(bound=lambda *setting: factor * description.theorem.bound(*setting))
-    for module in ("description.DESCRIPTION", f"problem.{PROBLEM_CLASSES[problem]}.description"):
+    folder = "replay." if problem == "cache" else ""
+    for module in ("description.DESCRIPTION", f"{folder}problem.{PROBLEM_CLASSES[problem]}.description"):
         package = description.command.partition(".command")[0]
         monkeypatch.setattr(f"{package}.{module}", description._replace(theorem=theorem))
     output = cli(f"audit {problem} --scale {0.4 if problem == 'mts' else 0.03} --json")

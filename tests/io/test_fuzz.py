@@ -11,9 +11,9 @@ from oag.io.guidance import read_answers, read_predictions
 from oag.matching.formats.reader import read_capacities, read_graph
 from oag.mts.distances import read_distances
 from oag.mts.formats import read_costs
+from tests.caching.formats.test_logs import LOGS
+from tests.caching.formats.test_reader import FORMS
 from tests.io.test_graphs_and_costs import BANNER, EDGES
-from tests.io.test_logs import LOGS
-from tests.io.test_traces import FORMS
 from tests.support import write
 
 READERS = [

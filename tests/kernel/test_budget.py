@@ -107,7 +107,7 @@ def test_it_fails_if_the_cost_of_rejoining_is_left_out(runs, policy, monkeypatch
 
     assert all(holds(runs, policy, seed, 1, 0, 1) for seed in range(10))
     monkeypatch.setattr(LossBudget, "affords", has_credit)
-    monkeypatch.setattr("oag.caching.budget.CacheBudget.is_short", lambda self: self.credit < 0)
+    monkeypatch.setattr("oag.caching.core.budget.CacheBudget.is_short", lambda self: self.credit < 0)
     assert not all(holds(runs, policy, seed, 1, 0, 1) for seed in range(10))
 
 

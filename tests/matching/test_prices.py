@@ -147,3 +147,16 @@ def test_nodes_that_print_alike_have_their_own_prices():
     matcher = oag.Matcher([dear, cheap], trust=1.0, seed=1, prices={dear: 9, cheap: 0})
     assert list(pickle.loads(pickle.dumps(matcher)).prices.values()) == [9, 0]
     assert (matcher.prices, matcher.match([dear, cheap])) == ({dear: 9, cheap: 0}, cheap)
+
+
+@pytest.mark.parametrize(("before", "after"), [({"ann": 9}, {"ann": 8}), (None, ["a", "list"])])
+def test_a_subclass_keeps_an_attribute_of_its_own_called_prices(before, after):
+    class Market(oag.Matcher):
+        def __init__(self):
+            if before:
+                self.prices = before
+            super().__init__(["ann", "bob"], trust=1, policy="greedy")
+            self.prices = after
+
+    market = Market()
+    assert (market.prices, market.match({"ann": 5, "bob": 3})) == (after, "ann")

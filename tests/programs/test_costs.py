@@ -3,6 +3,7 @@
 import asyncio
 import contextvars
 import copy
+import itertools
 import math
 import pickle
 import random
@@ -328,3 +329,28 @@ def test_the_first_cost_is_paid_by_a_reference_that_starts_without_the_key():
     assert cache.get(2) is None
     cache.set(2, 2, cost=1000)
     assert (cache.stats.miss_cost, cache.stats.base_miss_cost) == (1000, 1000)
+
+
+@pytest.mark.parametrize("asks", [True, False])
+def test_guidance_pauses_in_a_program_that_never_looks_a_key_up(asks, monkeypatch):
+    # Each reading of the clock takes as long, so guidance takes as long as a load.
+    monkeypatch.setattr(time, "perf_counter", itertools.count(1.0).__next__)
+    cache = oag.GuidedCache(10, cost="time")
+    for key in range(2500):
+        if not asks or key not in cache:
+            cache[key] = 1
+    assert cache.trust == 0
+
+
+def test_a_cost_that_is_too_large_is_told_the_limit():
+    with pytest.raises(oag.InputError, match=r"at most 1e\+30"):
+        oag.GuidedCache(2).set("key", 1, cost=1e31)
+
+
+def test_every_figure_of_the_statistics_is_exported_in_one_call():
+    cache = oag.GuidedCache(30, cost=price, seed=1)
+    total = sum(paid(cache))
+    for stats in (oag.PrefixCache(4).stats, cache.stats):
+        names = {name for name in dir(stats) if not name.startswith("_") and not callable(getattr(stats, name))}
+        assert stats.as_dict() == {name: getattr(stats, name) for name in names}
+    assert cache.stats.as_dict()["miss_cost"] == total

@@ -4,7 +4,10 @@ from oag.model.guarantee import Theorem, harmonic, over
 
 
 def ratio(size: int, trust: float, beta: float) -> float:
-    """min{2 / (τ(1−β)), 2 H_k / (1−τβ), k}."""
+    """Return the competitive ratio of Marking-DTB: min{2 / (τ(1−β)), 2 H_k / (1−τβ), k}.
+
+    k is the cache's `size`, τ the `trust`, β the chance that guidance is corrupted, and H_k the k-th harmonic number.
+    """
     return float(min(over(2, trust * (1 - beta)), over(2 * harmonic(size), 1 - trust * beta), size))
 
 

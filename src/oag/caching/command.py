@@ -1,4 +1,4 @@
-"""`oag cache`."""
+"""The command `oag cache`, which passes its options on to `compare_cache`."""
 
 import os
 from functools import partial

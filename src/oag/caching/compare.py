@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from oag.caching.capacity import Capacity, parse_capacity
-from oag.caching.curve import miss_ratio_curve
+from oag.caching.formats.costs import TIMED_SECONDS
 from oag.caching.formats.reader import read_trace
+from oag.caching.formats.tabular import open_block_lists
 from oag.caching.generators import mixed
-from oag.caching.prefixes.compare import compare_prefixes
-from oag.caching.problem import CacheProblem
-from oag.caching.trace import Trace, checked_costs
+from oag.caching.overhead import TIMED_REQUESTS, overhead_per_request
+from oag.caching.replay.curve import miss_ratio_curve
+from oag.caching.replay.problem import CacheProblem
+from oag.caching.replay.trace import Trace, checked_costs
 from oag.evaluate.comparison import Comparison
 from oag.evaluate.inputs import Inputs
 from oag.evaluate.options import Betas, Guides, Listener, MaxLosses, Options, Policies, Trusts, checks_keywords, listed
@@ -23,8 +24,11 @@ from oag.evaluate.results import Results
 from oag.io.file import Column, File, is_path
 from oag.model.loss import DEFAULT
 from oag.model.trust import Auto
+from oag.util.capacity import Capacity, parse_capacity
 from oag.util.errors import InputError, brief, unknown
+from oag.util.lazy import locate
 from oag.util.units import byte_count
+from oag.wiring.row import Facts
 
 OBJECTIVES = ("misses", "bytes")
 
@@ -151,23 +155,25 @@ def compare_cache(
     >>> [(row["policy"], row["value"], row["optimum"]) for row in results]
     [('lru', 9.0, 6.0), ('lru-dtb', 6.0, 6.0)]
     """
-    options, capacities = Options(locals()), _capacities(size)
+    options, capacities = Options(locals()), _parse_capacities(size)
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
-    if prefixes or _shared(_traces_in(trace), "prefixes"):
+    if prefixes or _shared_option(_traces_in(trace), "prefixes"):
         if objective != "misses" or any(each is not None for each in (object_sizes, costs, warmup)):
             raise InputError("a prefix cache counts missed blocks, so it takes no objective, sizes, costs or warm-up")
-        return compare_prefixes(trace, capacities, options, optimum)
+        # Prefix caching is a problem of its own, which shares only this entry point and the reader of tables.
+        compare_prefixes: Callable[..., Results] = locate("oag.prefixes.compare:compare_prefixes")
+        return compare_prefixes(trace, capacities, options, optimum, open_block_lists)
     parts = [options.source(part) for part in _traces_in(trace)]
-    if _shared(parts, "hint_column") is not None:
+    if _shared_option(parts, "hint_column") is not None:
         raise InputError("hints guide a prefix cache, so --hint-column needs --prefixes")
     for given, name, option in ((object_sizes, "object_sizes", "size_column"), (costs, "costs", "cost_column")):
         if given is not None and (len(parts) > 1 or is_path(parts[0]) or isinstance(parts[0], File)):
             raise InputError(f"`{name}` goes with one sequence of keys; a file names its own with {option}")
-    has_costs = costs is not None or _shared(parts, "cost_column") is not None
+    has_costs = costs is not None or _shared_option(parts, "cost_column") is not None
     if has_costs and objective == "bytes":
         raise InputError("the objective bytes makes sizes the costs, so it cannot go with other costs")
-    sample, block = _shared(parts, "sample") or 1.0, _shared(parts, "block")
+    sample, block = _shared_option(parts, "sample") or 1.0, _shared_option(parts, "block")
     if block is not None:
         capacities = [each.in_blocks(byte_count(block, "block")) for each in capacities]
     by_bytes = objective == "bytes" and block is None
@@ -175,9 +181,10 @@ def compare_cache(
         raise InputError("the objective bytes needs a size in bytes, such as 128MiB")
     sized = by_bytes or any(each.unit == "bytes" for each in capacities)
     inputs = Inputs(*parts)
-    traces = [_warmed(_read(inputs, part, sized, object_sizes, costs), warmup) for part in parts]
-    for each in traces if by_bytes else ():
-        each.costs = None if each.sizes is None else each.sizes.astype(np.float64)
+    traces = [_with_warmup(_read(inputs, part, sized, object_sizes, costs), warmup) for part in parts]
+    if by_bytes:
+        for each in traces:
+            each.costs = None if each.sizes is None else each.sizes.astype(np.float64)
     if isinstance(trace, list) and all(isinstance(key, str) and os.path.isfile(key) for key in trace):
         inputs.notices.append("The list was read as keys. To replay the files that it names, pass them as Paths.")
     if sample < 1:
@@ -187,41 +194,77 @@ def compare_cache(
         )
 
     def problem(capacity: int, in_bytes: bool) -> CacheProblem:
-        made = CacheProblem(
-            traces, capacity, in_bytes, "cost" if has_costs else "bytes" if by_bytes else "misses", optimum
-        )
-        made.sample, made.cost_column = sample, _shared(parts, "cost_column")
+        """Build the problem of replaying the traces in a cache of `capacity`, in bytes or in keys."""
+        if has_costs:
+            unit = "cost"
+        elif by_bytes:
+            unit = "bytes"
+        else:
+            unit = "misses"
+        made = CacheProblem(traces, capacity, in_bytes, unit, optimum)
+        made.sample, made.cost_column = sample, _shared_option(parts, "cost_column")
         return made
 
     if size is None:
         if not options.policies and not options.is_guided:
             options.policies = ["lru", "s3fifo", "gdsf" if has_costs else "wtinylfu", "s3fifo-dtb"]
+            options.policies += ["gdsf-dtb"] if has_costs else []
             options.guides, options.trusts = ["learned"], [Auto()]
         curve = miss_ratio_curve(problem(1, sized))
-        return Comparison(options, [problem(each, sized) for each in curve["compared"]], inputs, curve).run()
-    distinct = round(sum(len(each.keys) for each in traces) / len(traces))
-    resolved = dict.fromkeys((each.resolve(distinct, sample), each.unit == "bytes") for each in capacities)
-    return Comparison(options, [problem(*each) for each in resolved], inputs).run()
+        problems = [problem(each, sized) for each in curve["compared"]]
+    else:
+        distinct = round(sum(len(each.keys) for each in traces) / len(traces))
+        resolved = dict.fromkeys((each.resolve(distinct, sample), each.unit == "bytes") for each in capacities)
+        curve, problems = None, [problem(*each) for each in resolved]
+    results = Comparison(options, problems, inputs, curve).run()
+    results.input = results.input | _facts_on_worth(problems[0], inputs)
+    return results
+
+
+def _facts_on_worth(problem: CacheProblem, inputs: Inputs) -> Facts:
+    """Return what the advice needs to say whether a gain is worth having, as far as that is known.
+
+    `unavoidable` is what every policy pays. `overhead_seconds` is a guided cache's own time for each request, beyond
+    `lru_cache`'s. It is measured only for recordings whose costs are known to be seconds.
+    """
+    facts: dict[str, float] = {}
+    if (unavoidable := problem.unavoidable()) is not None:
+        facts["unavoidable"] = unavoidable
+    if inputs.readings and all(reading.unit == TIMED_SECONDS for reading in inputs.readings):
+        keys = problem.traces[0].pages[:TIMED_REQUESTS].tolist()
+        facts["overhead_seconds"] = overhead_per_request(keys, problem.instances(0)[0].entries)
+    return facts
 
 
 def demo(scale: int) -> Callable[..., Results]:
+    """Return a function that runs caching's part of `oag demo`, on a generated trace that grows with `scale`."""
     trace, policies = mixed(500 * scale, 6000 * scale), "lru,s3fifo,s3fifo-dtb"
     return partial(compare_cache, trace, 50 * scale, guide="learned,oracle", policy=policies, trust="1,auto")
 
 
-def _capacities(size: object) -> list[Capacity]:
+def _parse_capacities(size: object) -> list[Capacity]:
+    """Parse the `size` argument, which is one size, a list or a text with commas, into distinct capacities."""
     if isinstance(size, str) and re.search(r",0\d\d", size):
         raise InputError(f"a comma separates sizes, so write {brief(size)} without marks between thousands")
     return list(dict.fromkeys(map(parse_capacity, listed(size, "size"))))
 
 
 def _traces_in(given: object) -> Sequence[object]:
+    """Return the `trace` argument as a sequence of traces.
+
+    A list or tuple that begins with a path object, a `File`, a list or an array is several traces. Anything else is
+    one.
+    """
     if isinstance(given, list | tuple) and given and isinstance(given[0], os.PathLike | File | list | np.ndarray):
         return given
     return [given]
 
 
-def _shared(parts: Sequence[object], option: str) -> Any:
+def _shared_option(parts: Sequence[object], option: str) -> Any:
+    """Return the value of a `File` option that all traces must share, and raise `InputError` if they differ.
+
+    A trace that is not a `File` has the option's default.
+    """
     first, *others = (getattr(part, option) if isinstance(part, File) else getattr(File, option) for part in parts)
     if any(other != first for other in others):
         raise InputError(f"traces that share a cache size must have the same {option}")
@@ -229,6 +272,7 @@ def _shared(parts: Sequence[object], option: str) -> Any:
 
 
 def _read(inputs: Inputs, part: object, sized: bool, sizes: object, costs: object) -> Trace:
+    """Read one trace from a file, a table or a sequence of keys, and attach any `sizes` and `costs` given with it."""
     source = File(part) if isinstance(part, Mapping) else part
     trace: Trace = inputs.read(source, partial(read_trace, sized=sized), Trace.of)
     if sizes is not None:
@@ -238,7 +282,11 @@ def _read(inputs: Inputs, part: object, sized: bool, sizes: object, costs: objec
     return trace
 
 
-def _warmed(trace: Trace, warmup: int | str | None) -> Trace:
+def _with_warmup(trace: Trace, warmup: int | str | None) -> Trace:
+    """Return the trace with its first requests marked as warm-up, which is served but not counted.
+
+    `warmup` is a number of requests, a share such as "10%", or None for no warm-up.
+    """
     if warmup is None:
         return trace
     found = re.fullmatch(r"(\d{1,18})|(\d{1,2}(?:\.\d+)?) ?%", str(warmup).strip())

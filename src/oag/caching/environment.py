@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 from oag.caching.algorithms.user import UserPolicy
-from oag.caching.budget import CacheBudget, Difference
+from oag.caching.core.budget import CacheBudget, Difference
+from oag.caching.core.page_cache import PageCache
+from oag.caching.core.player import CachePlayer
 from oag.caching.guides import GUIDES
-from oag.caching.page_cache import PageCache
-from oag.caching.player import CachePlayer
 from oag.kernel.arrays import Floats, Ints, floats, longs
 from oag.kernel.auto_trust import TrustScales
 from oag.kernel.budget import LossBudget
@@ -25,7 +25,11 @@ MOST_SHADOWED = 1024
 
 
 class CacheEnvironment(Environment):
-    """A cache of `capacity`, which holds about `entries` pages, facing `pages` with optional `sizes`."""
+    """Builds the algorithm, the player and the loss budget of a cache, for a replay or a live service.
+
+    The cache has `capacity`, and holds about `entries` pages. `pages` are the requests, and `sizes` their sizes, or
+    empty if each is 1.
+    """
 
     guides = GUIDES
     # What each request costs if it misses. Where this is empty, it is 1.
@@ -48,9 +52,11 @@ class CacheEnvironment(Environment):
 
     @property
     def sample(self) -> float:
+        """The share of the keys that auto trust's scaled-down shadow caches see."""
         return min(1.0, min(max(self.entries / 8, FEWEST_SHADOWED), MOST_SHADOWED) / self.entries)
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> PageCache:
+        """Build an empty `PageCache` that evicts by `policy`, with room in its arrays for every known key."""
         if policy.is_plain_python:
             cache = PageCache(UserPolicy(policy.build, self.names, self.capacity, random), len(self.costs) > 0)
         else:
@@ -61,38 +67,52 @@ class CacheEnvironment(Environment):
         return cache
 
     def player(self, base: PageCache, decider: Decider, guide: IntGuide | None) -> CachePlayer:
+        """Build the player that serves this environment's requests from `base`, with `decider` choosing evictions."""
         return CachePlayer(base, decider, guide, self)
 
     def budget(self, base: PageCache, reference: PageCache, setting: Setting) -> CacheBudget:
+        """Build the loss budget that limits how much `base` may lose to `reference`, the same policy unguided."""
         return CacheBudget(Difference(base, reference), setting.max_loss or 0.0, *self.allowance(setting))
 
     def combined(self, policy: PolicySpec, base: PageCache, experts: Sequence[CachePlayer], random: Stream) -> Player:
-        from oag.caching.combiner import Combiner
+        """Build the player of a combining policy, which follows one of its `experts` at a time."""
+        from oag.caching.algorithms.combiner import Combiner
 
-        return Combiner(base, experts, random if policy.weighs_experts else None, self)
+        return Combiner(base, experts, random if policy.weighs_experts else None, self.player)
 
     def allowance(self, setting: Setting) -> tuple[float, float]:
-        """The allowance, and the headroom above it. One cache-fill of each leaves the oracle wholly free."""
+        """Return the loss budget's allowance, and the headroom for credit above it.
+
+        The headroom is the cost of filling the cache once. So is the default allowance, or a twentieth of that for the
+        learned guide alone. One fill of each leaves the oracle wholly free.
+        """
         fill = self.fill_cost if len(self.costs) else float(self.entries)
         usual = fill / 20 if setting.is_learned_alone else fill
         return usual if setting.allowance is None else setting.allowance * self.share, fill
 
     def budgeted(self, real: Player, reference: Player, budget: LossBudget) -> Player:
-        # A request may take several evictions or none, so a `CachePlayer` keeps the account itself.
+        """Return `real` unwrapped, since a `CachePlayer` keeps the loss budget's account itself.
+
+        It has to, because a request may take several evictions or none.
+        """
         return real
 
     def ladder(self, setting: Setting) -> tuple[float, ...]:
+        """Return the trusts among which auto trust chooses: only 0 and 1 for a guide that learns."""
         # The learned guide gains nothing from the steps between, and their shadows would slow it down.
         return (0.0, 1.0) if setting.guide and setting.guide.learns else super().ladder(setting)
 
     def shadow(self, guide: GuideSpec | None) -> Self:
+        """Return a copy of this environment scaled down by `sample`, in which auto trust's shadows play."""
         small = copy.copy(self)
         small.capacity = max(1, round(self.capacity * self.sample))
         small.entries, small.fill_cost = round(self.entries * self.sample), self.fill_cost * self.sample
         return small
 
     def trust_scales(self) -> TrustScales:
+        """Return auto trust's half-life and thresholds, scaled to the cache's entries and a miss's typical cost."""
         # Changing trust stirs the cache, so it must be worth a share of the cache's size in misses.
-        half_life, unit = max(32 * self.entries, 300), self.fill_cost / max(1, self.entries) if len(self.costs) else 1
+        half_life = max(32 * self.entries, 300)
+        unit = self.fill_cost / max(1, self.entries) if len(self.costs) else 1
         spread = unit * half_life**0.5
         return TrustScales(half_life, margin=0.05 * self.entries * unit, limit=2 * spread, recovery=0.1 * spread)

@@ -9,7 +9,9 @@ __all__ = ["cyclic", "mixed", "zipf"]
 
 
 def cyclic(pages: int, length: int) -> NDArray[np.int64]:
-    """Pages 0, 1, ... in a loop. With one page more than the cache holds, it is marking's hardest input.
+    """Generate requests for pages 0, 1, ... in a loop.
+
+    With one page more than the cache holds, this is marking's hardest input.
 
     Parameters
     ----------
@@ -32,18 +34,18 @@ def cyclic(pages: int, length: int) -> NDArray[np.int64]:
 
 
 def zipf(keys: int, length: int, skew: float = 0.9, seed: int = 0) -> NDArray[np.int64]:
-    """Independent requests, the i-th most popular key with a chance proportional to 1 / i**skew.
+    """Generate independent requests, in which the i-th most popular key has a chance proportional to 1 / i**skew.
 
     Parameters
     ----------
     keys
-        How many there are.
+        How many keys there are to choose from.
     length
         How many requests.
     skew
-        At 0 all are equally popular.
+        How much the popular keys dominate. At 0 all keys are equally popular.
     seed
-        The same seed gives the same.
+        The same seed gives the same trace.
 
     Returns
     -------
@@ -61,7 +63,7 @@ def zipf(keys: int, length: int, skew: float = 0.9, seed: int = 0) -> NDArray[np
 
 
 def mixed(keys: int, length: int, seed: int = 0) -> NDArray[np.int64]:
-    """A service's traffic: popular keys, a batch job that loops over a tenth as many, and one-off requests.
+    """Generate a service's traffic: popular keys, a batch job that loops over a tenth as many, and one-off requests.
 
     Parameters
     ----------
@@ -70,7 +72,7 @@ def mixed(keys: int, length: int, seed: int = 0) -> NDArray[np.int64]:
     length
         How many requests.
     seed
-        The same seed gives the same.
+        The same seed gives the same trace.
 
     Returns
     -------

@@ -12,7 +12,9 @@ __all__ = ["Pleco", "Popu"]
 
 
 class Popu:
-    """POPU: a key returns at the rate at which it has come so far. It keeps a count for every key that it has seen.
+    """The POPU predictor, which expects a key to return at the rate at which it has been requested so far.
+
+    It keeps a count for every key that it has seen.
 
     References
     ----------
@@ -30,6 +32,7 @@ class Popu:
         self._time = 0
 
     def __call__(self, key: Hashable = (), *more: Hashable, **named: Hashable) -> float:
+        """Count a request for `key`, and return the predicted number of requests until its next one."""
         key = _one_key(key, more, named)
         self._time += 1
         self._counts[key] += 1
@@ -37,7 +40,9 @@ class Popu:
 
 
 class Pleco:
-    """PLECO: each of the last 4096 requests raises its key's chance, by a power law of its age with a cut-off.
+    """The PLECO predictor, which expects recently requested keys to return sooner.
+
+    Each of the last 4096 requests raises its key's chance, by a power law of its age with a cut-off.
 
     References
     ----------
@@ -58,11 +63,13 @@ class Pleco:
         self._total = 0.0
 
     def __call__(self, key: Hashable = (), *more: Hashable, **named: Hashable) -> float:
+        """Record a request for `key`, and return the predicted number of requests until its next one."""
         key = _one_key(key, more, named)
         if len(self._recent) < len(self._weights):
             self._total += self._weights[self._time]
         else:
-            self._times[oldest := self._recent.popleft()].pop()
+            oldest = self._recent.popleft()
+            self._times[oldest].pop()
             if not self._times[oldest]:
                 del self._times[oldest]
         self._time += 1
@@ -72,5 +79,8 @@ class Pleco:
 
 
 def _one_key(first: Hashable, more: tuple[Hashable, ...], named: dict[str, Hashable]) -> Hashable:
-    """Under `@cached`, a predictor is called with all the function's arguments."""
+    """Combine a call's arguments into one hashable key. A single argument is the key itself.
+
+    Under `@cached`, a predictor is called with all the function's arguments.
+    """
     return (first, *more, *named.items()) if more or named else first

@@ -3,12 +3,12 @@
 from collections.abc import Hashable
 
 from oag.caching.algorithms import POLICIES
-from oag.caching.capacity import LARGEST
+from oag.caching.core.page_cache import PageCache
 from oag.caching.environment import CacheEnvironment
-from oag.caching.page_cache import PageCache
 from oag.kernel.arrays import ints, longs
 from oag.kernel.streams import Stream
 from oag.model.algorithm import OnlineAlgorithm
+from oag.util.capacity import LARGEST
 from oag.util.errors import InputError, brief, whole
 from oag.util.names import Names
 from oag.wiring.environment import LiveEnvironment
@@ -17,19 +17,24 @@ from oag.wiring.stepping import Stepping
 
 
 class SteppedCache(CacheEnvironment, LiveEnvironment):
+    """The environment of a cache of `size` keys that is given one request at a time, by hand."""
+
     def __init__(self, size: int) -> None:
         super().__init__(ints(1), longs(), Names([]), size, size)
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> PageCache:
+        """Build the empty cache that evicts by `policy`, and keep it for `load` and `finish`."""
         self.cache = super().algorithm(policy, random)
         return self.cache
 
     def check(self, request: object) -> Hashable:
+        """Return `request` if it is a valid key, which is hashable and not None. Otherwise raise `InputError`."""
         if request is None or not isinstance(request, Hashable):
             raise InputError(f"a request is a hashable key other than None, not {brief(request)}")
         return request
 
     def load(self, request: Hashable) -> bool:
+        """Make `request` the current request, giving a new key a page. Return whether it needs an eviction."""
         page = self.pages[0] = self.cache.incoming = self.names.numbers.setdefault(request, len(self.names.all))
         if page == len(self.names.all):
             self.names.all.append(request)
@@ -38,12 +43,12 @@ class SteppedCache(CacheEnvironment, LiveEnvironment):
         return not self.cache.cached[page] and self.cache.used == self.capacity
 
     def finish(self) -> None:
-        # Any eviction has been made, so this only admits the page or counts the hit.
+        """Complete the current request: admit its page, or count the hit. Any eviction has been made already."""
         self.player(self.cache, self.cache, None).play(0, 1, 0.0)
 
 
 def algorithm(name: str, size: int, seed: int | None = None) -> OnlineAlgorithm:
-    """A built-in policy. It answers a key with the key to evict, or None.
+    """Build a built-in eviction policy to step through. It answers each key with the key to evict, or None.
 
     Parameters
     ----------

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 def invocation(inputs: Sequence[str], values: dict[str, Any]) -> "Invocation":
-    """The running command, with the options among `values`. It is imported now, so that `--help` loads no NumPy."""
+    """Create the `Invocation` of the running command, from its input files and its options' `values`.
+
+    The class is imported only now, so that `--help` loads no NumPy.
+    """
     from oag.cli.invocation import Invocation
 
     return Invocation(click.get_current_context(), inputs, values)

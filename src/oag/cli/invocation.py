@@ -33,44 +33,63 @@ from oag.wiring.description import description_of
 # Options that do not change any number, and so are no part of the command that reproduces a result.
 INCIDENTAL = {"as_json", "csv", "report", "plots", "plot_format", "jobs", "scheduler", "resume"}
 SECONDS_BETWEEN_CHECKPOINTS = 30.0
-SECONDS_BETWEEN_LOOKS = 0.3
-MOST_EARLY_ROWS = 8
+SECONDS_BETWEEN_ROW_CHECKS = 0.3
+MAX_EARLY_ROWS = 8
 
 
 class Invocation:
+    """One run of a command that compares policies. It shows progress, saves checkpoints and prints the results.
+
+    The object itself is passed to the comparison as its progress listener.
+    """
+
     def __init__(self, context: click.Context, inputs: Sequence[str], values: dict[str, Any]) -> None:
-        self.command = _command(context)
+        """Split the command's option `values` into outputs and the comparison's keywords, and check the outputs.
+
+        `inputs` are the paths of the input files, which no output may overwrite.
+        """
+        self.command = _command_line(context)
         self.as_json = values.pop("as_json")
         self.outputs = Outputs(*(values.pop(name) for name in Outputs._fields))
         self.can_resume = "resume" in values
         self.resume = values.pop("resume", None)
-        lists = {name: _split(values.pop(name, ())) for name in ("policy", "guide", "trust", "beta", "max_loss")}
+        lists = {
+            name: _split_at_commas(values.pop(name, ())) for name in ("policy", "guide", "trust", "beta", "max_loss")
+        }
         self.outputs.check([*inputs, *(guide.partition(":")[2] for guide in lists["guide"] or ())])
         if self.as_json and self.outputs.csv == "-":
             raise InputError("--json and --csv - both want standard output")
         study = "advice" if values.pop("advise", False) else None
-        given = values | lists | {"study": "report" if self.outputs.report or self.outputs.plots else study}
+        if self.outputs.report or self.outputs.plots:
+            study = "report"
+        given = values | lists | {"study": study}
         self.options = {name: value for name, value in given.items() if value is not None}
-        self._saved_at = self._looked_at = time.monotonic()
-        self._told: set[str] = set()
+        self._saved_at = self._rows_checked_at = time.monotonic()
+        self._printed_rows: set[str] = set()
         self._bar = ProgressBar()
 
     @property
     def checkpoint(self) -> Path:
+        """The file in the user's cache folder that keeps the finished rows of this command line in this directory."""
         folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
         name = hashlib.sha256(f"{os.getcwd()} {self.command}".encode(errors="replace")).hexdigest()[:24]
         return Path(folder, "oag", f"{name}.json")
 
     def run(self, compare: Callable[..., Results | list[Results]]) -> int:
+        """Call `compare` with the command's options, print and write its results, and return the exit status.
+
+        The status is 0 for success, 2 if a policy failed, and 130 after Ctrl-C, in which case the finished rows are
+        saved for `--resume`.
+        """
         try:
-            with self._bar, _undisturbed():
-                found = compare(progress=self, **self.options, **self._resumed())
+            with self._bar, _guard_output_and_signals():
+                found = compare(progress=self, **self.options, **self._resume_keywords())
         except Interrupted as interruption:
             found = interruption.results
         all_results: list[Results] = [found] if isinstance(found, Results) else found
         finished = all(results.complete for results in all_results)
-        kept = not finished and self._save(all_results[0])
-        self._show(all_results)
+        kept = not finished and self._save_checkpoint(all_results[0])
+        self._write_and_print(all_results)
         failures = [line for results in all_results for line in failure_lines(results)]
         for line in failures:
             tell(f"error: {line}")
@@ -81,7 +100,8 @@ class Invocation:
             self.checkpoint.unlink()
         return 2 if failures else 0
 
-    def _resumed(self) -> dict[str, Results]:
+    def _resume_keywords(self) -> dict[str, Results]:
+        """Load the earlier results that `--resume` asks for, and return them as {"resume": results}, or {} if none."""
         if self.resume == LATEST and not self.checkpoint.exists():
             tell("this command has no interrupted run to resume, so it starts afresh")
         elif self.resume is not None:
@@ -91,33 +111,44 @@ class Invocation:
         return {}
 
     def estimate(self, results: Results) -> None:
+        """Print on standard error the early recommendation that was measured on a sample, if there are any rows."""
         if results:
             tell(estimate(results))
 
     def __call__(self, share: float, so_far: Callable[[], Results]) -> None:
-        """Hear of progress."""
+        """Update the progress bar to `share`, and now and then print newly finished rows and save a checkpoint.
+
+        The comparison calls this as it works. `so_far()` returns the results that are finished.
+        """
         self._bar(share)
         if (
             self._bar.is_slow
-            and len(self._told) < MOST_EARLY_ROWS
-            and time.monotonic() - self._looked_at > SECONDS_BETWEEN_LOOKS
+            and len(self._printed_rows) < MAX_EARLY_ROWS
+            and time.monotonic() - self._rows_checked_at > SECONDS_BETWEEN_ROW_CHECKS
         ):
-            self._tell_finished(so_far())
-            self._looked_at = time.monotonic()
+            self._print_early_rows(so_far())
+            self._rows_checked_at = time.monotonic()
         if time.monotonic() - self._saved_at > SECONDS_BETWEEN_CHECKPOINTS:
-            self._save(so_far())
+            self._save_checkpoint(so_far())
             self._saved_at = time.monotonic()
 
-    def _tell_finished(self, results: Results) -> None:
-        """The recommendation has to wait for every row, so until then the first go to standard error."""
+    def _print_early_rows(self, results: Results) -> None:
+        """Print on standard error each finished row that has not been printed yet, up to `MAX_EARLY_ROWS` in all.
+
+        The recommendation has to wait for every row, so these give the user something to read until then.
+        """
         for row in rows_of(results):
             size = f" at size {size_name(row)}" if description_of(results.problem).size_curve else ""
             line = f"{setting_and_beta(row)}{size}: {amount(row['value'])} {results.unit}"
-            if line not in self._told and len(self._told) < MOST_EARLY_ROWS:
-                self._told.add(line)
+            if line not in self._printed_rows and len(self._printed_rows) < MAX_EARLY_ROWS:
+                self._printed_rows.add(line)
                 tell(line)
 
-    def _save(self, results: Results) -> bool:
+    def _save_checkpoint(self, results: Results) -> bool:
+        """Write the results to the checkpoint file for `--resume`, and return whether they were written.
+
+        Do nothing for a command that has no `--resume`. After a failure, tell the user and do not try again.
+        """
         try:
             if self.can_resume:
                 self.checkpoint.parent.mkdir(parents=True, exist_ok=True)
@@ -127,7 +158,11 @@ class Invocation:
             self.can_resume = False
         return self.can_resume
 
-    def _show(self, all_results: Sequence[Results]) -> None:
+    def _write_and_print(self, all_results: Sequence[Results]) -> None:
+        """Write the output files, then print the results as tables or JSON, even if a file could not be written.
+
+        If standard output is taken by JSON or CSV, the notices go to standard error.
+        """
         for results in all_results:
             results.command = self.command + (" --report report.html" if self.options.get("study") == "report" else "")
         try:
@@ -144,13 +179,17 @@ class Invocation:
                     print_results(results)
 
 
-def _split(texts: Sequence[str]) -> list[str] | None:
-    """Comma-separated values, but for a file with a comma in its name."""
+def _split_at_commas(texts: Sequence[str]) -> list[str] | None:
+    """Split the values of a repeatable option at commas, and return one list, or None if there are no values.
+
+    A value "name:PATH" is kept whole if PATH exists, since a file's name may contain a comma.
+    """
     split = [[text] if os.path.exists(text.partition(":")[2]) else text.split(",") for text in texts]
     return [part.strip() for parts in split for part in parts] or None
 
 
-def _command(context: click.Context) -> str:
+def _command_line(context: click.Context) -> str:
+    """Rebuild the shell command that reproduces the result: what the user typed, plus the seed, less `INCIDENTAL`."""
     words = ["oag", str(context.command.name)]
     for parameter in context.command.params:
         name = str(parameter.name)
@@ -171,8 +210,12 @@ def _command(context: click.Context) -> str:
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
-    """While users' code runs, what it prints goes to standard error, and a request to terminate is a Ctrl-C."""
+def _guard_output_and_signals() -> Iterator[None]:
+    """Redirect standard output to standard error, and treat SIGTERM as Ctrl-C, within a `with` block.
+
+    A user's policy may print, which must not spoil the command's output. `FailedPolicyWarning` is silenced too, because
+    the command reports failures itself.
+    """
     is_main = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
     try:

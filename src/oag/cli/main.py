@@ -15,7 +15,8 @@ from oag.util.version import VERSION, is_compiled
 from oag.wiring.description import built_in
 
 
-def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+def _print_version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    """Print the version and the kind of build, and exit, if `--version` was given. This is that option's callback."""
     if wanted:
         click.echo(f"oag {VERSION} ({'compiled' if is_compiled() else 'pure Python'})")
         context.exit()
@@ -27,7 +28,7 @@ def _version(context: click.Context, parameter: click.Parameter, wanted: bool) -
     is_flag=True,
     is_eager=True,
     expose_value=False,
-    callback=_version,
+    callback=_print_version,
     help="Show the version, and which build runs.",
 )
 def oag() -> None:
@@ -45,12 +46,17 @@ for problem in built_in().values():
 
 
 def _fail(message: str, status: int) -> int:
+    """Print an error message on standard error, and return `status` for the caller to exit with."""
     tell(message)
     return status
 
 
 def run(arguments: list[str]) -> int:
-    """The exit status: 2 for bad usage or input, 130 when interrupted, and 1 for a failed audit or a bug."""
+    """Run the `oag` command with these arguments, turn any error into a message, and return the exit status.
+
+    The status is 0 for success, 2 for bad usage or input, 130 when interrupted, and 1 for a failed audit, a closed pipe
+    or a bug.
+    """
     try:
         status = oag.main(arguments, "oag", standalone_mode=False)
         sys.stdout.flush()
@@ -76,6 +82,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    """Set up the process, run the command line in `sys.argv`, and exit with its status. This is the entry point."""
     # Nothing here multiplies matrices, and idle BLAS threads take time from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The libraries make many objects as they load, and few of them are garbage.

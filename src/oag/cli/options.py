@@ -11,11 +11,15 @@ from oag.io.file import GAPS, File
 from oag.wiring.description import Description
 
 F = TypeVar("F", bound=Callable[..., object])
+# The value of a bare `--resume`, which means this command's own checkpoint.
 LATEST = "(the latest)"
 
 
 def several(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """Combine click option decorators into one decorator. The help lists the options in the order given."""
+
     def apply(command: F) -> F:
+        """Add all the options to a command."""
         for each in reversed(options):
             command = each(command)
         return command
@@ -24,7 +28,7 @@ def several(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 class Span(click.ParamType):  # type: ignore[type-arg, unused-ignore]
-    """LOW:HIGH, or for floats a single number that is both."""
+    """A click parameter type for a range, written LOW:HIGH. For floats, a single number stands for both ends."""
 
     name = "low:high"
 
@@ -32,6 +36,7 @@ class Span(click.ParamType):  # type: ignore[type-arg, unused-ignore]
         self.kind = kind
 
     def convert(self, value: object, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, float]:
+        """Parse the text into (low, high), or fail with a usage error."""
         ends = str(value).split(":")
         try:
             low, high = map(self.kind, ends * 2 if len(ends) == 1 and self.kind is float else ends)
@@ -41,7 +46,10 @@ class Span(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 
 def comparing(description: Description) -> Callable[[F], F]:
-    """The options of every command that compares one problem's policies."""
+    """Return a decorator that adds the options shared by all commands that compare one problem's policies.
+
+    Their help lists the policies and guides in `description`.
+    """
     policies = description.policies
     baselines = "".join(f"{name}, " for name, policy in policies.policies.items() if policy.baseline)
     names = f"{', '.join(policies.forms(policies.bases))}, each also as NAME-dtb; {baselines}or module:Class."
@@ -136,10 +144,12 @@ cost_reading = several(
 
 
 def columns(meaning: str) -> Callable[[F], F]:
+    """Return the `--columns` option, whose help begins with `meaning`."""
     return option("--columns", metavar="A,B", help=f"{meaning}, by name or by number from 1.")
 
 
 def reading(formats: str) -> Callable[[F], F]:
+    """Return a decorator that adds the options for reading any input file. `formats` is the help of `--format`."""
     return several(
         option("--time-column", metavar="A,B", help="The column or columns of times, where the guess fails."),
         option("--limit", type=int, metavar="N", help="Use only the first N requests."),

@@ -14,13 +14,19 @@ from oag.util.errors import InputError
 
 
 class Outputs(NamedTuple):
+    """Where a command writes its CSV, its HTML report and its plots. None means that the output is not wanted."""
+
     csv: str | None
     report: str | None
     plots: str | None
     plot_format: str
 
     def check(self, inputs: Sequence[str]) -> None:
-        """Refuse now what would fail, or destroy an input, only after all the work."""
+        """Raise `InputError` if an output cannot be written or would overwrite one of `inputs`.
+
+        Also create the folder for the plots. Call this before the comparison, so that a bad path does not come to light
+        only after all the work.
+        """
         targets = [Path(name) for name in (self.csv, self.report) if name not in (None, "-")]
         if len({target.resolve() for target in targets}) < len(targets):
             raise InputError("--csv and --report name the same file")
@@ -40,6 +46,7 @@ class Outputs(NamedTuple):
                 raise InputError(f"cannot make the folder {self.plots}: {error.strerror}") from None
 
     def write(self, all_results: Sequence[Results]) -> None:
+        """Write the CSV, the report and the plots that were asked for. A CSV named "-" goes to standard output."""
         if self.csv == "-":
             sys.stdout.write(as_csv(all_results))
         elif self.csv is not None:

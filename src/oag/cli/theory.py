@@ -17,6 +17,7 @@ size = click.option("--size", type=int, metavar="N", help=f"The number of {NOUNS
 
 
 def _show_bounds(found: dict[str, object], as_json: bool, opening: str = "") -> None:
+    """Print the result of `oag.bounds`: as JSON, or as sentences and a table that follow the line `opening`."""
     if as_json:
         print_json(found)
     else:

@@ -12,7 +12,11 @@ MAX_LOSSES = (0.0, 0.01, 0.1)
 
 
 class Attack(NamedTuple):
-    """`steps` are each request's value for the guided algorithm, and for an unguided twin that is run separately."""
+    """The record of one adversary's attack on a policy, with the `allowance` and `cap` that limit the policy's loss.
+
+    `steps` has a pair for each request: its value for the guided algorithm, and for an unguided copy that is run
+    separately.
+    """
 
     policy: str
     allowance: float
@@ -20,7 +24,10 @@ class Attack(NamedTuple):
     steps: list[tuple[float, float]]
 
     def worst_losses(self, max_loss: float, sign: int) -> tuple[float, float]:
-        """The most that was lost beyond `max_loss` on a prefix, and on an interval."""
+        """Return the largest loss to the unguided copy, beyond the share `max_loss`, on any prefix and on any interval.
+
+        `sign` is 1 if the values are costs, and -1 if they are payoffs.
+        """
         losses = list(
             accumulate((sign * (ours - theirs) - max_loss * theirs for ours, theirs in self.steps), initial=0.0)
         )
@@ -28,9 +35,16 @@ class Attack(NamedTuple):
 
 
 def attack_rows(description: Description, scale: float, seed: int) -> Iterator[Fields]:
+    """Attack one problem's loss budget at each of `MAX_LOSSES`, and yield a row for each policy and max loss.
+
+    The verdict is "holds" if the loss stayed within the allowance on every prefix, and within the cap on every
+    interval.
+    """
     assert description.attack is not None
-    play, length, sign = locate(description.attack), max(8000, round(16_000 * scale)), -1 if description.maximise else 1
-    # An adversary that adapts makes other requests against an algorithm with no budget, so that is a run of its own.
+    play = locate(description.attack)
+    length = max(8000, round(16_000 * scale))
+    sign = -1 if description.maximise else 1
+    # An adaptive adversary makes different requests against an algorithm with no budget, so that needs its own run.
     unbudgeted = list(play(None, length, seed))
     for max_loss in MAX_LOSSES:
         for attack, without in zip(play(max_loss, length, seed), unbudgeted, strict=True):

@@ -23,9 +23,10 @@ GRID = [(0.0, 0.0), *product((0.5, 0.75, 0.999, 1.0), (0.0, 0.5, 0.9, 1.0))]
 
 
 class HardInput(NamedTuple):
-    """An input, or an `interval` of it, to be played at each τ and β of `grid`.
+    """An input that is hard for an algorithm, which the audit plays at each (τ, β) of `grid`.
 
-    Where ordinary runs will not do, `sample(problem, setting, seed)` gives one run's value and optimum.
+    With an `interval`, only those requests are measured. Where ordinary runs will not do, `sample(problem, setting,
+    seed)` returns one run's value and optimum.
     """
 
     problem: Problem
@@ -81,23 +82,31 @@ def audit(
     inputs = [each for kind, source in audits.items() if problem in (None, kind) for each in locate(source)(scale)]
     trials, rows = [(each, *point) for each in inputs for point in each.grid], []
     for done, (hard, trust, beta) in enumerate(trials):
-        rows.append(_verdict(hard, trust, beta, seed))
+        rows.append(_audit_row(hard, trust, beta, seed))
         progress(done / len(trials))
     return rows
 
 
 def _samples(hard: HardInput, setting: Setting, seed: int) -> Iterator[tuple[float, float]]:
+    """Run a setting `RUNS` times on a hard input, and yield each run's (value, optimum).
+
+    All runs share the same prefix before the measured interval.
+    """
     # The whole input is the interval that has an empty prefix.
     interval = hard.interval or (0, len(hard.problem))
     seeds = [derive(seed, f"run {run}") for run in range(RUNS)]
-    for own in seeds:
+    for run_seed in seeds:
         if hard.sample:
-            yield hard.sample(hard.problem, setting, own)
+            yield hard.sample(hard.problem, setting, run_seed)
         else:
-            yield continuation(hard.problem, setting, seeds[0], own, interval, lambda share: None).stretches[0][:2]
+            yield continuation(hard.problem, setting, seeds[0], run_seed, interval, lambda share: None).stretches[0][:2]
 
 
-def _verdict(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:
+def _audit_row(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:
+    """Measure the theorem's algorithm on a hard input at one trust and β, and return the audit's row for it.
+
+    The row says whether our bound and the published one each hold.
+    """
     description, size = hard.problem.description, hard.problem.size or 0
     theorem = description.theorem
     assert theorem is not None
@@ -108,6 +117,7 @@ def _verdict(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:
     slack = theorem.additive(size) / mean(optima) + 1e-9
 
     def judge(bound: float) -> str:
+        """Return "broken" if the whole confidence interval is beyond `bound` and its additive slack, else "holds"."""
         broken = interval[1] + slack < bound if theorem.maximise else interval[0] - slack > bound
         return "broken" if broken else "holds"
 

@@ -10,6 +10,10 @@ STEPS = 10_000
 
 
 def _theorem(problem: str, size: int | None) -> tuple[Theorem, int]:
+    """Return the named problem's theorem and the checked size, which is 0 if the theorem does not depend on a size.
+
+    Raise `InputError` if the problem has no theorem, or needs a size and has none.
+    """
     proved = {kind: (each.theorem, each.size_noun) for kind, each in built_in().items() if each.theorem}
     if problem not in proved:
         raise unknown("problem", problem, proved)
@@ -20,7 +24,7 @@ def _theorem(problem: str, size: int | None) -> tuple[Theorem, int]:
 
 
 def bounds(problem: str, *, size: int | None = None, trust: float, beta: float = 0.0) -> dict[str, Any]:
-    """The competitive ratio of the paper's algorithm under the oracle guide. This is `oag bounds`.
+    """Compute the competitive ratio of the paper's algorithm under the oracle guide. This is `oag bounds`.
 
     Parameters
     ----------
@@ -47,7 +51,8 @@ def bounds(problem: str, *, size: int | None = None, trust: float, beta: float =
     theorem, count = _theorem(problem, size)
     trust, beta = probability(trust, "trust"), probability(beta, "beta")
 
-    def at(beta: float) -> dict[str, float]:
+    def bounds_at(beta: float) -> dict[str, float]:
+        """Return the proved, the anytime and the published bound at one β."""
         return {
             "beta": beta,
             "bound": theorem.bound(count, trust, beta),
@@ -61,18 +66,18 @@ def bounds(problem: str, *, size: int | None = None, trust: float, beta: float =
         "policy": f"{theorem.policy}-dtb",
         "size": count or None,
         "trust": trust,
-        **at(beta),
+        **bounds_at(beta),
         "additive": theorem.additive(count),
-        "consistency": at(0.0),
-        "robustness": at(1.0),
-        "smoothness": [at(step / 20) for step in range(21)],
+        "consistency": bounds_at(0.0),
+        "robustness": bounds_at(1.0),
+        "smoothness": [bounds_at(step / 20) for step in range(21)],
     }
 
 
 def best_trust(
     problem: str, *, size: int | None = None, beta: float | tuple[float, float] = 0.0, worst_ratio: float | None = None
 ) -> dict[str, Any]:
-    """The trust with the best guarantee for every β in a range. This is `oag advise`.
+    """Find the trust with the best guarantee for every β in a range. This is `oag advise`.
 
     Parameters
     ----------
@@ -88,8 +93,8 @@ def best_trust(
     Returns
     -------
     dict
-        The `bounds` of that trust. Trusts are tried in steps of 0.0001. Of equals, the one that is better at the lowest
-        β wins, and then the lower.
+        The `bounds` of that trust. Trusts are tried in steps of 0.0001. A tie goes to the trust that is better at the
+        lowest β, and then to the lower trust.
 
     Examples
     --------
@@ -102,22 +107,25 @@ def best_trust(
     if low > high:
         raise InputError(f"the range of beta runs from low to high, not from {low:g} to {high:g}")
 
-    def loss(trust: float, beta: float) -> float:
+    def badness(trust: float, beta: float) -> float:
+        """Return the bound as a number to minimise, rounded so that floating-point noise does not break ties."""
         return round((-1 if theorem.maximise else 1) * theorem.bound(count, trust, beta), 12)
 
     trusts = [step / STEPS for step in range(STEPS + 1)]
     if worst_ratio is not None:
-        trusts = [trust for trust in trusts if loss(trust, 1.0) <= (-worst_ratio if theorem.maximise else worst_ratio)]
+        trusts = [
+            trust for trust in trusts if badness(trust, 1.0) <= (-worst_ratio if theorem.maximise else worst_ratio)
+        ]
         if not trusts:
             safest = theorem.bound(count, 0.0, 1.0)
             raise InputError(f"no trust guarantees a ratio of {worst_ratio:g}; trust 0 comes closest, at {safest:.4g}")
     # Every bound worsens with β, so the top of the range decides.
-    trust = min(trusts, key=lambda trust: (loss(trust, high), loss(trust, low), trust))
+    trust = min(trusts, key=lambda trust: (badness(trust, high), badness(trust, low), trust))
     return bounds(problem, size=size, trust=trust, beta=high)
 
 
 def table_one() -> list[dict[str, str]]:
-    """The paper's Table 1, beside what is proved."""
+    """Return the rows of the paper's Table 1: each algorithm's consistency and robustness, as printed and as proved."""
     return [
         {"problem": kind, "algorithm": theorem.name, "policy": f"{theorem.policy}-dtb", "guarantee": guarantee}
         | {"published_bound": printed, "bound": proved}

@@ -14,14 +14,17 @@ from oag.util.errors import InputError, brief, describe
 
 
 def load(reference: str) -> Callable[..., object]:
-    """The module is looked for on the import path and in the current folder, or is the path of a .py file."""
+    """Import and return the class or function that "module:name" or "path.py:name" refers to.
+
+    A module is looked for in the current folder and on the import path. Raise `InputError` if the import fails, or if
+    what it finds is not callable.
+    """
     location, _, name = reference.rpartition(":")
     if location.endswith(".py") and not Path(location).is_file():
         raise InputError(f"cannot load {brief(reference)}: {location}: no such file")
     try:
-        found: object = (
-            _from_file(Path(location).resolve()) if location.endswith(".py") else _by_name(location, os.getcwd())
-        )
+        is_file = location.endswith(".py")
+        found: object = _import_file(Path(location).resolve()) if is_file else _import_by_name(location, os.getcwd())
         for part in name.split("."):
             found = getattr(found, part)
     except (Exception, SystemExit) as error:
@@ -31,17 +34,22 @@ def load(reference: str) -> Callable[..., object]:
     return found
 
 
-def _by_name(name: str, folder: str) -> ModuleType:
+def _import_by_name(name: str, folder: str) -> ModuleType:
+    """Import a module by its name, after adding `folder` to the front of the import path if it is not on it."""
     if folder not in sys.path:
         sys.path.insert(0, folder)
     return importlib.import_module(name)
 
 
-def _from_file(path: Path) -> ModuleType:
-    """By its own name if that leads to this very file. Otherwise another module has the name, and it gets a new one."""
+def _import_file(path: Path) -> ModuleType:
+    """Import a .py file, with its folder on the import path, and return the module.
+
+    The module is named after the file if importing that name leads to this very file. Otherwise the name is invalid or
+    belongs to another module, so the file is loaded under a unique name made from its path.
+    """
     if str(path.parent) not in sys.path:
         sys.path.insert(0, str(path.parent))
-    if path.stem.isidentifier() and _origin(path.stem) == path:
+    if path.stem.isidentifier() and _module_file(path.stem) == path:
         return importlib.import_module(path.stem)
     name = f"{path.stem.replace('.', '_')}_{zlib.crc32(os.fsencode(path)):08x}"
     if name not in sys.modules:
@@ -54,14 +62,16 @@ def _from_file(path: Path) -> ModuleType:
         except BaseException:
             del sys.modules[name]
             raise
-        # No worker could import it by that name.
+        # No worker could import the module by its made-up name, so its code must be sent with the job.
         cloudpickle.register_pickle_by_value(module)
     return sys.modules[name]
 
 
-def _origin(name: str) -> Path | None:
+def _module_file(name: str) -> Path | None:
+    """Return the file that importing the module `name` would give, without importing it, or None if there is none."""
     if name in sys.modules:
         origin = getattr(sys.modules[name], "__file__", None)
     else:
-        origin = (spec := importlib.util.find_spec(name)) and spec.origin
+        spec = importlib.util.find_spec(name)
+        origin = spec.origin if spec else None
     return Path(origin).resolve() if origin else None

@@ -20,12 +20,16 @@ T = TypeVar("T")
 
 
 def guides_with_data() -> set[str]:
+    """Return the names of the built-in guides to which a user can give data, as in "name:FILE" or {"name": data}."""
     kinds = [kind for each in built_in().values() for kind in each.guides.kinds.values()]
     return {kind.name for kind in kinds if kind.load or kind.with_data} - {kind.with_data for kind in kinds}
 
 
 class Inputs:
-    """The record of every file read for one comparison. `sources` are its input as the user gave it."""
+    """Reads the files of one comparison, and records how each was read and what the user should check.
+
+    `sources` are the comparison's main input, as the user gave it.
+    """
 
     def __init__(self, *sources: object) -> None:
         self.length = self.seed = 0
@@ -36,13 +40,21 @@ class Inputs:
         self.limited = self.file is not None and self.file.limit is not None
 
     def guide(self, wanted: object, problem: Problem) -> GuideSpec:
-        """What a user wrote for `guide`, with its data loaded and checked."""
+        """Turn one value of the `guide` option into a `GuideSpec`, with the guide's data loaded and checked.
+
+        `wanted` is a function, a guide's name, "name:data", "module:function" or {name: data}. Raise `InputError` if
+        `problem` has no such guide, or if the guide needs data and has none, or the reverse.
+        """
         if callable(wanted):
             return GuideSpec(name_of(wanted), "callable", wanted)
         if isinstance(wanted, Mapping) and len(wanted) == 1:
             ((word, data),) = wanted.items()
             file = as_file(data)
-            detail = file.path if file and is_path(file.path) else name_of(data) if callable(data) else None
+            detail: object = None
+            if file and is_path(file.path):
+                detail = file.path
+            elif callable(data):
+                detail = name_of(data)
             name = str(word) if detail is None else f"{word}:{detail}"
         elif isinstance(wanted, str):
             name, (word, colon, text) = wanted, wanted.partition(":")
@@ -62,21 +74,41 @@ class Inputs:
         return GuideSpec(name, kind.name, loaded, kind.learns)
 
     def read(self, data: object, reader: Callable[..., tuple[T, Reading]], convert: Callable[[Any], T]) -> T:
-        """`data` read by `reader` if it names a file, or else converted."""
+        """Load `data`, which may be a file or a value in memory, and return the result.
+
+        A file is read with `reader`, and how it was read is recorded. Anything else is passed to `convert`.
+        """
         if (file := as_file(data)) is None:
             return convert(data)
         value, reading = reader(file)
         self.readings.append(reading)
         return value
 
+    def all_notices(self) -> list[str]:
+        """List what the user should check: first each file's notices, then those about the files together."""
+        notices = [notice for reading in self.readings for notice in reading.notices] + self.notices
+        units = {reading.unit: reading.file for reading in self.readings if reading.unit is not None}
+        if len(units) > 1:
+            each = " and ".join(f"{file} has {unit or 'bare numbers'}" for unit, file in units.items())
+            notices.append(f"Warning: the files' costs differ in their unit, and are not converted: {each}.")
+        return notices
+
     def per_request(self, values: Any, what: str, data: object) -> Any:
+        """Check that `values` has one item for each request, and return those items.
+
+        Surplus items are dropped if only the start of the input file was read. Any other mismatch raises `InputError`,
+        whose message calls the items `what`, and names `data` if that is a file.
+        """
         if len(values) < self.length or (len(values) > self.length and not self.limited):
             where = f"{file_name(file)}: " if (file := as_file(data)) else ""
             raise InputError(f"{where}the wrong length: there are {len(values):,} {what} for {self.length:,} requests")
         return values[: self.length]
 
     def answers(self, data: object) -> list[object]:
-        """One answer per request, by name; None is no guidance."""
+        """Read a guide's answers from a file or a sequence, and return one per request, under the user's own names.
+
+        An answer of None means no guidance for that request.
+        """
 
         def convert(values: object) -> Sequence[object]:
             try:

@@ -1,4 +1,4 @@
-"""A sweep as independent tasks, whose outcomes do not depend on where or in what order they run."""
+"""A comparison as independent tasks, whose outcomes do not depend on where or in what order they run."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,7 +14,10 @@ from oag.wiring.setting import Setting
 
 
 class RowSpec(NamedTuple):
-    """One row to measure, on the job's problem number `problem`."""
+    """Describes one row to measure: a setting, run `runs` times on the job's problem number `problem`.
+
+    `window` and `interval` ask for parts of the input to be measured too, and `judge` asks for the measured β.
+    """
 
     problem: int
     setting: Setting
@@ -24,13 +27,17 @@ class RowSpec(NamedTuple):
     interval: tuple[int, int] | None = None
 
     def runs_as(self, other: "RowSpec") -> bool:
-        """Whether each run of one is that run of the other, however many either has."""
+        """Return whether two specs give identical runs, and so can share them. The number of runs may differ."""
         is_alike = self.problem == other.problem and self.setting.run_key == other.setting.run_key
         return is_alike and (self.window, self.judge, self.interval) == (other.window, other.judge, other.interval)
 
 
 class Task(NamedTuple):
-    """Run number `run` of a spec's "whole" input or its "interval", or the "optimum" of a problem."""
+    """One unit of work for a worker: run number `run` of a spec or of a problem's optimum.
+
+    For the kinds "whole" (the whole input) and "interval", `subject` is the index of a spec. For the kind "optimum" it
+    is the index of a problem.
+    """
 
     kind: str
     subject: int
@@ -38,20 +45,24 @@ class Task(NamedTuple):
 
 
 class Job(NamedTuple):
+    """All that a worker needs to perform any task of a comparison: the problems, the rows' specs and the root seed."""
+
     problems: Sequence[Problem]
     specs: Sequence[RowSpec]
     seed: int
 
     def is_certain(self, spec: RowSpec) -> bool:
+        """Return whether every run of a spec gives the same result, so that one run is enough."""
         return spec.setting.is_deterministic and not self.problems[spec.problem].varies
 
     def tasks(self, index: int) -> dict[str, list[Task]]:
-        """The tasks that spec number `index` needs, by kind."""
+        """Return the tasks that spec number `index` needs, by kind: "optimum", "whole" and "interval"."""
         spec = self.specs[index]
         # Rows that differ only in what cannot matter, such as the guide at β = 1, share their runs.
         index = next(place for place, other in enumerate(self.specs) if other.runs_as(spec))
         runs = range(1 if self.is_certain(spec) else spec.runs)
-        optima = runs if self.problems[spec.problem].varies else range(self.problems[spec.problem].wants_optimum)
+        problem = self.problems[spec.problem]
+        optima = runs if problem.varies else range(int(problem.wants_optimum))
         return {
             "optimum": [Task("optimum", spec.problem, run) for run in optima],
             "whole": [Task("whole", index, run) for run in runs],
@@ -59,7 +70,7 @@ class Job(NamedTuple):
         }
 
     def seconds(self, task: Task) -> float:
-        """A rough guess of a task's time, for progress and for deciding whether workers pay."""
+        """Estimate roughly how many seconds a task takes, for progress and for deciding whether to start workers."""
         if task.kind == "optimum":
             return self.problems[task.subject].effort() * (5e-8 if is_compiled() else 3e-6)
         spec = self.specs[task.subject]
@@ -69,11 +80,15 @@ class Job(NamedTuple):
             not is_compiled() or setting.policy.is_plain_python or (guide is not None and guide.kind == "callable")
         )
         weight = (1 if guide is None else 3) * (3 if setting.constant_trust is None else 1)
-        weight *= 10 if guide is not None and guide.learns and setting.beta.levels != (1.0,) else 1
+        if guide is not None and guide.learns and setting.beta.levels != (1.0,):
+            weight *= 10
         return self.problems[spec.problem].effort() * weight * (1e-6 if in_python else 2e-8)
 
     def perform(self, task: Task, tick: Tick = lambda share: None) -> Outcome | str:
-        """A task's outcome, or why it failed."""
+        """Run one task, and return its outcome, or an error message if it raised an exception.
+
+        `tick` is called with the share of the input that is done.
+        """
         seed = derive(self.seed, f"run {task.run}")
         try:
             if task.kind == "optimum":
@@ -88,7 +103,7 @@ class Job(NamedTuple):
             return describe(error)
 
     def label(self, spec: RowSpec) -> Row:
-        """The fields that say which row a spec is."""
+        """Return the fields that identify a spec's row: its policy, size, guide, trust, max loss, β and corruption."""
         problem, setting = self.problems[spec.problem], spec.setting
         guide, trust = setting.guide, setting.trust
         return with_fields({"policy": setting.policy.name}, {"size": problem.size, **problem.label()}) | {

@@ -37,13 +37,17 @@ READING = [each.name for each in fields(File) if each.kw_only]
 
 @runtime_checkable
 class WantsEstimate(Protocol):
-    """A listener that also takes the results on a sample of a long input, before the exact ones are measured."""
+    """A progress listener that also wants early results from a sample of a long input, before the exact ones."""
 
-    def estimate(self, results: Results) -> None: ...
+    def estimate(self, results: Results) -> None:
+        """Receive the results that were measured on the sample."""
 
 
 class Options:
-    """From a comparison's `arguments` by name. Those that are options of `oag.File` are for `reading` its input."""
+    """The checked and parsed options of a comparison, built from a dict of its keyword `arguments`.
+
+    The arguments that are options of `oag.File` are collected in `reading`, and say how to read the input.
+    """
 
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         self.reading = {name: arguments[name] for name in READING if arguments.get(name) is not None}
@@ -61,7 +65,7 @@ class Options:
             None if arguments.get(name) is None else whole(arguments[name], name, most=most)
             for name, most in (("runs", 10**6), ("window", 2**62), ("jobs", 4096))
         )
-        self.interval = _interval(arguments.get("interval"))
+        self.interval = _parse_interval(arguments.get("interval"))
         self.measure_beta: bool = arguments.get("measure_beta", False)
         self.study: str | None = arguments.get("study")
         if self.study not in (None, *STUDIES):
@@ -73,14 +77,19 @@ class Options:
 
     @property
     def is_guided(self) -> bool:
+        """Whether the user named any guide, trust or β."""
         return bool(self.guides or self.trusts or self.betas)
 
     @property
     def asks_for_budget(self) -> bool:
+        """Whether the user asked for a loss budget, by giving an allowance or a number for `max_loss`."""
         return self.allowance is not None or any(isinstance(max_loss, float) for max_loss in self.max_losses)
 
     def source(self, given: object) -> object:
-        """The input with the reading options, where it is something to read."""
+        """Return the input as a `File` with the user's reading options applied, or unchanged if there are none.
+
+        Raise `InputError` if there are reading options and the input is not a file or a table.
+        """
         if not self.reading:
             return given
         if (file := as_file(given)) is None and not isinstance(given, Mapping):
@@ -89,11 +98,15 @@ class Options:
 
 
 def checks_keywords(compare: Callable[P, R]) -> Callable[P, R]:
-    """Explain an unknown keyword. One for reading another problem's files is let through, and has no effect."""
+    """Decorate a comparison function so that an unknown keyword raises a `TypeError` with a helpful hint.
+
+    An option of `oag.File` that only other problems use is dropped instead, and has no effect.
+    """
     known = inspect.signature(compare).parameters
 
     @wraps(compare)
     def checked(*args: P.args, **keywords: P.kwargs) -> R:
+        """Reject or drop the unknown keywords, then call the comparison function."""
         for name in sorted(keywords.keys() - known.keys()):
             if name not in READING:
                 hint = (
@@ -107,7 +120,10 @@ def checks_keywords(compare: Callable[P, R]) -> Callable[P, R]:
 
 
 def listed(values: object, name: str) -> list[object]:
-    """One value, several, or a comma-separated text, as a list. None is the empty list."""
+    """Turn an option's value into a list. It may be one value, an iterable, comma-separated text, or None for [].
+
+    Raise `InputError`, naming the option `name`, for an empty iterable.
+    """
     if values is None:
         return []
     if isinstance(values, str):
@@ -119,7 +135,8 @@ def listed(values: object, name: str) -> list[object]:
     return found
 
 
-def _interval(interval: object) -> tuple[int, int] | None:
+def _parse_interval(interval: object) -> tuple[int, int] | None:
+    """Check the `interval` option, and return it as a pair of integers (start, stop), or None if it was not given."""
     if interval is None:
         return None
     if not isinstance(interval, tuple | list) or len(interval) != 2:

@@ -15,14 +15,18 @@ SCHEMA = 1
 # A row as users have it, which may hold any JSON.
 Fields = dict[str, Any]
 NESTED = ("timeline", "trust_history", "by_stretch")
-# Programs may count a table's columns, so those that 0.1.0 did not have come after the rest.
+# Programs may read a table's columns by position, so those that version 0.1.0 did not have come after the rest.
 LATER_COLUMNS: tuple[str, ...] = ("max_loss", "allowance", "slack", "base_value", "base_observes", "sample")
 LATER_COLUMNS += ("sigma", "error_l1", "error_inversions", "worst_ratio", "worst_instance")
 LATEST_COLUMNS = ("guide_kind",)
 
 
 class Curve(TypedDict):
-    """The result at many `sizes`, where none was named. `compared` are those at which the rows were measured."""
+    """The miss ratios of the `baseline` and the `optimum` at many `sizes`, measured when the user names no size.
+
+    `compared` are the sizes at which the rows were measured, and `enough` is the size at which more memory stops
+    paying.
+    """
 
     sizes: list[int]
     baseline: list[float]
@@ -96,7 +100,7 @@ class Results(Sequence[Fields]):
         return f"<Results of {self.problem}: {len(self)} rows; see oag.print_results>"
 
     def to_frame(self) -> Any:
-        """A pandas data frame with a line per row. Intervals become two columns."""
+        """Return the rows as a pandas data frame. Each confidence interval becomes two columns."""
         try:
             import pandas
         except ImportError:
@@ -105,11 +109,12 @@ class Results(Sequence[Fields]):
         return pandas.DataFrame(rows, columns=column_names(rows))
 
     def to_json(self) -> str:
+        """Return the results as the JSON text that `--json` prints and `from_json` reads."""
         return json_text({"schema": SCHEMA} | asdict(self))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Results":
-        """Read what `to_json` or `--json` wrote."""
+        """Read what `to_json` or `--json` wrote. Raise `InputError` if it is damaged or has another schema."""
         try:
             document = json.loads(text)
         except (ValueError, RecursionError) as error:
@@ -128,21 +133,23 @@ class Results(Sequence[Fields]):
 
 
 def rows_of(results: Results) -> list[Row]:
-    """The rows that were asked for, with their keys known to the type checker."""
+    """Return the rows that the user asked for, typed as `Row` so that the type checker knows their keys."""
     return cast(list[Row], results.results)
 
 
 def json_text(document: object) -> str:
-    """Indented, but with each row's stretches on one line."""
+    """Return a document as indented JSON, with each row's long `by_stretch` list on a single line."""
     text = json.dumps(document, allow_nan=False, indent=1)
     return re.sub(r'(?m)^( *"by_stretch": )(\[[^\]"]*\])', lambda found: found[1] + "".join(found[2].split()), text)
 
 
 def _is_row(row: object) -> bool:
+    """Return whether a value read from JSON is a dict with the least that a row needs: a policy's name and a value."""
     return isinstance(row, dict) and isinstance(row.get("policy"), str) and isinstance(row.get("value"), int | float)
 
 
 def column_names(rows: Sequence[Fields]) -> list[str]:
+    """List every key of the rows, in order of first appearance, but with `LATER_COLUMNS` and `LATEST_COLUMNS` last."""
     return sorted(
         dict.fromkeys(key for row in rows for key in row),
         key=lambda key: (key in LATEST_COLUMNS, key.endswith(LATER_COLUMNS)),
@@ -150,7 +157,11 @@ def column_names(rows: Sequence[Fields]) -> list[str]:
 
 
 def flat(row: Fields) -> Fields:
-    """A row with one plain value under each key, and without its series."""
+    """Flatten a row into one plain value per key, for CSV or a data frame.
+
+    A confidence interval becomes `KEY_low` and `KEY_high`, and a nested dict becomes `KEY_INNER`. The series named in
+    `NESTED` are left out.
+    """
     cells: Fields = {}
     for key, value in row.items():
         if key.endswith("ci95"):

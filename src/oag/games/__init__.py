@@ -1,1 +1,1 @@
-"""A user's `Game` as a problem, on the path that the built-in ones take."""
+"""Evaluating a user's `Game` with the same code that evaluates the built-in problems."""

@@ -1,4 +1,4 @@
-"""A user's `Game` as a problem to evaluate, and the library call that does so."""
+"""A user's `Game` as a problem to evaluate, and `compare`, the library call that evaluates it."""
 
 import copy
 import math
@@ -35,7 +35,11 @@ GUIDES = GuideRegistry(
 
 
 class GameInstance(Instance):
-    """`first` is where its requests start among the problem's, and `share` its part of an allowance."""
+    """One game of a comparison. It builds the algorithms, players and loss budgets that play that game.
+
+    `first` is the position of its first request among the requests of all the games. `share` is the fraction of a loss
+    budget's allowance that it gets.
+    """
 
     guides = GUIDES
 
@@ -50,35 +54,48 @@ class GameInstance(Instance):
         return len(self.game.requests)
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> GameAlgorithm:
+        """Build the user's algorithm for a policy, in the game's start state."""
         return GameAlgorithm(self.game, policy.build, random)
 
     def own_part(self, data: Sequence[object]) -> Sequence[object]:
+        """Return this game's slice of a sequence that has a value for each request of all the games."""
         return data[self.span]
 
     def predictions(self, spec: GuideSpec) -> Sequence[object] | None:
+        """Return this game's predictions, one per request, or None if the guide is not made of predictions."""
         return self.own_part(spec.data) if spec.kind == "predictions" else None
 
     def naming(self, base: GameAlgorithm) -> GameAlgorithm:
+        """Return what translates between answers and their numbers: the algorithm, since that depends on its state."""
         return base
 
     def shown(self, base: GameAlgorithm, request: int) -> object:
+        """Return the request at this position, as the user gave it."""
         return self.game.requests[request]
 
     def player(self, base: GameAlgorithm, decider: Decider, guide: IntGuide | None) -> Player:
+        """Build the player that puts each request to `decider`, and reports the answer's cost or payoff."""
         return GamePlayer(base, decider)
 
     def budget(self, base: GameAlgorithm, reference: GameAlgorithm, setting: Setting) -> GameBudget:
+        """Build the loss budget of `base` against the unguided `reference`, with this game's share of the allowance."""
         return GameBudget(base, reference, setting.max_loss or 0.0, self.share * (setting.allowance or 0.0))
 
     def optimum(self, base: GameAlgorithm | None, start: int, stop: int) -> float:
+        """Return the best total for requests [start, stop), from the state of `base`, or the start state if None."""
         return self.game.optimum(self.game.start if base is None else base.state, start, stop)
 
     def trust_scales(self) -> TrustScales:
+        """Return the half-life and the thresholds by which auto trust compares its shadow runs."""
         # The scale of a user's values is unknown, so there is no margin and no limit.
         return TrustScales(half_life=300, margin=0.0, limit=math.inf, recovery=math.inf)
 
     def identity(self) -> list[object]:
-        """What tells this game from another: its class, its attributes, and what some of its moves are worth."""
+        """Return a fingerprint that tells this game from another: its class, its attributes and some moves' values.
+
+        The moves are those open on the first 200 requests, when always taking the first answer and when always taking
+        the last.
+        """
         game, kind = self.game, type(self.game)
         attributes = {
             name: value for owner in (*reversed(kind.__mro__[:-1]), game) for name, value in vars(owner).items()
@@ -95,6 +112,8 @@ class GameInstance(Instance):
 
 
 class GameProblem(Problem):
+    """One or more of a user's games, played one after another, as a problem to compare policies on."""
+
     def __init__(self, *games: Game) -> None:
         for game in games:
             if not isinstance(game, Game):
@@ -116,19 +135,24 @@ class GameProblem(Problem):
         return sum(map(len, self._instances))
 
     def instances(self, seed: int) -> Sequence[Instance]:
+        """Return one instance for each game. They are the same whatever the seed."""
         return self._instances
 
     def facts(self) -> Facts:
+        """Return what the results say about the input: how many requests and how many games it has."""
         return {"requests": len(self), "instances": len(self._instances)}
 
     def contents(self) -> list[object]:
+        """Return each game's fingerprint, to tell this input from any other."""
         return [instance.identity() for instance in self._instances]
 
     def number_answers(self, names: list[object]) -> list[object]:
+        """Return the listed answers unchanged. Their numbers depend on the state, so are looked up during play."""
         return names
 
 
 def load_predictions(data: object, inputs: Inputs, problem: GameProblem) -> object:
+    """Read a `predictions` guide's data from a file or a sequence. Return a list with one prediction per request."""
     return plain_list(inputs.per_request(inputs.read(data, read_predictions, plain_list), "predictions", data))
 
 
@@ -155,7 +179,7 @@ def compare(
     progress: Listener | None = None,
     resume: Results | None = None,
 ) -> Results:
-    """Measure algorithms on a game of your own, plain and under the DTB compiler.
+    """Measure algorithms on a game of your own, both unguided and under the DTB rule.
 
     Parameters
     ----------

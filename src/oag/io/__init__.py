@@ -1,1 +1,1 @@
-"""Files to instances: opening and decoding once, then one small reader per format."""
+"""Opens, decompresses and decodes input files, and reads them as tables for each problem's own readers."""

@@ -18,7 +18,7 @@ DELIMITERS = {"tab": "\t", "\\t": "\t", "semicolon": ";", "pipe": "|", "comma": 
 
 @dataclass(frozen=True)
 class File:
-    """A file or a data frame, and how to read it. What is left as None is worked out.
+    """A file or a data frame, with the options for reading it. An option left as None is detected from the data.
 
     Parameters
     ----------
@@ -31,14 +31,14 @@ class File:
     size_column, cost_column
         Of a trace: the objects' sizes, and what each request costs if it misses.
     prefixes, hint_column
-        Of a trace: each row's list of blocks is one request to a prefix cache; and up to four columns that are known
-        when it ends, for the learned guide.
+        Of a trace: `prefixes` reads each row's list of blocks as one request to a prefix cache. `hint_column` names up
+        to four columns for the learned guide, whose values must be known when the request ends.
     columns
         A graph's arriving and waiting nodes, or a cost table's states.
     delimiter, header, encoding, decimal
         Of delimited text: one character, whether the first row names the columns, the encoding, and "." or ",".
     limit
-        Keep the first so many requests.
+        Keep only this many requests, from the start.
     sample
         Keep this share of a trace's keys.
     skip_bad
@@ -50,8 +50,9 @@ class File:
     length_unit
         Sizes and lengths count units of so many bytes.
     operation_column, time_column
-        Where the guess fails. A time may take several columns. In a graph, naming it serves the arrivals in its order,
-        and keeps apart those of one name that come at different times.
+        The columns of the operation and the time, for when they are not detected. A time may take several columns. In
+        a graph, naming the time serves the arrivals in time order, and keeps apart arrivals that have the same name
+        but come at different times.
     step
         A cost table of changes becomes a row for each step of this length, such as "1h".
     weight_column
@@ -99,6 +100,7 @@ class File:
     step: str | float | timedelta | None = None
 
     def __post_init__(self) -> None:
+        """Check the options, raising `InputError` for a bad one, and split a comma-separated `columns` into a list."""
         if isinstance(self.columns, str):
             object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
         if self.offset_unit is not None and self.block is None:
@@ -129,26 +131,48 @@ class File:
 
 
 def separator_of(file: File) -> str | None:
+    """Return the delimiter that the user chose, with a name such as "tab" turned into its character, or None."""
     return None if file.delimiter is None else DELIMITERS.get(file.delimiter, file.delimiter)
 
 
+def names_asked_for(file: File) -> list[str]:
+    """List the columns that the file's options refer to by name rather than by number."""
+    asked = [
+        file.size_column,
+        file.cost_column,
+        file.weight_column,
+        file.state_column,
+        file.value_column,
+        file.operation_column,
+        *(file.columns or ()),
+    ]
+    for several in (file.column, file.hint_column, file.time_column):
+        if isinstance(several, str):
+            asked += several.split(",")
+        elif not isinstance(several, int):
+            asked += several or ()
+    return [name for name in asked if isinstance(name, str) and not name.isdecimal()]
+
+
 def is_path(thing: object) -> bool:
+    """Return whether `thing` is a string or a path object."""
     return isinstance(thing, str | os.PathLike)
 
 
 def is_frame(thing: object) -> bool:
-    """Whether it is a data frame of pandas, Polars or Arrow."""
+    """Return whether `thing` looks like a pandas, Polars or Arrow data frame: it has `columns` and is not a `File`."""
     return hasattr(thing, "columns") and not isinstance(thing, File)
 
 
 def as_file(thing: object) -> File | None:
-    """`thing` as a file, if it names one or is a data frame."""
+    """Wrap a path or a data frame in a `File`. Return a `File` unchanged, and None for anything else."""
     if is_path(thing) or is_frame(thing):
         return File(thing)
     return thing if isinstance(thing, File) else None
 
 
 def file_name(file: File) -> str:
+    """Return what messages call the file: its path, "standard input" or "the data frame"."""
     if not is_path(file.path):
         return "the data frame"
     return "standard input" if file.path == "-" else str(os.fspath(file.path))

@@ -18,24 +18,30 @@ ANSWERS = {"guidance", "guide", "answer", "answers", "advice", "evict", "victim"
 
 
 def read_predictions(file: File) -> tuple[NDArray[np.float64], Reading]:
+    """Read one predicted number per request from a file. Return the numbers and the report of how it was read."""
     with opened(file) as source:
-        # One left out would give every later prediction to the wrong request.
+        # Skipping a bad row would give every later prediction to the wrong request.
         source.file = replace(file, skip_bad=False)
         table = open_table(source, PREDICTIONS)
-        batches = list(table.batches([_column(table, PREDICTIONS)]))
+        batches = list(table.batches([_value_column(table, PREDICTIONS)]))
         mark = decimal_mark(table, batches)
         parts = [reals(table, batch, 0, "the prediction", mark) for batch in batches]
         return np.concatenate([[], *parts]), source.reading
 
 
 def read_answers(file: File, length: int) -> tuple[list[str | None], Reading]:
-    """Blank lines stand for no guidance, unless there are `length` answers without them."""
+    """Read a guide's answers from a file, one per request. Return them and the report of how the file was read.
+
+    `length` is the number of requests. Blank lines are skipped, unless the answers are too few and the file has exactly
+    `length` lines of data with the blank ones counted. Each blank line then gives None, meaning no guidance. A wholly
+    blank file gives None for every line.
+    """
     with opened(file) as source:
         tabular = source.suffix in (".csv", ".tsv") or file.column is not None or file.delimiter is not None
         if is_path(file.path) and not source.head.strip():
             return [None] * len(b"".join(source.chunks()).splitlines()), source.reading
         table = open_table(source, ANSWERS, whole_lines=not tabular)
-        batches = list(table.batches([_column(table, ANSWERS)]))
+        batches = list(table.batches([_value_column(table, ANSWERS)]))
         answers: list[str | None] = list(chain.from_iterable(batch.columns[0].to_pylist() for batch in batches))
         if len(answers) < length and isinstance(table, TextTable) and len(table.places) == length:
             by_line = dict(zip(chain.from_iterable(batch.lines() for batch in batches), answers, strict=True))
@@ -44,7 +50,11 @@ def read_answers(file: File, length: int) -> tuple[list[str | None], Reading]:
         return answers, source.reading
 
 
-def _column(table: Table, names: set[str]) -> int:
+def _value_column(table: Table, names: set[str]) -> int:
+    """Return the index of the column to read: the one the user chose, the only one, or the one named in `names`.
+
+    Raise `InputError` if that does not pick exactly one column.
+    """
     if isinstance(table.source.file.column, str | int):
         return table.find(table.source.file.column)
     found = table.data_columns if len(table.data_columns) == 1 else table.named(names)

@@ -14,10 +14,11 @@ from oag.wiring.description import built_in
 
 
 class FileKind(NamedTuple):
-    """The kind of file that a problem reads.
+    """A kind of input file, such as a trace or a graph, with the functions that recognise and summarise it.
 
-    `facts(file)` reads one, and gives what is in it and the `Reading`. To tell kinds apart, `is_evident(source)` sees
-    the first bytes. If no kind is, the highest `likeness(table)` wins; `headings` help to find that table's header.
+    `facts(file)` reads a file, and returns a summary of its content and the `Reading`. `is_evident(source)` says
+    whether the first bytes alone identify this kind. If they identify no kind, the file is opened as a table and the
+    kind with the highest `likeness(table)` wins. `headings` are column names that help to find that table's header.
     """
 
     name: str
@@ -28,7 +29,7 @@ class FileKind(NamedTuple):
 
 
 def inspect(file: object, kind: str | None = None) -> dict[str, Any]:
-    """How a file is read, and what is in it. This is `oag inspect`.
+    """Read a file, and report how it was read and what is in it. This is `oag inspect`.
 
     Parameters
     ----------
@@ -53,13 +54,16 @@ def inspect(file: object, kind: str | None = None) -> dict[str, Any]:
     kinds = {each.name: each for each in (locate(problem.files) for problem in built_in().values() if problem.files)}
     if kind not in (None, *kinds):
         raise unknown("kind", kind, kinds)
-    guessed = kind or _guess(source, list(kinds.values())).name
+    guessed = kind or _guess_kind(source, list(kinds.values())).name
     facts, reading = kinds[guessed].facts(source)
-    notices = reading.notices + ([] if kind else [f"Read as {guessed} by its look; --as chooses another kind."])
+    notices = list(reading.notices)
+    if not kind:
+        notices.append(f"Read as {guessed} by its look; --as chooses another kind.")
     return {"schema": 1, "file": reading.file, "kind": guessed, "read_as": reading.how, **facts, "notices": notices}
 
 
-def _guess(file: File, kinds: list[FileKind]) -> FileKind:
+def _guess_kind(file: File, kinds: list[FileKind]) -> FileKind:
+    """Return the one of `kinds` that the file most resembles. Standard input is taken to be the first kind."""
     # Standard input cannot be read twice.
     if file.path == "-":
         return kinds[0]

@@ -1,6 +1,6 @@
-"""Numbering 64-bit ids by first appearance, in a stream.
+"""Numbers a stream of 64-bit ids 0, 1, 2, ... in order of first appearance.
 
-Arrow can do this, but only with the whole column at hand and several times the memory per distinct id.
+Arrow can do this, but only with the whole column in memory and several times the memory per distinct id.
 """
 
 from oag.kernel import native
@@ -12,21 +12,25 @@ BLOCK = 256
 
 
 class Interner:
-    """An open-addressed table of numbers, at most half full. `ids[number]` is the id, as a signed integer."""
+    """A hash table that gives each distinct 64-bit id the next free number, starting from 0.
+
+    It uses open addressing and is at most half full. `slots` holds the numbers, with -1 for an empty slot.
+    `ids[number]` is the id, as a signed integer, and `count` is how many distinct ids have been seen.
+    """
 
     def __init__(self) -> None:
         self.count = 0
         self.bits = 10
         self.slots = ints(1 << self.bits, -1)
         self.ids = longs(1 << (self.bits - 1))
-        # For the block in hand: each id's first slot, and the places of the ids that were not found there.
+        # For the current block of ids: each id's home slot, and the positions of the ids that were not found there.
         self.homes, self.strays = longs(BLOCK), longs(BLOCK)
 
     def number(self, ids: Ints, numbers: Ints) -> None:
-        """Write the number of each of `ids` into `numbers`.
+        """Write the number of each of `ids` into `numbers`, giving a new number to an id not seen before.
 
         Finding an id takes two fetches from memory, the second of which depends on the first. So a block of ids goes
-        through each step together, and no step before the last has a branch to guess wrong.
+        through each step together, and no step before the last has a branch to mispredict.
         """
         homes, strays = self.homes, self.strays
         start = 0
@@ -51,7 +55,7 @@ class Interner:
             start += length
 
     def probe(self, key: int, slot: int) -> int:
-        """The number of an id, new or not, whose first slot is this."""
+        """Return the number of the id `key`, searching linearly from its home `slot`. Insert the id if it is new."""
         number = self.slots[slot]
         while number >= 0 and self.ids[number] != key:
             slot = (slot + 1) & (len(self.slots) - 1)
@@ -63,11 +67,13 @@ class Interner:
         return number
 
     def home(self, key: int) -> int:
+        """Hash the id `key` to its home slot, which is the first slot to look in."""
         mixed = ((key & MASK) * GOLDEN) & MASK
         return (((mixed ^ (mixed >> 32)) * GOLDEN) & MASK) >> (64 - self.bits)
 
     def enlarge(self) -> None:
-        # While it is small it grows fourfold, which halves the work of growing and leaves fewer collisions.
+        """Grow the hash table and reinsert every id. The ids keep their numbers."""
+        # A small table grows fourfold, which halves the work of growing and leaves fewer collisions.
         self.bits += 2 if self.bits < 22 else 1
         self.slots = ints(1 << self.bits, -1)
         self.ids = grown(self.ids, 1 << (self.bits - 1))

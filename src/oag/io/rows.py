@@ -1,4 +1,4 @@
-"""Splitting lines into cells: quickly where a block is regular, and line by line where it is not."""
+"""Splits lines into cells: quickly with Arrow where a block is regular, and line by line where it is not."""
 
 import csv
 import re
@@ -22,11 +22,15 @@ NOT_AN_ERROR = r"(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"
 
 
 class BrokenQuoteError(Exception):
+    """Raised when a quote opens in the row at line number `line` and is never closed."""
+
     def __init__(self, line: int) -> None:
         self.line = line
 
 
 class Dialect(NamedTuple):
+    """The rules for splitting a text table: its delimiter, its comment characters, and whether cells may be quoted."""
+
     delimiter: str
     comments: str = "#"
     quoted: bool = True
@@ -35,41 +39,53 @@ class Dialect(NamedTuple):
 
     @property
     def comment(self) -> str:
-        """The pattern of a comment line."""
+        """The regular expression that matches a comment line. It matches nothing if there are no comment characters."""
         tag = rf"(?![A-Za-z][^\s{self.delimiter}]*[{self.delimiter}])" if self.has_tags else ""
         # Matrix Market's comments may be indented.
         indent = r"[ \t]*" if self.comments == "%" else ""
         return f"(?m)^{indent}[{self.comments}]{NOT_AN_ERROR}{tag}.*" if self.comments else "(?!)"
 
     def rows(self, lines: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
-        """The line number and cells of each row that is not blank or a comment."""
+        """Yield the line number and stripped cells of each row, skipping blank rows and comments.
+
+        `first` is the line number of `lines[0]`. Raise `BrokenQuoteError` if a quote is never closed.
+        """
         comment, place = re.compile(self.comment), 0
         while place < len(lines):
-            line, number, taken = lines[place], first + place, 1
+            line, number, lines_used = lines[place], first + place, 1
             if not comment.match(line):
                 is_quoted = self.quoted and '"' in line
-                cells, taken = self._unquote(lines, place, number) if is_quoted else (self._split(line), 1)
-                if any(cells := [cell.strip(BLANKS) for cell in cells]):
+                if is_quoted:
+                    cells, lines_used = self._split_quoted(lines, place, number)
+                else:
+                    cells = self._split(line)
+                cells = [cell.strip(BLANKS) for cell in cells]
+                if any(cells):
                     yield number, cells
-            place += taken
+            place += lines_used
 
     def _split(self, line: str) -> list[str]:
+        """Split a line into cells at the delimiter, treating quotes as ordinary characters."""
         if self.delimiter in (SPACES, ALIGNED):
             return re.split(r"[ \t]+" if self.delimiter == SPACES else r"[ \t]{2,}|\t", line.strip(BLANKS))
         return line.split(self.delimiter) if self.delimiter else [line]
 
-    def _unquote(self, lines: list[str], place: int, number: int) -> tuple[list[str], int]:
-        """The cells of the row that begins at a place, and how many lines it takes."""
+    def _split_quoted(self, lines: list[str], place: int, number: int) -> tuple[list[str], int]:
+        """Parse the row that starts at `lines[place]` and has quotes. Return its cells and how many lines it spans.
+
+        `number` is the row's line number, for the `BrokenQuoteError` that is raised if a quote is never closed.
+        """
         line, mark = lines[place], self.delimiter[:1] or "\x1f"
 
-        def text() -> Iterator[str]:
+        def remaining_lines() -> Iterator[str]:
+            """Feed the CSV reader the lines from `place` on, and raise `BrokenQuoteError` if it asks for more."""
             yield (line.strip(BLANKS).replace("\t", " ") if self.delimiter in (SPACES, ALIGNED) else line) + "\n"
             for later in range(place + 1, len(lines)):
                 yield lines[later] + "\n"
             raise BrokenQuoteError(number)
 
         csv.field_size_limit(max(csv.field_size_limit(), 2 * LONGEST_LINE))
-        reader = csv.reader(text(), delimiter=mark, skipinitialspace=True)
+        reader = csv.reader(remaining_lines(), delimiter=mark, skipinitialspace=True)
         cells, last = next(reader), lines[place + reader.line_num - 1]
         # A quote that runs over lines and then closes in the middle of a cell was no quote, but part of the text.
         if reader.line_num > 1 and not re.match(rf'(?:[^"]|"")*+" *(?:{re.escape(mark)}|$)', last):
@@ -77,7 +93,11 @@ class Dialect(NamedTuple):
         return cells, reader.line_num
 
     def columns(self, block: Block, width: int, wanted: list[int], needed: list[int]) -> list[pa.Array] | None:
-        """The `wanted` columns as Arrow text, or None if anything in the block needs a closer look."""
+        """Parse a whole block with Arrow's fast CSV reader, and return the `wanted` columns as arrays of text.
+
+        Return None if the caller must use `rows` instead: for example if a row does not have `width` cells, the quoting
+        is unusual, or a cell is empty in one of the `needed` columns.
+        """
         data = block.data
         if self.delimiter == DOUBLE_COLON and b"\x1f" not in data:
             return self._replace(delimiter="\x1f").columns(
@@ -111,11 +131,12 @@ class Dialect(NamedTuple):
         # Looking for one byte is many times faster than looking for two.
         if any(blank.encode()[-1:] in data for blank in BLANKS if blank != self.delimiter):
             columns = [pc.utf8_trim(column, BLANKS) for column in columns]
-        # A row that is empty throughout is no row, so one column at least must have something in each.
+        # Wholly empty rows must be skipped. A column with no empty cell proves that the block has none.
         is_full = {
             place: pc.min(pc.binary_length(cells)).as_py() != 0 for place, cells in zip(wanted, columns, strict=True)
         }
         return columns if any(is_full.values()) and all(is_full[place] for place in needed) else None
 
     def _has_plain_quotes(self, data: bytes) -> bool:
+        """Return whether the quotes in `data` are simple enough for Arrow to read them as `rows` would."""
         return self.delimiter != SPACES and b' "' not in data and data.count(b'"') % 2 == 0 and b"\n#" not in data

@@ -1,4 +1,4 @@
-"""Opening a file: its bytes, decompressed, and the record of how it was read."""
+"""Opens and decompresses a file, and keeps a record of how it was read."""
 
 import bz2
 import gzip
@@ -19,13 +19,15 @@ import zstandard
 
 from oag.io.file import File, file_name, is_path
 from oag.util.errors import InputError
-from oag.util.words import so_many
+from oag.util.words import FIRST_ROW, so_many
 
 CHUNK = 1 << 22
 UNREADABLE = "unreadable"
 RECIPES = "docs/formats.md has recipes that turn other layouts into a plain table"
-# What is assumed of more than this share of the rows gets a warning, and otherwise a note.
+# An assumption that affects more than this share of the rows gets a warning. A rarer one gets only a notice.
 MANY = 0.01
+# An error suggests `--skip-bad` only if at most this share of the rows, or a single row, is bad.
+FEW_BAD = 0.1
 COMPRESSIONS = {
     "gzip": rb"\x1f\x8b\x08",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
@@ -33,38 +35,53 @@ COMPRESSIONS = {
     "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
 }
 COMPRESSED_SUFFIXES = (".gz", ".zst", ".zstd", ".xz", ".bz2")
-FOREIGN = {
+UNSUPPORTED_FORMATS = {
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook; save it as xlsx or CSV",
     rb"(?s).{257}ustar(\x00|  )": "a tar archive; unpack it first",
 }
 
 
 class Reading(NamedTuple):
-    """How a file was read, and what its user should check."""
+    """A report for the user of how a file was read.
+
+    `how` describes the format that was found, `notices` are the warnings and remarks to check, and `unused` names the
+    columns that were ignored.
+    """
 
     file: str
     how: str
     notices: list[str]
     unused: list[str]
+    # The unit of the file's costs: "" for bare numbers, or None if the file has no costs.
+    unit: str | None = None
 
 
 class Source:
-    """An open file, or with no `stream` a data frame. `head` is its first chunk, which `chunks` gives again."""
+    """An open input, which gives its decompressed bytes and collects notes on how they were read.
+
+    For a data frame, `stream` is None and there are no bytes. `head` is the first chunk, kept for detecting the format;
+    `chunks` yields it again. Readers add to `steps`, `notices` and `warnings`, and `reading` sums them up.
+    """
 
     def __init__(self, file: File, stream: IO[bytes] | None) -> None:
         self.file = file
         self.name = file_name(file)
         self.steps: list[str] = []
         self.notices: list[str] = []
-        # Those that put the answer in doubt.
+        # Notices that put the result in doubt.
         self.warnings: list[str] = []
         # How many rows were left out, for each reason.
         self.left_out: Counter[str] = Counter()
-        # The reasons among those that put nothing in doubt.
+        # The reasons in `left_out` that never call for a warning.
         self.harmless: set[str] = set()
-        # How often each thing was assumed, and of how many rows.
+        # For each assumption that was made, how many rows it affected.
         self.assumed: Counter[str] = Counter()
+        # How many of the rows in `assumed` follow the format's own rule, and so do not count towards a warning.
+        self.settled: Counter[str] = Counter()
         self.rows = 0
+        # What each column in use holds in the first row, for the user to check.
+        self.first_values: list[str] = []
+        self.unit: str | None = None
         # The names or numbers of the columns that play no part.
         self.unused: list[str] = []
         self.head = b""
@@ -75,6 +92,10 @@ class Source:
             self._open(stream)
 
     def _open(self, stream: IO[bytes]) -> None:
+        """Detect any compression and read the first decompressed chunk into `head`.
+
+        Raise `InputError` if the file is empty, an old Excel workbook or a tar archive.
+        """
         first = stream.read(CHUNK)
         self.compression = next((name for name, form in COMPRESSIONS.items() if re.match(form, first)), None)
         # A pipe cannot seek, so its first bytes are put back in front of it.
@@ -85,7 +106,7 @@ class Source:
             self.head += chunk
         if not self.head:
             raise self.error("the file is empty")
-        for form, what in FOREIGN.items():
+        for form, what in UNSUPPORTED_FORMATS.items():
             if re.match(form, self.head):
                 raise self.error(f"this is {what}")
         if self.compression:
@@ -93,44 +114,80 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        """The file's extension, in lower case, under any that names a compression."""
+        """The file's extension in lower case, ignoring compression: ".csv" for "a.CSV.gz", or "" for none."""
         suffixes = [suffix.lower() for suffix in Path(self.name).suffixes]
         return next((suffix for suffix in reversed(suffixes) if suffix not in COMPRESSED_SUFFIXES), "")
 
     @property
     def reading(self) -> Reading:
+        """The report of how the file has been read so far, with its warnings listed before its other notices."""
         warnings, notices = self.warnings[:], self.notices[:]
         doubts = {f"rows left out: {why}": count for why, count in self.left_out.items()}
         for what, count in (doubts | self.assumed).items():
             noun, _, rest = what.partition(" ")
-            is_grave = count > MANY * self.rows and what.removeprefix("rows left out: ") not in self.harmless
-            (warnings if is_grave else notices).extend([f"{so_many(count, noun)} {rest}"] if count else [])
+            needs_warning = (
+                count - self.settled[what] > MANY * self.rows
+                and what.removeprefix("rows left out: ") not in self.harmless
+            )
+            if count:
+                messages = warnings if needs_warning else notices
+                messages.append(f"{so_many(count, noun)} {rest}")
         lines = [f"Warning: {self.name}: {text}" for text in warnings] + [f"{self.name}: {text}" for text in notices]
-        steps = [*dict.fromkeys(self.steps), *([f"not used: {', '.join(self.unused)}"] if self.unused else [])]
-        return Reading(self.name, ", ".join(steps), list(dict.fromkeys(lines)), self.unused)
+        steps = list(dict.fromkeys(self.steps))
+        if self.unit:
+            steps.append(f"amounts in {self.unit}")
+        if self.unused:
+            steps.append(f"not used: {', '.join(self.unused)}")
+        how = ", ".join(steps) + (FIRST_ROW + ", ".join(self.first_values) if self.first_values else "")
+        return Reading(self.name, how, list(dict.fromkeys(lines)), self.unused, self.unit)
 
-    def assume(self, what: str, count: SupportsInt = 1) -> None:
-        """`what` begins with a plural noun, such as "rows with no size"."""
+    def assume(self, what: str, count: SupportsInt = 1, is_doubtful: bool = True) -> None:
+        """Record that an assumption was made about `count` more rows, to be reported in `reading`.
+
+        `what` begins with a plural noun, such as "rows with no size". Rows count towards a warning only if
+        `is_doubtful`.
+        """
         self.assumed[what] += int(count)
+        if not is_doubtful:
+            self.settled[what] += int(count)
 
     def replace_content(self, data: bytes) -> None:
-        """Go on with `data` as the whole file, which a library has converted."""
+        """Replace the file's whole content with `data`, such as the CSV that a workbook was converted to."""
         self.head, self._chunks = data, iter(())
 
     def error(self, cause: str, line: int | None = None, unit: str = "line") -> InputError:
+        """Return an `InputError` whose message gives the file's name, the line if there is one, and `cause`.
+
+        `unit` is the word that stands before the number, such as "line" or "row".
+        """
         return InputError(f"{self.name}{'' if line is None else f', {unit} {line}'}: {cause}")
 
-    def bad_row(self, cause: str, line: int, unit: str = "line", count: int = 1) -> None:
-        """Stop at a row that cannot be read or, under `skip_bad`, note that `count` such rows are left out."""
-        if not self.file.skip_bad:
-            raise self.error(f"{cause}; --skip-bad leaves such rows out", line, unit) from None
-        self.left_out[UNREADABLE] += count
+    def refusal(self, cause: str, line: int, bad: int, among: int, unit: str = "line") -> InputError:
+        """Return the `InputError` for unreadable rows: `bad` of the `among` read together, the first at `line`.
+
+        The message suggests `--skip-bad` only if the bad rows are few, since leaving out many would change the result.
+        """
+        if bad <= max(1, FEW_BAD * among) and bad < max(among, 2):
+            return self.error(f"{cause}; --skip-bad leaves such rows out", line, unit)
+        advice = "" if RECIPES in cause else f"; {RECIPES}"
+        return self.error(f"{cause}; {bad:,} of {among:,} rows cannot be read{advice}", line, unit)
+
+    def bad_rows(self, faults: list[tuple[int, str]], among: int) -> None:
+        """Raise `InputError` for the first of `faults` or, with `skip_bad`, count them all as rows left out.
+
+        Each fault is a line number and its cause. `among` is how many rows were read together, good and bad.
+        """
+        if faults and not self.file.skip_bad:
+            raise self.refusal(faults[0][1], faults[0][0], len(faults), among) from None
+        self.left_out[UNREADABLE] += len(faults)
 
     def chunks(self) -> Iterator[bytes]:
+        """Yield the file's decompressed bytes in chunks, starting with `head`. The file can be read only once."""
         yield self.head
         yield from self._chunks
 
     def _read(self, stream: IO[bytes]) -> Iterator[bytes]:
+        """Yield the stream's bytes, decompressed, `stride` at a time. Raise `InputError` if reading fails."""
         try:
             if self.compression == "gzip":
                 stream = cast(IO[bytes], gzip.open(stream))  # noqa: SIM115
@@ -144,7 +201,9 @@ class Source:
             raise self.error(f"{cause} ({error})") from None
 
 
-class _Pieces(io.RawIOBase):
+class _ChunkReader(io.RawIOBase):
+    """A read-only raw stream whose content comes from an iterable of byte strings."""
+
     def __init__(self, pieces: Iterable[bytes]) -> None:
         self._pieces = filter(None, pieces)
         self._unread = memoryview(b"")
@@ -153,6 +212,7 @@ class _Pieces(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
+        """Copy bytes from the current piece into `buffer`. Return how many were copied, which is 0 at the end."""
         unread = self._unread or memoryview(next(self._pieces, b""))
         count = min(len(unread), len(buffer))
         buffer[:count], self._unread = unread[:count], unread[count:]
@@ -160,28 +220,40 @@ class _Pieces(io.RawIOBase):
 
 
 def _stream_of(pieces: Iterable[bytes]) -> IO[bytes]:
-    return io.BufferedReader(_Pieces(pieces))
+    """Wrap an iterable of byte strings as a buffered binary file."""
+    return io.BufferedReader(_ChunkReader(pieces))
 
 
 def _decompressed(stream: IO[bytes], compression: str) -> Iterator[bytes]:
-    """Every stream of a file in turn. The libraries' own readers take a damaged or cut-off one for the file's end."""
+    """Yield the decompressed bytes of an xz, bzip2 or zstd file, which may be several streams joined end to end.
+
+    Raise `EOFError` if the last stream is cut off. The libraries' own readers are not used because they mistake a
+    damaged or cut-off stream for the end of the file.
+    """
     zstd = zstandard.ZstdDecompressor(max_window_size=1 << 31).decompressobj
-    begin: Any = {"xz": lzma.LZMADecompressor, "bzip2": bz2.BZ2Decompressor, "zstd": zstd}[compression]
-    part, most = begin(), [] if compression == "zstd" else [CHUNK]
+    new_decompressor: Any = {"xz": lzma.LZMADecompressor, "bzip2": bz2.BZ2Decompressor, "zstd": zstd}[compression]
+    decompressor = new_decompressor()
+    # zstd's decompressor takes no limit on the size of its output.
+    size_limit = [] if compression == "zstd" else [CHUNK]
     while data := stream.read(1 << 14):
         # Zeros between two streams are padding.
-        while data := data.lstrip(b"\0") if part.eof else data:
-            part = begin() if part.eof else part
-            yield part.decompress(data, *most)
-            while most and not part.eof and not part.needs_input:
-                yield part.decompress(b"", *most)
-            data = part.unused_data if part.eof else b""
-    if not part.eof:
+        while data := data.lstrip(b"\0") if decompressor.eof else data:
+            if decompressor.eof:
+                decompressor = new_decompressor()
+            yield decompressor.decompress(data, *size_limit)
+            while size_limit and not decompressor.eof and not decompressor.needs_input:
+                yield decompressor.decompress(b"", *size_limit)
+            data = decompressor.unused_data if decompressor.eof else b""
+    if not decompressor.eof:
         raise EOFError
 
 
 @contextmanager
 def opened(file: File) -> Iterator[Source]:
+    """Open a path, standard input or a data frame as a `Source`, for the length of a `with` block.
+
+    Raise `InputError` if the file cannot be opened.
+    """
     if not is_path(file.path):
         yield Source(file, None)
         return

@@ -1,4 +1,4 @@
-"""Decoding: any text file as blocks of whole lines, in UTF-8 with LF line ends."""
+"""Decodes any text file into blocks of whole lines, in UTF-8 with LF line ends."""
 
 import codecs
 import re
@@ -10,7 +10,7 @@ import numpy as np
 from oag.io.source import Source
 
 LONGEST_LINE = 1 << 26
-MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
     codecs.BOM_UTF16_LE: "UTF-16",
@@ -19,33 +19,40 @@ MARKS = {
 
 
 class Block(NamedTuple):
-    """Whole lines, of which the first is line `first` of the file. Only the last block may lack a final LF."""
+    """A run of whole lines from a file, starting at line number `first`. Only the last block may lack a final LF."""
 
     first: int
     data: bytes
 
     def breaks(self) -> int:
+        """Count the line breaks in the block."""
         return _count(self.data, "\n")
 
     def lines(self, most: int = -1) -> list[str]:
+        """Return the block's lines as strings without their line ends: the first `most`, or all if `most` is -1."""
         lines = self.data.split(b"\n", most)
         if not lines[-1] or 0 <= most < len(lines):
             lines.pop()
         return [line.decode() for line in lines]
 
     def skip(self, count: int) -> "Block":
+        """Return a copy of the block without its first `count` lines."""
         parts = self.data.split(b"\n", count)
         return Block(self.first + count, parts[count] if count < len(parts) else b"")
 
 
 def _count(data: bytes | memoryview, character: str) -> int:
-    """NumPy does this several times faster than `bytes.count`."""
+    """Count the occurrences of an ASCII character in `data`. NumPy is several times faster than `bytes.count`."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by a byte-order mark or by the zero half of mostly ASCII characters."""
-    for mark, encoding in MARKS.items():
+    """Detect UTF-16 or UTF-32 from a file's first bytes. Return the encoding's name, or None if it is neither.
+
+    Both are recognised by a byte-order mark. UTF-16 is also recognised without one, since every other byte of mostly
+    ASCII text is zero.
+    """
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     even, odd = head[0:4096:2], head[1:4096:2]
@@ -56,31 +63,45 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def is_binary(source: Source) -> bool:
+    """Return whether a file looks binary: its first 4 KiB have a zero byte that UTF-16 or UTF-32 does not explain.
+
+    A file whose encoding the user named is never binary. With `skip_bad`, leading zero bytes are ignored.
+    """
     top = source.head.lstrip(b"\0") if source.file.skip_bad else source.head
     return source.file.encoding is None and b"\0" in top[:4096] and wide_encoding(source.head) is None
 
 
 def blocks(source: Source) -> Iterator[Block]:
+    """Yield a text file as blocks of whole lines, converted to UTF-8 with LF line ends and no byte-order marks.
+
+    Unless the user named the encoding, it is detected among UTF-8, UTF-16, UTF-32 and Windows-1252. Zero bytes and
+    undecodable text raise `InputError`, though `skip_bad` gets past runs of zeros and stray non-UTF-8 bytes.
+    """
     encoding = source.file.encoding or wide_encoding(source.head)
     chunks = source.chunks() if encoding is None else _transcoded(source, encoding)
-    legacy = unicode = False
-    for first, data in _whole_lines(source, _without_holes(source, chunks) if source.file.skip_bad else chunks):
+    is_windows_1252 = has_seen_utf8 = False
+    if source.file.skip_bad:
+        chunks = _without_zero_runs(source, chunks)
+    for first, data in _whole_lines(source, chunks):
         if (zero := data.find(b"\0")) >= 0:
             line = first + data.count(b"\n", 0, zero)
             raise source.error(
                 "a zero byte, so this is not text; --format, --encoding or --skip-bad may settle it", line
             )
         if not data.isascii():
-            if encoding is None and (legacy or not _is_utf8(data)):
-                data, legacy = _from_windows(source, Block(first, data), unicode)
-            unicode = not legacy
-            # Files that were joined end to end have a mark at each seam.
+            if encoding is None and (is_windows_1252 or not _is_utf8(data)):
+                data, is_windows_1252 = _decode_non_utf8(source, Block(first, data), has_seen_utf8)
+            has_seen_utf8 = not is_windows_1252
+            # Files that were joined end to end have a byte-order mark at each join.
             data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
         yield Block(first, data)
 
 
-def _without_holes(source: Source, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """A crash, or truncating a log that is being written, leaves a run of zeros in it."""
+def _without_zero_runs(source: Source, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Yield the chunks with runs of zero bytes removed, and add a notice that they were.
+
+    A crash, or truncating a log that is being written, leaves such a run in the file.
+    """
     for chunk in chunks:
         if b"\0" in chunk:
             source.notices.append("runs of zero bytes were skipped")
@@ -96,12 +117,16 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _from_windows(source: Source, block: Block, after_unicode: bool) -> tuple[bytes, bool]:
-    """The block in UTF-8, and whether it was Windows-1252."""
+def _decode_non_utf8(source: Source, block: Block, has_seen_utf8: bool) -> tuple[bytes, bool]:
+    """Convert a block that is not UTF-8 to UTF-8. Return the new bytes, and whether the block was Windows-1252.
+
+    If the file mixes encodings, or the block is not Windows-1252 either, raise `InputError`. With `skip_bad`, turn the
+    bad bytes into backslash escapes instead. `has_seen_utf8` says that an earlier block had non-ASCII UTF-8.
+    """
     lines = list(enumerate(block.data.split(b"\n"), block.first))
-    foreign = [number for number, line in lines if not line.isascii() and not _is_utf8(line)]
-    cause, line = "part of the file is UTF-8 and part is not", foreign[0] if foreign else block.first
-    if not after_unicode and len(foreign) == sum(not line.isascii() for _, line in lines):
+    non_utf8_lines = [number for number, line in lines if not line.isascii() and not _is_utf8(line)]
+    cause, line = "part of the file is UTF-8 and part is not", non_utf8_lines[0] if non_utf8_lines else block.first
+    if not has_seen_utf8 and len(non_utf8_lines) == sum(not line.isascii() for _, line in lines):
         try:
             data = block.data.decode("cp1252").encode()
             source.steps.append("Windows-1252")
@@ -110,11 +135,12 @@ def _from_windows(source: Source, block: Block, after_unicode: bool) -> tuple[by
             cause, line = "neither UTF-8 nor Windows-1252", block.first + block.data.count(b"\n", 0, error.start)
     if not source.file.skip_bad:
         raise source.error(f"{cause}; name the encoding with --encoding, or get past such bytes with --skip-bad", line)
-    source.assume("rows with bytes that are not UTF-8, which were read as escapes such as \\xe9", len(foreign))
+    source.assume("rows with bytes that are not UTF-8, which were read as escapes such as \\xe9", len(non_utf8_lines))
     return block.data.decode(errors="backslashreplace").encode(), False
 
 
 def _transcoded(source: Source, encoding: str) -> Iterator[bytes]:
+    """Yield the file's chunks converted from `encoding` to UTF-8. Raise `InputError` if they cannot be decoded."""
     source.steps.append(encoding)
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
@@ -126,6 +152,10 @@ def _transcoded(source: Source, encoding: str) -> Iterator[bytes]:
 
 
 def _whole_lines(source: Source, chunks: Iterator[bytes]) -> Iterator[Block]:
+    """Regroup chunks of bytes into blocks that end at a line end, turning CRLF and CR into LF.
+
+    Raise `InputError` for a line longer than `LONGEST_LINE`.
+    """
     first, rest, after_return = 1, b"", False
     for chunk in chunks:
         if after_return:
@@ -134,7 +164,7 @@ def _whole_lines(source: Source, chunks: Iterator[bytes]) -> Iterator[Block]:
         if b"\r" in chunk:
             chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         data = rest + chunk
-        end = _safe_end(data)
+        end = _block_end(data)
         data, rest = data[:end], data[end:]
         if data:
             yield (block := Block(first, data))
@@ -145,8 +175,12 @@ def _whole_lines(source: Source, chunks: Iterator[bytes]) -> Iterator[Block]:
         yield Block(first, rest)
 
 
-def _safe_end(data: bytes) -> int:
-    """Where a block may end: after its last LF, or a little earlier if that one falls inside quotes."""
+def _block_end(data: bytes) -> int:
+    """Return the offset at which to cut `data` so that the block ends with a whole row, or 0 if `data` has no LF.
+
+    That is just after the last LF. If that LF is inside quotes, it is after the nearest earlier one that is not,
+    provided that there is one within 100 lines.
+    """
     end = earlier = data.rfind(b"\n") + 1
     quotes = _count(memoryview(data)[:end], '"') if b'"' in data else 0
     for _ in range(100):
@@ -159,7 +193,7 @@ def _safe_end(data: bytes) -> int:
 
 
 def opening(source: Source) -> str:
-    """The start of a file as text, to tell its format by."""
+    """Return up to 64 KiB from the start of a file as text, without leading blanks, for detecting its format."""
     encoding = source.file.encoding or wide_encoding(source.head)
     text = (source.head if encoding else source.head.lstrip(b"\0"))[: 1 << 16].decode(encoding or "utf-8", "ignore")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff \t\n")

@@ -1,4 +1,4 @@
-"""Times as people write them, in seconds."""
+"""Parses dates and times, in the many forms that people write them, into seconds."""
 
 import re
 from contextlib import suppress
@@ -28,74 +28,97 @@ EPOCH = date(1970, 1, 1).toordinal()
 
 
 class Instants(NamedTuple):
-    """`kind` is "utc" for times with a zone, "local" for those without, and "number" for bare numbers."""
+    """A column of times as seconds since 1970, or as the numbers given if the column held bare numbers.
+
+    `kind` is "utc" for times with a zone, "local" for times without one, and "number" for bare numbers.
+    """
 
     seconds: NDArray[np.float64]
     kind: str
 
 
 def looks_like_time(cell: str) -> bool:
+    """Return whether a cell has a colon, starts with a date, or is a range of hours such as "9-10"."""
     return (
         ":" in cell or WRITTEN.match(cell.lower()) is not None or re.fullmatch(r"\d\d? ?[-–] ?\d\d?", cell) is not None
     )
 
 
 def unknown_zone(cell: str) -> str | None:
-    """A name after the time that is passed over, though no offset says what it means."""
+    """Return the unrecognised time zone name that follows a cell's time, such as "Europe/Paris".
+
+    Return None if there is no such name, or if the cell has a UTC offset or a known zone. Parsing ignores an
+    unrecognised name, so the caller should warn about it.
+    """
     parts = WRITTEN.match(cell.lower())
     if parts is None or parts[8] or parts[10]:
         return None
     name = re.fullmatch(r"[ (\[]*((?!SAT)[A-Z]{2,4}T|[A-Z][a-z]+/[\w/]+)[)\]]?", cell[parts.end() :])
-    return name and name[1]
+    return name[1] if name else None
 
 
 def epoch_unit(latest: float) -> tuple[float, str] | None:
-    """If a number could be a time since 1970: how many of its unit make a second, and that unit's name."""
+    """Guess the unit of Unix timestamps from the largest one, `latest`.
+
+    Return how many of the unit make a second, and the unit's name. Return None if no unit, from seconds to nanoseconds,
+    puts `latest` between about 1998 and 2128.
+    """
     units = ((1.0, "seconds"), (1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds"))
     return next((unit for unit in units if 9e8 * unit[0] < latest < 5e9 * unit[0]), None)
 
 
-def _without_ends(texts: pa.Array) -> pa.Array:
-    """In 09:00-10:00 the second part ends a range if it moves with the first. An offset from UTC does not."""
+def _strip_range_ends(texts: pa.Array) -> pa.Array:
+    """Cut "09:00-10:00" down to "09:00" in every cell, if the column holds time ranges. Else return it unchanged.
+
+    The "-10:00" could also be an offset from UTC. It is taken for the end of a range if it moves with the start from
+    row to row, which an offset does not.
+    """
     if not len(texts) or not re.search(RANGE, texts[0].as_py()):
         return texts
     found = pc.extract_regex(texts, RANGE).to_pylist()
     if None in found or len({each["end"] for each in found}) < 3:
         return texts
-    lengths = {(_minutes(each["end"]) - _minutes(each["start"])) % 1440 for each in found}
+    lengths = {(_minutes_since_midnight(each["end"]) - _minutes_since_midnight(each["start"])) % 1440 for each in found}
     return pc.replace_substring_regex(texts, RANGE, r"\1") if len(lengths) <= 3 and max(lengths) <= 240 else texts
 
 
-def _minutes(clock: str) -> int:
+def _minutes_since_midnight(clock: str) -> int:
+    """Convert "HH:MM" to a number of minutes."""
     return 60 * int(clock[:-3]) + int(clock[-2:])
 
 
 def readings_of(texts: pa.Array) -> list[Instants]:
-    """Each way in which a whole column of text can be read as times, the likeliest first.
+    """Parse a column of text as times. Return every possible interpretation, the likeliest first, or [] if none.
 
-    Where 03/04 may be in March or in April, that is the one in which the column spans less time.
+    A date such as 03/04 may be in March or in April. The likeliest interpretation is the one in which the column spans
+    less time.
     """
-    texts = _without_ends(texts)
+    texts = _strip_range_ends(texts)
     with suppress(pa.ArrowInvalid):
         return [Instants(np.asarray(texts.cast(pa.float64())), "number")]
     for zone, kind in ((None, "local"), ("UTC", "utc")):
         with suppress(pa.ArrowInvalid):
             return [Instants(np.asarray(texts.cast(pa.timestamp("ns", zone)).cast(pa.int64())) // 1000 / 1e6, kind)]
-    coded = pc.dictionary_encode(texts)
-    parts = [WRITTEN.match(text.lower()) for text in coded.dictionary.to_pylist()]
+    encoded = pc.dictionary_encode(texts)
+    parts = [WRITTEN.match(text.lower()) for text in encoded.dictionary.to_pylist()]
     if None in parts:
         return []
     found = []
     for day_first in (True, False):
         with suppress(ValueError, KeyError):
-            seconds, zoned = zip(*(_seconds(part, day_first) for part in parts if part), strict=True)
+            seconds, zoned = zip(*(_epoch_seconds(part, day_first) for part in parts if part), strict=True)
             if len(set(zoned)) == 1:
-                found.append(Instants(np.array(seconds)[coded.indices.to_numpy()], "utc" if zoned[0] else "local"))
+                found.append(Instants(np.array(seconds)[encoded.indices.to_numpy()], "utc" if zoned[0] else "local"))
     return sorted(found, key=lambda instants: float(np.ptp(instants.seconds)))
 
 
-def _seconds(parts: re.Match[str], day_first: bool) -> tuple[float, bool]:
-    first, second, third, hour, minute, seconds, half, zone_hours, zone_minutes, named_zone = parts.groups()
+def _epoch_seconds(parts: re.Match[str], day_first: bool) -> tuple[float, bool]:
+    """Convert a match of `WRITTEN` to seconds since 1970. Return those, and whether the text gave a time zone.
+
+    `day_first` reads 03/04 as the 3rd of April. An impossible date raises `ValueError`, and an unknown month
+    `KeyError`.
+    """
+    first, second, third, hour, minute, seconds, am_or_pm, zone_hours, zone_minutes, named_zone = parts.groups()
     if len(first) == 4 and first.isdecimal():
         year, month, day = first, second, third
     elif first.isalpha() or not (day_first or second.isalpha()):
@@ -103,7 +126,7 @@ def _seconds(parts: re.Match[str], day_first: bool) -> tuple[float, bool]:
     else:
         day, month, year = first, second, third
     when = date(int(year) + 2000 * (len(year) == 2), int(month) if month.isdecimal() else MONTHS[month[:3]], int(day))
-    hours = int(hour or 0) % 12 + 12 * (half == "p") if half else int(hour or 0)
+    hours = int(hour or 0) % 12 + 12 * (am_or_pm == "p") if am_or_pm else int(hour or 0)
     offset = (
         int(zone_hours or ZONES.get(named_zone, 0)) * 3600 + int((zone_hours or "+")[0] + (zone_minutes or "0")) * 60
     )

@@ -1,4 +1,4 @@
-"""Flat arrays for the hot modules. Compiled, they are typed views; as Python, they yield plain numbers."""
+"""Flat arrays for the hot modules. Under Cython they are typed views; in plain Python they yield plain numbers."""
 
 import mmap
 import sys
@@ -21,57 +21,68 @@ HUGE_PAGE = 1 << 21
 
 
 def flags(length: int = 0) -> Ints:
-    """Zeroed 8-bit integers."""
+    """Return an array of `length` 8-bit integers, all zero."""
     return array("b", [0]) * length
 
 
 def shorts(length: int = 0, fill: int = 0) -> Ints:
-    """16-bit integers."""
+    """Return an array of `length` 16-bit integers, all equal to `fill`."""
     return array("h", [fill]) * length
 
 
 def ints(length: int = 0, fill: int = 0) -> Ints:
-    """32-bit integers."""
+    """Return an array of `length` 32-bit integers, all equal to `fill`."""
     return array("i", [fill]) * length
 
 
 def longs(length: int = 0, fill: int = 0) -> Ints:
-    """64-bit integers."""
+    """Return an array of `length` 64-bit integers, all equal to `fill`."""
     return array("q", [fill]) * length
 
 
 def singles(length: int = 0) -> Floats:
-    """Zeroed 32-bit floats."""
+    """Return an array of `length` 32-bit floats, all zero."""
     return array("f", [0.0]) * length
 
 
 def floats(length: int = 0, fill: float = 0.0) -> Floats:
-    """64-bit floats."""
+    """Return an array of `length` 64-bit floats, all equal to `fill`."""
     return array("d", [fill]) * length
 
 
 def grown(old: View, length: int, fill: float = 0) -> View:
-    """`old`, padded with `fill` to at least `length`. The two may share memory, so `old` must not be used again."""
+    """Return the array `old` extended with `fill` to `length` items, or `old` itself if it is long enough.
+
+    The result may share memory with `old`, so `old` must not be used again.
+    """
     source = memoryview(getattr(old, "base", old))
     if length <= len(source):
         return old
-    code: Any = source.format
+    typecode: Any = source.format
     size = length * source.itemsize
     space: Any = source.obj
     if not isinstance(space, mmap.mmap) or len(space) < size:
-        space = _reserve(size) if size > LARGE and len(source) else _huge_pages(size) if size > 2 * LARGE else None
+        # A large array that is growing gets room to grow further. A large one that is new gets huge pages.
+        space = (
+            _map_with_room(size)
+            if size > LARGE and len(source)
+            else _map_huge_pages(size)
+            if size > 2 * LARGE
+            else None
+        )
         if space is None:
-            whole: Any = array(code, [fill]) * length
+            whole: Any = array(typecode, [fill]) * length
             memoryview(whole)[: len(source)] = source
             return whole  # type: ignore[no-any-return]
         space[: source.nbytes] = source
-    longer: Any = memoryview(space)[:size].cast(code)
+    longer: Any = memoryview(space)[:size].cast(typecode)
     if fill:
-        longer[len(source) :] = array(code, [fill]) * (length - len(source))
+        longer[len(source) :] = array(typecode, [fill]) * (length - len(source))
     return longer  # type: ignore[no-any-return]
 
 
-def _reserve(size: int) -> mmap.mmap | None:
+def _map_with_room(size: int) -> mmap.mmap | None:
+    """Map `size` bytes of memory, plus spare address space to grow into. Return None on Windows or on failure."""
     if sys.platform == "win32":
         return None
     try:
@@ -80,8 +91,12 @@ def _reserve(size: int) -> mmap.mmap | None:
         return None
 
 
-def _huge_pages(size: int) -> mmap.mmap | None:
-    """A replay makes its arrays whole and reads them at random, which is quicker with few addresses to translate."""
+def _map_huge_pages(size: int) -> mmap.mmap | None:
+    """Map at least `size` bytes of memory, and ask for huge pages. Return None on failure, or if this is not Linux.
+
+    A replay allocates its arrays at full size and reads them at random, which is quicker with few addresses to
+    translate.
+    """
     if sys.platform != "linux":
         return None
     try:
@@ -93,5 +108,5 @@ def _huge_pages(size: int) -> mmap.mmap | None:
 
 
 def view(values: Any) -> "memoryview[Any]":
-    """A contiguous NumPy array as a flat view of the same memory."""
+    """Return a flat memoryview of a contiguous NumPy array. It shares the array's memory, unless that is unaligned."""
     return memoryview((values if values.flags.aligned else values.copy()).reshape(-1))

@@ -18,5 +18,5 @@ cdef class AutoTrust(Player):
     cdef public object history
     cdef int probe(self, int request, bint is_sampled) except -1
     @cython.locals(shadow=Shadow, least=double)
-    cdef int race(self, int request) except -1
-    cdef int move(self) except -1
+    cdef int run_shadows(self, int request) except -1
+    cdef int adopt_best(self) except -1

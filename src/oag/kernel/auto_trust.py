@@ -1,7 +1,7 @@
-"""Auto trust: the paper's third-party prober. It is measured, not proved.
+"""Auto trust, which adjusts τ during a run: the paper's third-party prober. Its benefit is measured, not proved.
 
-It sits outside the algorithm and only turns τ. Beside the real player it runs shadows, one at each of a few
-fixed trusts, on the same requests and guidance, and it adopts the trust of the shadow that did best lately.
+It sits outside the algorithm and changes only τ. Beside the real player it runs shadows, one at each of a few fixed
+trusts, on the same requests and guidance, and it adopts the trust of the shadow that did best lately.
 """
 
 from collections import deque
@@ -13,9 +13,11 @@ HISTORY = 1024
 
 
 class TrustScales(NamedTuple):
-    """A shadow's lag behind the best one halves every `half_life` requests. It never passes `limit` or, above the
-    trust in use, `recovery`, so a long bad spell is forgiven as fast as a short one. Trust moves once the shadow in
-    use lags by more than `margin`.
+    """The constants that decide how quickly auto trust reacts.
+
+    A shadow's lag is how much worse it has lately done than the best shadow. The lag halves every `half_life` requests.
+    It is capped at `limit`, or at `recovery` for shadows above the trust in use, so a long bad spell is forgiven as
+    fast as a short one. Trust changes once the shadow in use lags by more than `margin`.
     """
 
     half_life: float
@@ -25,7 +27,10 @@ class TrustScales(NamedTuple):
 
 
 class Shadow:
-    """A player at a fixed `trust`, how far it `lag`s behind the best one, and the shadow next `above` it."""
+    """A simulated run at a fixed `trust`.
+
+    `lag` is how much worse it has lately done than the best shadow. `above` is the shadow with the next higher trust.
+    """
 
     def __init__(self, player: Player, trust: float, above: "Shadow | None") -> None:
         self.player = player
@@ -35,9 +40,9 @@ class Shadow:
 
 
 class AutoTrust(Player):
-    """A player whose trust follows the best of its shadows, which come in ascending order of `levels`.
+    """A player that wraps the `real` one, and sets its trust to that of the shadow run that has done best lately.
 
-    `sign` is 1 for costs and -1 for payoffs.
+    `shadows` play at the trusts in `levels`, which ascend. `sign` is 1 for costs and -1 for payoffs.
     """
 
     def __init__(
@@ -62,36 +67,44 @@ class AutoTrust(Player):
         self.adopt(top)
 
     def trust_sum(self) -> float:
-        """The sum of τ over all requests so far."""
+        """Return the sum of τ over all requests so far, from which the mean trust is worked out."""
         since, trust = self.history[len(self.history) - 1] if self.history else (0, 0.0)
         return self.earlier_sum + (self.time - since) * trust
 
     def adopt(self, shadow: Shadow) -> None:
+        """Switch the real run to this shadow's trust, and record the change in `history`."""
         self.earlier_sum = self.trust_sum()
         self.shadow = shadow
         self.dtb.trust = shadow.trust
         self.history.append((self.time, shadow.trust))
 
     def serve(self, request: int) -> float:
+        """Serve a request with the real player, then the shadows if it is sampled. Return the real cost or payoff."""
         value = self.real.serve(request)
         self.answer = self.real.answer
         self.probe(request, self.real.is_sampled(request))
         return value
 
-    def expect(self, request: int) -> None:
-        self.real.expect(request)
+    def prefetch(self, request: int) -> None:
+        """Start fetching the memory that the real player, and the shadows if they see it, will need for a request."""
+        self.real.prefetch(request)
         shadow: Shadow | None = self.lowest
         while shadow is not None and self.real.is_sampled(request):
-            shadow.player.expect(request)
+            shadow.player.prefetch(request)
             shadow = shadow.above
 
     def probe(self, request: int, is_sampled: bool) -> None:
-        """Let the shadows serve a request that the real player has finished with."""
+        """Count a request that the real player has served. If it `is_sampled`, run the shadows on it and review the
+        trust.
+        """
         self.time += 1
         if is_sampled:
-            self.race(request)
+            self.run_shadows(request)
 
-    def race(self, request: int) -> None:
+    def run_shadows(self, request: int) -> None:
+        """Serve a request with every shadow and update their lags. Change trust if the one in use lags by over
+        `margin`.
+        """
         least = 1e300
         shadow: Shadow | None = self.lowest
         while shadow is not None:
@@ -104,9 +117,13 @@ class AutoTrust(Player):
             shadow = shadow.above
         self.since_rise += 1.0
         if self.shadow.lag > self.margin:
-            self.move()
+            self.adopt_best()
 
-    def move(self) -> None:
+    def adopt_best(self) -> None:
+        """Adopt the trust of the best shadow, or of equally good ones the lowest.
+
+        If trust falls soon after it rose, raise `recovery`, so that the next rise needs more evidence.
+        """
         best = self.lowest
         while best.lag > 0.0 and best.above is not None:
             best = best.above

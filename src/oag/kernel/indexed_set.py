@@ -4,9 +4,11 @@ from oag.kernel.arrays import floats, grown, ints
 
 
 class IndexedSet:
-    """`items[:count]` are the members, with their `priorities` beside them. `position[member]` is an index, or -1.
+    """A set of small integers, each with a priority, which can also serve as a priority queue.
 
-    If `ordered`, it is a 4-ary max-heap: `items[0]` has the highest priority, and a change costs O(log count).
+    `items[:count]` are the members, and `priorities` has their priorities at the same indices. `position[member]` is a
+    member's index, or -1 if it is absent. If `ordered`, the arrays are a 4-ary max-heap: `items[0]` has the highest
+    priority, and a change costs O(log count).
     """
 
     def __init__(self, ordered: bool) -> None:
@@ -17,7 +19,7 @@ class IndexedSet:
         self.count = 0
 
     def grow(self, numbers: int, most: int) -> None:
-        """Make room for members below `numbers`, of which at `most` so many are in the set at once."""
+        """Make room for members below `numbers`, with no more than `most` of them in the set at once."""
         self.position = grown(self.position, numbers, -1)
         self.items = grown(self.items, min(numbers, most))
         self.priorities = grown(self.priorities, len(self.items))
@@ -31,6 +33,7 @@ class IndexedSet:
         self.settle(index, member, priority)
 
     def discard(self, member: int) -> None:
+        """Remove a member, or do nothing if it is not in the set."""
         index = self.position[member]
         if index >= 0:
             self.position[member] = -1
@@ -39,32 +42,35 @@ class IndexedSet:
                 self.settle(index, self.items[self.count], self.priorities[self.count])
 
     def priority(self, member: int) -> float:
+        """Return the priority of a member, which must be in the set."""
         return self.priorities[self.position[member]]
 
     def order(self) -> None:
-        """Become a heap, in O(count)."""
+        """Rearrange the members into a heap, in O(count), and keep them so from now on."""
         self.ordered = True
         for index in range((self.count - 2) >> 2, -1, -1):
             member, priority = self.items[index], self.priorities[index]
             self.write(self.sink(index, priority), member, priority)
 
     def settle(self, index: int, member: int, priority: float) -> None:
-        """Fill the hole at `index` with `member`."""
+        """Store a member in the hole at `index`, or, if the set is a heap, where its priority belongs from there."""
         self.write(self.sift(index, priority) if self.ordered else index, member, priority)
 
     def write(self, index: int, member: int, priority: float) -> None:
+        """Store a member and its priority at `index`, and record its position."""
         self.items[index] = member
         self.priorities[index] = priority
         self.position[member] = index
 
     def sift(self, index: int, priority: float) -> int:
-        """Move a hole up or down the heap, to where `priority` belongs."""
+        """Move the hole at `index` up or down the heap to where `priority` belongs, and return the hole's new index."""
         start = index
         while index > 0 and self.priorities[(index - 1) >> 2] < priority:
             index = self.pull((index - 1) >> 2, index)
         return self.sink(index, priority) if index == start else index
 
     def sink(self, index: int, priority: float) -> int:
+        """Move the hole at `index` down the heap until no child is above `priority`, and return its new index."""
         while 4 * index + 1 < self.count:
             child = self.highest_child(4 * index + 1)
             if self.priorities[child] <= priority:
@@ -73,6 +79,7 @@ class IndexedSet:
         return index
 
     def highest_child(self, first: int) -> int:
+        """Return the index with the highest priority among the up to four siblings that start at index `first`."""
         if first + 4 <= self.count:
             # Comparisons as arithmetic: their outcomes are too random for the branch predictor.
             a, b = self.priorities[first], self.priorities[first + 1]
@@ -86,5 +93,6 @@ class IndexedSet:
         return best
 
     def pull(self, source: int, hole: int) -> int:
+        """Move the member at index `source` into the `hole`. Return `source`, which is the new hole."""
         self.write(hole, self.items[source], self.priorities[source])
         return source

@@ -12,6 +12,7 @@ cdef class SharedLock:
     cdef size_t owner
     cdef int depth, waiting
 
+    cdef bint is_free(self) noexcept
     cdef bint acquire(self) except -1
     cdef int wait(self) except -1
     cdef int release(self) except -1

@@ -55,6 +55,23 @@ cdef extern from *:
     #endif
     }
 
+    /* Each module that includes this has one of each. Python passes NULL where a call has no keywords. */
+    static ternaryfunc oag_call_target;
+    static PyObject *oag_no_keywords;
+
+    static inline PyObject *oag_call(PyObject *self, PyObject *args, PyObject *kwargs) {
+        return oag_call_target(self, args, kwargs ? kwargs : oag_no_keywords);
+    }
+
+    #define oag_set_call(kind, target) do { \\
+        oag_call_target = (ternaryfunc) (target); \\
+        if ((oag_no_keywords = PyDict_New())) ((PyTypeObject *) (kind))->tp_call = oag_call; \\
+    } while (0)
+
+    static inline void oag_mark_as_method_descriptor(PyObject *kind) {
+        ((PyTypeObject *) kind)->tp_flags |= Py_TPFLAGS_METHOD_DESCRIPTOR;
+    }
+
     #if defined(__GNUC__)
     /* Without the empty statement, GCC drops calls of a function that does nothing but prefetch. */
     #define oag_prefetch(item) do { __builtin_prefetch(&(item), 1); __asm__ __volatile__(""); } while (0)
@@ -67,3 +84,5 @@ cdef extern from *:
     int log_steps "oag_log_steps" (double positive, int precision) noexcept
     bint stack_is_low "oag_stack_is_low" () noexcept
     size_t thread "oag_thread" () noexcept
+    void set_call "oag_set_call" (object kind, ...) noexcept
+    void mark_as_method_descriptor "oag_mark_as_method_descriptor" (object kind) noexcept

@@ -26,7 +26,7 @@ cdef class IntGuide:
     cdef int advise(self, int request) except -2
     cdef void answered(self, int request, int answer) noexcept
     cdef int served(self, int request) except -1
-    cdef void expect(self, int request) noexcept
+    cdef void prefetch(self, int request) noexcept
     cdef bint approves(self, int request, int answer) except -1
 
 @cython.final
@@ -42,7 +42,7 @@ cdef class Player:
     cdef public int answer
 
     cdef double serve(self, int request) except? -1
-    cdef void expect(self, int request) noexcept
+    cdef void prefetch(self, int request) noexcept
     cdef bint is_sampled(self, int request) noexcept
     cpdef double play(self, int start, int stop, double total) except? -1
 

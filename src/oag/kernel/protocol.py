@@ -1,8 +1,8 @@
-"""The OAG model over integers, which is what runs at compiled speed.
+"""The OAG model over integers, in a form that Cython compiles to fast code.
 
-A request is its position in the input, an answer is a dense index, and -1 is "no answer".
-Compiled, these methods exist only in C: a module that calls or overrides one needs a .pxd.
-Nothing here checks ranges: whatever comes from a user is checked before it becomes an integer.
+A request is its position in the input, an answer is a dense index, and -1 is "no answer". Under Cython these methods
+exist only in C: a module that calls or overrides one needs a .pxd. Nothing here checks ranges: whatever comes from a
+user is checked before it becomes an integer.
 """
 
 from typing import Any
@@ -12,90 +12,101 @@ from oag.kernel.streams import Stream
 
 
 class Decider:
-    """Anything that answers requests: a base algorithm, or its compiled form."""
+    """Anything that answers requests: a base algorithm, or one under the DTB rule."""
 
     def decide(self, request: int) -> int:
-        """Give an answer, irrevocably."""
+        """Choose an answer to the request, commit to it irrevocably, and return it."""
         raise NotImplementedError
 
 
 class IntAlgorithm(Decider):
-    """A prediction-free algorithm: the typed twin of `OnlineAlgorithm`."""
+    """A base algorithm, which uses no predictions: the counterpart of `OnlineAlgorithm` over integers."""
 
     def __init__(self, random: Stream) -> None:
         self.random = random
-        # The `UserAlgorithm` that it stands for, if any.
+        # The `UserAlgorithm` that this object wraps, if any.
         self.user: Any = None
         self.budget: LossBudget | None = None
 
     def prepare(self, request: int) -> bool:
-        """Do the work that is due whoever answers, and say whether guidance has a choice."""
+        """Do the work that a request needs whoever answers it. Return whether guidance has a choice of answers."""
         return True
 
     def propose(self, request: int) -> int:
+        """Return the answer that the algorithm would give without guidance. It takes effect only with `commit`."""
         raise NotImplementedError
 
     def is_valid(self, request: int, answer: int) -> bool:
+        """Return whether the algorithm lets guidance name this answer, leaving any loss budget aside."""
         raise NotImplementedError
 
     def permits(self, request: int, answer: int) -> bool:
-        """Whether guidance may name an answer: the valid set, narrowed by any loss budget."""
+        """Return whether guidance may name an answer: it must be valid, and any loss budget must afford it."""
         return self.is_valid(request, answer) and (self.budget is None or self.budget.affords(request, answer))
 
     def is_legal(self, request: int, answer: int) -> bool:
-        """Whether the game allows an answer. Every valid answer is legal."""
+        """Return whether the rules of the game allow an answer. Every valid answer is legal."""
         raise NotImplementedError
 
     def commit(self, request: int, answer: int) -> None:
+        """Update the algorithm's state with the answer that was given, whether it was its own or a guide's."""
         raise NotImplementedError
 
     def decide(self, request: int) -> int:
+        """Answer a request without guidance: prepare, propose and commit. Return the answer."""
         self.prepare(request)
         answer = self.propose(request)
         self.commit(request, answer)
         return answer
 
     def options(self, request: int) -> int:
-        """How many answers a guide has to look at to find every valid one."""
+        """Return the number of candidate answers, which `option` lists. They include every valid answer."""
         return 0
 
     def option(self, request: int, index: int) -> int:
+        """Return the candidate answer at `index`, which must be below `options(request)`."""
         return index
 
     def all_options(self, request: int) -> list[int]:
+        """Return a list of all the candidate answers to a request, valid or not."""
         return [self.option(request, index) for index in range(self.options(request))]
 
     def valid_answers(self, request: int) -> list[int]:
+        """Return a list of the answers that guidance may name: those that are valid and within any loss budget."""
         return [answer for answer in self.all_options(request) if self.permits(request, answer)]
 
     def redraw(self, time: int) -> None:
-        """Draw hidden random state afresh, as far as the answers before `time` leave it open."""
+        """Draw the algorithm's hidden random state again, consistently with the answers given before request `time`."""
         if self.user is not None:
             self.user.reseed(self.random)
 
 
 class IntGuide:
-    """Names an answer, knowing the answers given so far. This base class never has any."""
+    """A guide over integers: it suggests answers, knowing those given so far. This base class never suggests any."""
 
     def advise(self, request: int) -> int:
+        """Return the suggested answer to a request, or -1 for no suggestion."""
         return -1
 
     def answered(self, request: int, answer: int) -> None:
-        """Hear the answer that was really given."""
+        """Take note of the answer that was really given to a request."""
 
     def served(self, request: int) -> None:
-        """Hear that a request is over, whether or not it took a decision."""
+        """Take note that a request is over, whether or not it needed a decision."""
 
-    def expect(self, request: int) -> None:
-        """Optional: start fetching from memory what a later request will touch. It must change nothing."""
+    def prefetch(self, request: int) -> None:
+        """Start fetching the memory that a later request will touch. This is optional, and must change nothing."""
 
     def approves(self, request: int, answer: int) -> bool:
-        """For an oracle: is this answer, which is valid or -1, as good as its own?"""
+        """Return whether `answer`, which is valid or -1, is as good as this guide's own. Only oracles need this."""
         raise NotImplementedError
 
 
 class IntDtb(Decider):
-    """The DTB compiler: the typed twin of `Guided`."""
+    """A base algorithm under the DTB ("drop or trust blindly") rule: the counterpart of `Guided` over integers.
+
+    `asked` counts the decisions on which the guide was asked, and `followed` those on which its answer was used.
+    """
 
     def __init__(self, base: IntAlgorithm, guide: IntGuide, trust: float, coin: Stream) -> None:
         self.base = base
@@ -106,6 +117,12 @@ class IntDtb(Decider):
         self.followed = 0
 
     def decide(self, request: int) -> int:
+        """Ask the guide with probability `trust`, and follow it if its answer is permitted. Commit and return the
+        answer.
+
+        Otherwise use the base algorithm's proposal or, if a loss budget cannot afford that, a step towards the budget's
+        reference.
+        """
         answer = -1
         if self.base.prepare(request) and (self.trust >= 1.0 or self.coin.chance(self.trust)):
             self.asked += 1
@@ -132,26 +149,29 @@ class Player:
         self.answer = -1
 
     def serve(self, request: int) -> float:
-        """The cost or payoff of one request."""
+        """Serve one request, asking the decider if it needs a decision, and return its cost or payoff."""
         raise NotImplementedError
 
-    def expect(self, request: int) -> None:
-        """Optional: start fetching from memory what a later request will touch. It must change nothing."""
+    def prefetch(self, request: int) -> None:
+        """Start fetching the memory that a later request will touch. This is optional, and must change nothing."""
 
     def is_sampled(self, request: int) -> bool:
-        """Whether auto trust's shadows see this request."""
+        """Return whether this request is in the sample that auto trust's shadows serve."""
         return True
 
     def play(self, start: int, stop: int, total: float) -> float:
-        """Add the requests [start, stop) to a running total, which so rounds the same wherever a run pauses."""
+        """Serve the requests [start, stop), and return `total` plus their costs or payoffs.
+
+        Passing the running total in makes the sum round in the same way wherever a run pauses.
+        """
         for request in range(start, stop):
-            self.expect(min(request + 8, stop - 1))
+            self.prefetch(min(request + 8, stop - 1))
             total += self.serve(request)
         return total
 
 
 class Budgeted(Player):
-    """A `real` player with its loss budget's `reference` one step ahead of it."""
+    """A player that runs the `real` player under a loss budget, with the unguided `reference` one step ahead of it."""
 
     def __init__(self, real: Player, reference: Player, budget: LossBudget) -> None:
         Player.__init__(self, real.decider)
@@ -160,9 +180,11 @@ class Budgeted(Player):
         self.budget = budget
 
     def serve(self, request: int) -> float:
+        """Serve a request with the reference and then the real player, updating the credit. Return the real cost or
+        payoff.
+        """
         floor, value = self.budget.floor(request), self.reference.serve(request)
-        self.budget.base_value += value
-        self.budget.earn(value - floor)
+        self.budget.earn(value, floor)
         self.budget.led(request, self.reference.answer)
         value = self.real.serve(request)
         self.budget.spend(value - floor)

@@ -1,4 +1,4 @@
-"""Seeded random streams that give the same numbers compiled and uncompiled.
+"""Seeded random streams that give the same numbers with and without Cython.
 
 The generator is SplitMix64 (Steele, Lea and Flood, OOPSLA 2014).
 """
@@ -16,7 +16,7 @@ SECOND_MULTIPLIER = 0x94D049BB133111EB
 
 
 def root_seed(seed: object) -> int:
-    """A user's seed, checked; None draws a fresh one."""
+    """Return a user's seed as an int, or a random seed for None. Raise InputError if it is not a whole number."""
     if seed is None:
         return int.from_bytes(os.urandom(8), "little")
     if not isinstance(seed, Integral):
@@ -25,45 +25,51 @@ def root_seed(seed: object) -> int:
 
 
 def derive(seed: int, purpose: str) -> int:
-    """An independent seed for one purpose."""
+    """Return an independent 64-bit seed for one purpose, by hashing `seed` together with the purpose's name."""
     return int.from_bytes(blake2b(f"{seed}/{purpose}".encode(), digest_size=8).digest(), "little")
 
 
 def scramble(bits: int) -> int:
+    """Mix a 64-bit value into one that looks random, with SplitMix64's output function."""
     bits = ((bits ^ (bits >> 30)) * FIRST_MULTIPLIER) & MASK
     bits = ((bits ^ (bits >> 27)) * SECOND_MULTIPLIER) & MASK
     return bits ^ (bits >> 31)
 
 
 class Stream:
-    """The random numbers of one `purpose`: "algorithm", "trust", "corruption" and so on."""
+    """A seeded random number generator for one `purpose`: "algorithm", "trust", "corruption" and so on."""
 
     def __init__(self, seed: int, purpose: str) -> None:
         self.purpose = purpose
         self.reseed(seed)
 
     def reseed(self, seed: int) -> None:
+        """Restart the stream from a state that is derived from `seed` and the stream's purpose."""
         self.start(derive(seed, self.purpose))
 
     def start(self, state: int) -> None:
+        """Set the generator's raw 64-bit state, and precompute its next output."""
         self.state = state
         self.upcoming = scramble((self.state + STRIDE) & MASK)
 
     def bits(self) -> int:
-        """64 random bits. They are made one call ahead, so that the caller need not wait for the arithmetic."""
+        """Return 64 random bits. They are computed one call ahead, so the caller need not wait for the arithmetic."""
         bits = self.upcoming
         self.state = (self.state + STRIDE) & MASK
         self.upcoming = scramble((self.state + STRIDE) & MASK)
         return bits
 
     def below(self, limit: int) -> int:
-        """An integer in [0, limit), for a limit under 2**31."""
+        """Return a random integer in [0, limit), for a limit under 2**31."""
         return ((self.bits() >> 32) * limit) >> 32
 
     def chance(self, bias: float) -> bool:
-        """A fresh coin. A certain outcome draws nothing."""
+        """Return True with probability `bias`. If the outcome is certain, no random number is used up."""
         return bias >= 1.0 or (bias > 0.0 and (self.bits() >> 11) < bias * 9007199254740992.0)
 
     def chance_at(self, index: int, bias: float) -> bool:
-        """Coin number `index` of a fixed sequence: asking again gives the same outcome."""
+        """Return True with probability `bias`, by coin number `index` of a fixed sequence.
+
+        The stream does not advance, so asking again gives the same outcome.
+        """
         return (scramble((self.state + index * STRIDE) & MASK) >> 11) < bias * 9007199254740992.0

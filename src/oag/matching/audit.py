@@ -1,4 +1,4 @@
-"""Ranking's hardest inputs."""
+"""The inputs on which `oag audit` tests matching: Ranking's hardest graphs, and an attack on the loss budget."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -19,15 +19,20 @@ DECOYS = 50
 
 
 def hard_inputs(scale: float) -> list[HardInput]:
+    """Build the two graphs on which the audit checks Ranking-DTB's bounds. Their size grows with `scale`."""
     triangle = MatchingProblem(graph_of(upper_triangular(round(2000 * scale**0.5))))
     return [HardInput(triangle, "upper-triangular graph"), _leaked_ranking(max(2000, round(10_000 * scale)))]
 
 
 def _leaked_ranking(gadgets: int) -> HardInput:
-    """In each gadget a node s meets 50 arrivals {s, decoy}; then come {s, fresh} and {fresh}.
+    """Build an input whose first part gives away Ranking's random ranks, so that it does badly on the rest.
 
-    Gadgets are independent, so playing on only in those where s was never chosen samples the interval exactly
-    as the paper defines it, given a prefix in which s survives everywhere.
+    The graph consists of independent gadgets. In each, a special node s meets 50 arrivals {s, decoy}. After that prefix
+    come the arrivals {s, fresh} and {fresh}. If s has survived the prefix it probably ranks behind the fresh node, so
+    Ranking matches only one of those two.
+
+    The paper's interval is conditioned on a prefix in which s survives in every gadget. Since gadgets are independent,
+    playing on only in those where s was never chosen samples that interval exactly.
     """
     gadget = np.arange(gadgets)
     special, prefix = gadget * (DECOYS + 2), np.arange(gadgets * DECOYS)
@@ -37,6 +42,7 @@ def _leaked_ranking(gadgets: int) -> HardInput:
     columns = np.concatenate([shared, shared + 2 + prefix % DECOYS, special, fresh, fresh])
 
     def sample(problem: MatchingProblem, setting: Setting, seed: int) -> tuple[float, float]:
+        """Play the prefix, then the gadgets whose special node is free. Return their matches and their optimum."""
         assembly: Any = Assembly(problem.instances(seed)[0], setting, seed)
         assembly.player.play(0, len(prefix), 0.0)
         survivors = last[np.asarray(assembly.base.taken)[special] == 0]
@@ -49,11 +55,16 @@ def _leaked_ranking(gadgets: int) -> HardInput:
 
 
 def attack(max_loss: float | None, length: int, seed: int) -> Iterator[Attack]:
-    """Of two nodes the guide names the one that the unguided algorithm leaves, and the next arrival sees only that."""
+    """Yield the attack on Ranking's loss budget, played on `length` nodes. With `max_loss` None there is no budget.
+
+    Of two nodes, the guide names the one that the unguided algorithm leaves free, and the next arrival sees only that
+    one.
+    """
     yield Attack("ranking", 20, 20 + length / 10, list(_attack(max_loss, length, seed)))
 
 
 def _attack(max_loss: float | None, length: int, seed: int) -> Iterator[tuple[float, float]]:
+    """Play the attack, and yield for each arrival whether the guided and the unguided matcher matched it."""
     budget: Any = {} if max_loss is None else {"max_loss": max_loss, "allowance": 20}
     plain, guided = Matcher(range(length), 0, seed), Matcher(range(length), 1, seed, **budget)
     for node in range(0, length - 1, 2):

@@ -1,7 +1,7 @@
 cimport cython
 
 
-cdef int FAR
+cdef int UNREACHED
 
 @cython.final
 cdef class HopcroftKarp:
@@ -13,8 +13,8 @@ cdef class HopcroftKarp:
 
     cpdef bint phase(self) noexcept
     @cython.locals(head=Py_ssize_t, tail=Py_ssize_t)
-    cdef int lay_out(self) noexcept
-    @cython.locals(depth=int, node=int, onward=int)
-    cdef void augment(self, int root, int last) noexcept
+    cdef int build_levels(self) noexcept
+    @cython.locals(depth=int, node=int, next_arrival=int)
+    cdef void augment(self, int root, int last_level) noexcept
     cdef inline int free_neighbour(self, int arrival) noexcept
     cdef inline int next_owner(self, int arrival, int level) noexcept

@@ -4,7 +4,7 @@ from oag.kernel.protocol cimport IntAlgorithm, Player
 
 
 cdef int DECLINE
-cdef double OF_PRICE, OF_MEAN
+cdef double PRICE_SHARE, MEAN_WEIGHT_SHARE
 
 cdef class MatchingAlgorithm(IntAlgorithm):
     cdef public const long long[::1] starts
@@ -25,10 +25,10 @@ cdef class MatchingAlgorithm(IntAlgorithm):
     cdef inline double weight(self, Py_ssize_t edge) noexcept
     @cython.final
     cdef double payoff(self, int request, int answer) noexcept
-    cdef double appeal(self, int node) noexcept
+    cdef double weight_factor(self, int node) noexcept
     @cython.final
     @cython.locals(best=int)
-    cdef int most_appealing(self, int request) noexcept
+    cdef int best_weighted_neighbour(self, int request) noexcept
     @cython.final
     cdef int degree(self, int request) noexcept
 

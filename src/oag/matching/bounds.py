@@ -6,17 +6,23 @@ from oag.model.guarantee import Theorem
 
 
 def ratio(size: int, trust: float, beta: float) -> float:
-    """On the whole input: max{1/2, τ(1−β)}, and Ranking's own 1 − 1/e at τ = 0."""
+    """Return Ranking-DTB's proved competitive ratio on the whole input.
+
+    It is max{1/2, τ(1−β)}, or Ranking's own 1 − 1/e at τ = 0.
+    """
     return 1 - 1 / math.e if trust == 0 else max(0.5, trust * (1 - beta))
 
 
 def anytime(size: int, trust: float, beta: float) -> float:
-    """On every interval the matching is maximal."""
+    """Return the competitive ratio that holds on every interval: 1/2, because the matching is always maximal."""
     return 0.5
 
 
 def published(size: int, trust: float, beta: float) -> float:
-    """max{1/2, (1−βτ)(1 − e^−(1−τ)) / (1−τ)}, with its limit at τ = 1."""
+    """Return the competitive ratio that the paper states for Ranking-DTB.
+
+    It is max{1/2, (1−βτ)(1 − e^−(1−τ)) / (1−τ)}, and the limit of that at τ = 1.
+    """
     gain = 1.0 if trust == 1 else -math.expm1(trust - 1) / (1 - trust)
     return max(0.5, (1 - beta * trust) * gain)
 

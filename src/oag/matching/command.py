@@ -1,4 +1,4 @@
-"""`oag match`."""
+"""The command `oag match`."""
 
 from functools import partial
 from typing import Any

@@ -1,4 +1,4 @@
-"""The library call behind `oag match`."""
+"""The library calls `compare_match`, which is behind `oag match`, and `prices`, with the loader of a history."""
 
 import math
 import re
@@ -28,7 +28,7 @@ from oag.util.words import so_many
 
 MOST_SCALED_EDGES = 10**8
 # A history and a graph whose lengths differ by more than this factor get a warning.
-ALIKE = 1.4
+MAX_LENGTH_RATIO = 1.4
 
 
 @checks_keywords
@@ -106,7 +106,8 @@ def compare_match(
     """
     options = Options(locals())
     weight = None if as_file(graph) else options.reading.pop("weight_column", None)
-    inputs = Inputs(source := options.source(graph))
+    source = options.source(graph)
+    inputs = Inputs(source)
     found = _read(source, inputs, weight)
     problem = MatchingProblem(found.with_capacities(_capacities(capacity, found, inputs)), order)
     problem.expected_arrivals = _checked_arrivals(expected_arrivals)
@@ -125,7 +126,9 @@ def prices(
     capacity: object = None,
     expected_arrivals: int | None = None,
 ) -> dict[Any, float]:
-    """What the `history` guide learns from an earlier graph, for `Matcher(prices=...)`: a price for each waiting node.
+    """Compute a price for each waiting node from an earlier graph, to pass as `Matcher(prices=...)`.
+
+    These are the prices that the `history` guide learns.
 
     Parameters
     ----------
@@ -144,17 +147,24 @@ def prices(
     """
     if (file := as_file(graph)) is not None and weight_column is not None:
         graph = replace(file, weight_column=weight_column)
-    found = _read(graph, inputs := Inputs(graph), weight_column)
+    inputs = Inputs(graph)
+    found = _read(graph, inputs, weight_column)
     found = found.with_capacities(_capacities(capacity, found, inputs))
     return dict(zip(found.nodes.all, _prices(found, _checked_arrivals(expected_arrivals)).tolist(), strict=True))
 
 
 def _checked_arrivals(expected: int | None) -> int | None:
+    """Return `expected_arrivals` as a whole number of at least 1, or None if it is None. Otherwise raise."""
     return None if expected is None else whole(expected, "expected_arrivals", 1)
 
 
 def _prices(graph: Graph, expected: int | None) -> NDArray[np.float64]:
-    """For a shorter period the nodes are given more room, so that all arrivals count. For a longer one they repeat."""
+    """Compute each node's price from an earlier graph, for a period of `expected` arrivals (None: as many as it has).
+
+    Without weights, the price is the node's degree, scaled to that period. With weights, it is the node's dual value in
+    the best matching. To model a shorter period, the nodes get the capacity of several periods, so that all arrivals
+    still count. To model a longer one, the arrivals are repeated.
+    """
     expected = expected or len(graph)
     if graph.weights is None:
         return graph.degrees().astype(np.float64) * (expected / len(graph))
@@ -172,12 +182,21 @@ def _prices(graph: Graph, expected: int | None) -> NDArray[np.float64]:
 
 
 def _read(source: object, inputs: Inputs, weight: str | int | None) -> Graph:
+    """Read a graph from a file or a Python object, and add its notices to `inputs`.
+
+    `weight` names the weights of a Python object. A file names its own weight column.
+    """
     graph: Graph = inputs.read(source, read_graph, partial(graph_of, weight=weight))
     inputs.notices += [f"The graph: {notice}." for notice in graph.notices]
     return graph
 
 
 def _capacities(capacity: object, graph: Graph, inputs: Inputs) -> NDArray[np.int64] | None:
+    """Turn the `capacity` argument, a number, a dict or a file, into an array with each node's capacity.
+
+    Return None if no capacity was given. A node that the dict or file leaves out gets 1, with a notice. Raise
+    `InputError` if it leaves out every node.
+    """
     if capacity is None:
         return None
     if isinstance(capacity, str) and re.fullmatch(r"[-+]?\d{1,18}", capacity):
@@ -185,11 +204,13 @@ def _capacities(capacity: object, graph: Graph, inputs: Inputs) -> NDArray[np.in
     if not hasattr(capacity, "items") and as_file(capacity) is None:
         return np.full(len(graph.nodes), whole(capacity, "capacity", 1, MOST_CAPACITY))
     named: Mapping[str, object] = inputs.read(capacity, read_capacities, lambda given: dict(given.items()))
+    # The extra last entry takes the capacities of unknown names, whose number is -1.
     capacities, numbers = np.ones(len(graph.nodes) + 1, np.int64), graph.nodes.find_all(named)
     capacities[numbers] = [
         whole(each, f"the capacity of {brief(name)}", 1, MOST_CAPACITY) for name, each in named.items()
     ]
-    if (unnamed := len(graph.nodes) - len(set(numbers) - {-1})) == len(graph.nodes):
+    unnamed = len(graph.nodes) - len(set(numbers) - {-1})
+    if unnamed == len(graph.nodes):
         raise InputError(f"the capacities name none of the waiting nodes, such as {brief(graph.nodes.name(0))}")
     if unnamed:
         inputs.notices.append(f"No capacity is given for {so_many(unnamed, 'nodes')}; each takes one arrival.")
@@ -197,13 +218,19 @@ def _capacities(capacity: object, graph: Graph, inputs: Inputs) -> NDArray[np.in
 
 
 def demo(scale: int) -> Callable[..., Results]:
+    """Return the comparison that `oag demo` runs for matching, on a generated graph of 200 × `scale` arrivals."""
     graph, earlier = (skewed(200 * scale, 200 * scale, 4, skew=0.6, seed=seed) for seed in (1, 2))
     guides = [{"history": earlier}, "oracle"]
     return partial(compare_match, graph, guide=guides, policy="ranking,ranking-dtb", trust="0.5,1")
 
 
 def load_history(data: object, inputs: Inputs, problem: MatchingProblem) -> NDArray[np.float64]:
-    """Each node's price: its degree in the earlier graph or, with weights, its dual there."""
+    """Read the earlier graph of a `history` guide, and return a price for each node of the problem's graph.
+
+    A price is the node's degree in the earlier graph or, with weights, its dual value there. A history that is given as
+    a bare path is read by the same columns as the problem's graph. Add a notice to `inputs` if the history shares no
+    node with the graph, seems to be the graph itself, or has weights and a very different length.
+    """
     graph, file = problem.graph, as_file(data)
     if file is not None:
         columns = file.columns if isinstance(data, File) or not is_path(data) else problem.ends
@@ -216,21 +243,23 @@ def load_history(data: object, inputs: Inputs, problem: MatchingProblem) -> NDAr
     names = graph.nodes.all
     if graph.first_index is not None and earlier.first_index is not None:
         names = [int(name) + earlier.first_index - graph.first_index for name in names]
-    places = np.array(earlier.nodes.find_all(names))
-    if places.max() < 0:
+    earlier_numbers = np.array(earlier.nodes.find_all(names))
+    if earlier_numbers.max() < 0:
         inputs.notices.append("The history shares no node with the graph, so it says nothing.")
-    elif len(earlier) == len(graph) and np.array_equal(np.append(earlier.degrees(), 0)[places], graph.degrees()):
+    elif len(earlier) == len(graph) and np.array_equal(
+        np.append(earlier.degrees(), 0)[earlier_numbers], graph.degrees()
+    ):
         inputs.notices.append("Warning: the history is the graph itself, so it shows what no real history gains.")
     lengths = problem.expected_arrivals or len(earlier), len(graph)
-    if graph.weights is not None and max(lengths) > ALIKE * min(lengths):
+    if graph.weights is not None and max(lengths) > MAX_LENGTH_RATIO * min(lengths):
         cause = f"the history's prices are for a period of {lengths[0]:,} arrivals, but the graph has {lengths[1]:,}"
-        way_on = "--expected-arrivals scales them to the length that you expect"
+        remedy = "--expected-arrivals scales them to the length that you expect"
         inputs.notices.append(
-            f"Warning: {cause}, so they are too {'high' if lengths[0] > lengths[1] else 'low'}; {way_on}."
+            f"Warning: {cause}, so they are too {'high' if lengths[0] > lengths[1] else 'low'}; {remedy}."
         )
     if graph.weights is not None and graph.capacities is not None:
         capacities = np.full(len(earlier.nodes) + 1, np.median(graph.capacities), np.int64)
-        capacities[places] = graph.capacities
+        capacities[earlier_numbers] = graph.capacities
         earlier = earlier.with_capacities(capacities[:-1])
-    # A node that was not there had degree 0, and no price.
-    return np.append(_prices(earlier, problem.expected_arrivals), 0.0).take(places)
+    # A node that the earlier graph lacks has the number -1, and so gets the appended price of 0.
+    return np.append(_prices(earlier, problem.expected_arrivals), 0.0).take(earlier_numbers)

@@ -1,4 +1,4 @@
-"""Matching, as evaluation, reports and the command line see it."""
+"""How the matching problem is named and shown by evaluation, reports and the command line."""
 
 import re
 
@@ -11,21 +11,28 @@ from oag.wiring.row import Facts, Row, guide_kind
 
 
 def _phrases(facts: Facts) -> list[str]:
+    """Describe a graph in short phrases for a report: its sizes, any weights and capacities, and its arrival order."""
     nouns = {"requests": "arrivals", "nodes": "waiting nodes", "edges": "edges"}
-    phrases = [so_many(facts[key], noun) for key, noun in nouns.items()] + (
-        ["weighted"] if facts.get("weighted", False) else []
-    )
-    has_capacities = facts.get("places", facts["nodes"]) != facts["nodes"]
-    return [*phrases, *([f"room for {facts['places']:,}"] if has_capacities else []), f"order {facts['order']}"]
+    phrases = [so_many(facts[key], noun) for key, noun in nouns.items()]
+    if facts.get("weighted", False):
+        phrases.append("weighted")
+    if facts.get("places", facts["nodes"]) != facts["nodes"]:
+        phrases.append(f"room for {facts['places']:,}")
+    return [*phrases, f"order {facts['order']}"]
 
 
 def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
+    """Return the line of Python that creates an `oag.Matcher` with a result row's setting, for the user to copy.
+
+    `shared` holds the source text of the keyword arguments that all problems have in common.
+    """
     places, nodes = facts.get("places", facts["nodes"]), facts["nodes"]
     capacity = None if places == nodes else "capacities"
     kind, earlier = guide_kind(row) or "", re.sub(r" \(\d+\)$", "", (row["guide"] or "").partition(":")[2])
     column = None if facts.get("weight_column") is None else repr(facts["weight_column"])
     source = repr(earlier) if earlier else "history"
-    source = f"oag.File({source}, columns={facts['columns']!r})" if earlier and facts.get("columns") else source
+    if earlier and facts.get("columns"):
+        source = f"oag.File({source}, columns={facts['columns']!r})"
     expected = None if facts.get("expected_arrivals") is None else str(facts["expected_arrivals"])
     prices = call_text(
         "oag.matching.prices", source, weight_column=column, capacity=capacity, expected_arrivals=expected

@@ -1,4 +1,4 @@
-"""The parts of a matching that a replay and a live service build alike."""
+"""Building the algorithms, players and loss budgets of matching, for a replay and a live `Matcher` alike."""
 
 import copy
 from abc import abstractmethod
@@ -24,11 +24,14 @@ NO_BUDGET = (
 
 
 class MatchingEnvironment(Environment):
-    """`weights` and `capacities` are empty where they are all 1."""
+    """Holds a graph's arrays, and builds the algorithms, players and loss budgets that play on them.
+
+    `weights` and `capacities` are empty if they are all 1.
+    """
 
     guides = GUIDES
     maximise = True
-    # Only where shadows play.
+    # Set only in the copy of an environment in which auto trust's shadows play.
     shadow_prices: Floats | None = None
 
     def __init__(self, starts: Ints, neighbours: Ints, nodes: NodeNames, weights: Floats, capacities: Ints) -> None:
@@ -40,26 +43,31 @@ class MatchingEnvironment(Environment):
 
     @property
     def places(self) -> int:
+        """The total capacity of all nodes."""
         return sum(self.capacities) if len(self.capacities) else len(self.names)
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> MatchingAlgorithm:
+        """Build a policy's base algorithm on this graph. A user's own algorithm is wrapped in `UserMatching`."""
         if policy.is_plain_python:
             return UserMatching(policy.build, self, random)
         base: MatchingAlgorithm = policy.build(self, random)
         return base
 
     def player(self, base: MatchingAlgorithm, decider: Decider, guide: IntGuide | None) -> MatchingPlayer:
-        return (
-            MatchingPlayer(base, decider)
-            if self.shadow_prices is None
-            else ShadowPlayer(base, decider, self.shadow_prices)
-        )
+        """Build the player that scores a run: by real payoffs, or in a shadow environment by adjusted ones."""
+        if self.shadow_prices is None:
+            return MatchingPlayer(base, decider)
+        return ShadowPlayer(base, decider, self.shadow_prices)
 
     @abstractmethod
     def prices_of(self, spec: GuideSpec | None) -> Floats:
-        """Each node's price, or none if that guide has no prices."""
+        """Return each node's price under a guide, or an empty array if that guide has no prices."""
 
     def budget(self, base: MatchingAlgorithm, reference: MatchingAlgorithm, setting: Setting) -> MatchingBudget:
+        """Build the loss budget for `base`. Raise `InputError` on a weighted graph, which can have none.
+
+        The headroom is a tenth of the number of nodes, and so is the allowance unless the setting gives one.
+        """
         if len(self.weights):
             raise InputError(NO_BUDGET)
         tenth = len(self.names) / 10
@@ -67,15 +75,18 @@ class MatchingEnvironment(Environment):
         return MatchingBudget(base, setting.max_loss or 0.0, allowance, tenth)
 
     def shown(self, base: MatchingAlgorithm, request: int) -> object:
+        """Return an arrival as users' code sees it: a tuple of its neighbours, or a dict from neighbour to weight."""
         return shown_arrival(base, self.names, request)
 
     def shadow(self, guide: GuideSpec | None) -> Self:
+        """Return a shallow copy of this environment for auto trust's shadow runs, which holds the guide's prices."""
         environment = copy.copy(self)
         environment.shadow_prices = self.prices_of(guide)
         return environment
 
     def trust_scales(self) -> TrustScales:
-        # Luck alone separates two runs by a multiple of this.
+        """Return the half-life and thresholds by which auto trust compares shadows, scaled to the total capacity."""
+        # Luck alone separates two runs by a multiple of the square root of the total capacity.
         places = self.places
         spread = places**0.5
         return TrustScales(half_life=max(places, 300), margin=0.15 * spread, limit=spread, recovery=spread)

@@ -9,7 +9,7 @@ __all__ = ["skewed", "uniform", "upper_triangular"]
 
 
 def upper_triangular(size: int) -> csr_array:
-    """Arrival i sees nodes i to size − 1: Ranking's hardest input. It has size² / 2 edges.
+    """Generate Ranking's hardest input, in which arrival i sees nodes i to size − 1. It has size² / 2 edges.
 
     Parameters
     ----------
@@ -30,7 +30,7 @@ def upper_triangular(size: int) -> csr_array:
 
 
 def uniform(arrivals: int, nodes: int, degree: int, seed: int = 0) -> csr_array:
-    """Each arrival draws `degree` neighbours uniformly, with replacement.
+    """Generate a random graph in which each arrival draws `degree` neighbours uniformly, with replacement.
 
     Parameters
     ----------
@@ -55,9 +55,10 @@ def uniform(arrivals: int, nodes: int, degree: int, seed: int = 0) -> csr_array:
 
 
 def skewed(arrivals: int, nodes: int, degree: int, skew: float = 0.8, seed: int = 0) -> csr_array:
-    """Each arrival draws `degree` neighbours with replacement, node i with a chance proportional to 1 / i**skew.
+    """Generate a random graph in which some nodes are more popular than others.
 
-    Two seeds give two weeks of one market, so either can be the other's history.
+    Each arrival draws `degree` neighbours with replacement, node i with a chance proportional to 1 / i**skew. Graphs
+    from two seeds are like two weeks of one market, so either can serve as the other's history.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""A bipartite graph, kept sparse: rows arrive in order, and columns wait."""
+"""A sparse bipartite graph, in which the rows arrive in order and the columns wait."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -13,9 +13,10 @@ from oag.util.names import Names
 
 
 class Graph:
-    """Arrival t sees the nodes `neighbours[starts[t]:starts[t + 1]]`, distinct and ascending.
+    """A bipartite graph of arrivals and waiting nodes, in compressed sparse row form.
 
-    `weights` stand beside the neighbours, and `capacities` beside the nodes; None is 1 throughout.
+    The neighbours of arrival t are `neighbours[starts[t]:starts[t + 1]]`, distinct and ascending. `weights` has a value
+    for each entry of `neighbours`, and `capacities` one for each node. Either is None if all its values are 1.
     """
 
     def __init__(
@@ -44,7 +45,11 @@ class Graph:
         nodes: Names,
         weights: NDArray[np.float64] | None = None,
     ) -> "Graph":
-        """The graph of numbered edges. A repeated edge counts once, at its highest weight."""
+        """Build a graph whose edge i joins arrival number `rows[i]` to node number `columns[i]`.
+
+        A repeated edge counts once, at its highest weight. Raise `InputError` if there are no edges, or if a weight is
+        NaN or too large.
+        """
         if len(rows) == 0:
             raise InputError("the graph has no edges")
         edges = rows.astype(np.int64) << 32 | columns
@@ -70,7 +75,10 @@ class Graph:
         name: Callable[..., object] = lambda ids: ids,
         weights: NDArray[np.float64] | None = None,
     ) -> "Graph":
-        """The graph of a matrix's entries, in row order. Empty rows and columns are left out."""
+        """Build a graph from the rows and columns of a matrix's entries. The rows arrive in ascending order.
+
+        Empty rows and columns are left out. `name` turns the array of column indices into the nodes' names.
+        """
         arrivals, rows = np.unique(rows, return_inverse=True)
         nodes, columns = np.unique(columns, return_inverse=True)
         return cls.from_edges(rows, columns, len(arrivals), Names(name(nodes)), weights)
@@ -79,13 +87,14 @@ class Graph:
         return len(self.starts) - 1
 
     def with_capacities(self, capacities: NDArray[np.integer] | None) -> "Graph":
+        """Return a graph with the same edges and these node capacities. None means 1 for every node."""
         own = None if capacities is None or (capacities == 1).all() else np.ascontiguousarray(capacities, np.int32)
         graph = Graph(self.starts, self.neighbours, self.nodes, self.weights, own)
         graph.first_index = self.first_index
         return graph
 
     def reordered(self, rows: NDArray[np.int64]) -> "Graph":
-        """The graph in which the arrivals `rows` come, in that order."""
+        """Return the graph whose arrivals are `rows`, in that order. A row may be repeated or left out."""
         degrees = self.starts[rows + 1] - self.starts[rows]
         starts = np.concatenate([[0], np.cumsum(degrees)])
         edges = np.repeat(self.starts[rows] - starts[:-1], degrees) + np.arange(starts[-1])
@@ -93,7 +102,10 @@ class Graph:
         return Graph(starts, self.neighbours[edges], self.nodes, weights, self.capacities)
 
     def within(self, start: int, stop: int, room: NDArray[np.int32]) -> "Graph":
-        """The arrivals [start, stop) and their edges to the nodes that have `room`, which are numbered afresh."""
+        """Return the subgraph of the arrivals [start, stop) and those of their neighbours whose `room` is above 0.
+
+        `room` becomes the capacities. The nodes are numbered afresh, and each is named by its old number.
+        """
         edges = slice(self.starts[start], self.starts[stop])
         is_open = room[self.neighbours[edges]] > 0
         starts = np.concatenate([[0], np.cumsum(is_open)])[self.starts[start : stop + 1] - self.starts[start]]
@@ -102,29 +114,34 @@ class Graph:
         return Graph(starts, neighbours, Names(nodes), weights).with_capacities(room[nodes])
 
     def degrees(self) -> NDArray[np.int64]:
-        """The degree of each waiting node."""
+        """Return the degree of each waiting node."""
         return np.bincount(self.neighbours, minlength=len(self.nodes))
 
     @cached_property
     def best(self) -> Optimum:
+        """A best matching of the whole graph, with its value and any prices. It is computed on first use."""
         return solve(self.starts, self.neighbours, len(self.nodes), self.weights, self.capacities)
 
     @property
     def maximum(self) -> NDArray[np.int32]:
-        """A best matching: each arrival's partner, or -1."""
+        """Each arrival's node in the best matching, or -1 if it is unmatched there."""
         return self.best.partners
 
     @cached_property
     def need(self) -> NDArray[np.float64]:
-        """For each node, the sum of 1 / degree over the arrivals that see it."""
+        """How much the arrivals depend on each node: the sum of 1 / degree over the arrivals adjacent to it."""
         degrees = np.diff(self.starts)
         shares = np.repeat(1 / np.maximum(degrees, 1), degrees)
         return np.bincount(self.neighbours, shares, len(self.nodes)).astype(np.float64)
 
     @cached_property
     def replanning(self) -> tuple[NDArray[np.integer], ...]:
-        """Each arrival's neighbours in the order in which they are last seen, then each node's arrivals."""
+        """The three lookup arrays that the `Replan` guide needs.
+
+        The first is `neighbours`, with each arrival's sorted by the last arrival that is adjacent to them. The third
+        lists the adjacent arrivals of each node in turn, and the second says where each node's list starts.
+        """
         rows = np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.starts))
-        suitors, ends = rows[np.argsort(self.neighbours, kind="stable")], np.cumsum(self.degrees())
-        by_expiry = self.neighbours[np.argsort(rows << 32 | suitors[ends[self.neighbours] - 1], kind="stable")]
-        return by_expiry, np.concatenate([[0], ends]).astype(np.int64), suitors.astype(np.int32)
+        node_arrivals, ends = rows[np.argsort(self.neighbours, kind="stable")], np.cumsum(self.degrees())
+        by_expiry = self.neighbours[np.argsort(rows << 32 | node_arrivals[ends[self.neighbours] - 1], kind="stable")]
+        return by_expiry, np.concatenate([[0], ends]).astype(np.int64), node_arrivals.astype(np.int32)

@@ -12,15 +12,15 @@ cdef class ShortestPaths:
     cdef readonly long long[::1] edges
     cdef readonly double[::1] prices
     cdef Exchanges exchanges
-    cdef int[::1] room, firsts, nexts, searched, via_arrival, settled
+    cdef int[::1] room, first_pending, next_pending, searched, via_arrival, settled
     cdef long long[::1] via_edge
     cdef double[::1] losses
     cdef IndexedSet frontier
-    cdef double least
+    cdef double best_loss
     cdef int root, dropped, end
 
     @cython.locals(count=Py_ssize_t, node=int)
-    cpdef void fit_in(self, int root) noexcept
+    cpdef void add_arrival(self, int root) noexcept
     cdef void settle(self, int node) noexcept
     cdef inline void relax(self, int arrival, long long edge, double loss) noexcept
-    cdef int unseat(self, int arrival) noexcept
+    cdef int unmatch(self, int arrival) noexcept

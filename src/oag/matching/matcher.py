@@ -32,7 +32,11 @@ Arrival = tuple[list[int], list[float] | None]
 
 
 class LiveMatching(MatchingEnvironment, LiveEnvironment):
-    """`filled` counts the arrivals that each node has. The arrays have room for more nodes than there are."""
+    """The environment of a `Matcher`: its waiting nodes, their capacities and prices, and the current arrival.
+
+    `filled` counts the arrivals that each node has. The arrays may be longer than the number of nodes, so that adding a
+    node is cheap.
+    """
 
     may_decline = True
     # Whether the user named no policy.
@@ -45,8 +49,8 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         room = max(len(names), 1)
         super().__init__(longs(2), ints(room), names, floats(), ints(room))
         self.filled = ints(room)
-        if isinstance(capacity, Mapping) and (strangers := [name for name in capacity if names.find(name) < 0]):
-            raise InputError(f"there is a capacity for {brief(strangers[0])}, which is not one of the nodes")
+        if isinstance(capacity, Mapping) and (unknown_names := [name for name in capacity if names.find(name) < 0]):
+            raise InputError(f"there is a capacity for {brief(unknown_names[0])}, which is not one of the nodes")
         self.usual_capacity = 1 if isinstance(capacity, Mapping) else whole(capacity, "capacity", 1, MOST_CAPACITY)
         for node, name in enumerate(names.all):
             own = capacity.get(name, 1) if isinstance(capacity, Mapping) else capacity
@@ -56,29 +60,39 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         self.set_prices(prices)
 
     def set_prices(self, prices: Mapping[Any, float] | None) -> None:
-        """Names that were read from a file are text, so a price for "7" serves the node 7, unless that has its own."""
+        """Replace all prices by those in a dict from node name to price. None means that there are no prices.
+
+        A node that is left out gets 0, and the prices of unknown names are kept for nodes that may be added later.
+        Names that were read from a file are text, so a price for "7" also serves the node 7, unless that has its own.
+        """
         given, names = {} if prices is None else _checked_prices(prices), self.names.all
         others = {str(name): price for name, price in given.items() if self.names.find(name) < 0}
         self.prices = array("d", (given.get(name, others.get(str(name), 0.0)) for name in names))
         texts = set(map(str, names))
-        # Those of nodes that may be added later, by their text. None stands for no prices at all.
-        self.price_list = None if prices is None else {name: it for name, it in others.items() if name not in texts}
+        # The prices of nodes that may be added later, keyed by the text of their names. None means no prices at all.
+        self.price_list = (
+            None if prices is None else {name: price for name, price in others.items() if name not in texts}
+        )
         if self.price_list and len(names) > 1 and len(self.price_list) == len(given):
             example = brief(next(iter(self.price_list)))
             warnings.warn(f"the prices name none of the nodes, but others such as {example}", stacklevel=4)
 
     def named_prices(self) -> dict[Hashable, float] | None:
+        """Return a dict from name to price, with those kept for nodes not yet added, or None if there are no prices."""
         if self.price_list is None:
             return None
         return dict(zip(self.names.all, self.prices, strict=False)) | self.price_list
 
     def prices_of(self, spec: GuideSpec | None) -> Floats:
+        """Return the matcher's own prices by node number, whatever the guide, or an empty array if it has none."""
         return floats() if self.price_list is None else self.prices
 
     def guide(self, context: GuideContext) -> IntGuide:
+        """Build a guide that gives the caller's guidance, and goes by the prices where there is none."""
         return Preferring(super().guide(context), LowestScore(context))
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> MatchingAlgorithm:
+        """Build a policy's base algorithm, and replay into it the matches that the nodes already hold."""
         base = super().algorithm(policy, random)
         for node, name in enumerate(self.names.all):
             for _ in range(self.filled[node]):
@@ -88,12 +102,17 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         return base
 
     def number(self, name: Hashable, role: str) -> int:
-        if not 0 <= (number := self.names.find(name)) < len(self.names):
+        """Return the number of a node, or raise `InputError` if there is no such node. The error calls it a `role`."""
+        number = self.names.find(name)
+        if not 0 <= number < len(self.names):
             raise InputError(f"the {role} {brief(name)} is not one of the nodes")
         return int(number)
 
     def is_keyed_by_node(self, neighbours: object) -> bool:
-        """A dict is. A pandas Series is a list of neighbours, unless its labels are nodes and its values are not."""
+        """Return whether `neighbours` maps nodes to weights, as a dict does, and is not a plain collection of nodes.
+
+        A pandas Series counts as a mapping only if all its labels are nodes and not all its values are.
+        """
         if isinstance(neighbours, Mapping) or not hasattr(neighbours, "items"):
             return isinstance(neighbours, Mapping)
         items, names = list(neighbours.items()), self.names
@@ -105,6 +124,10 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         return not all(are_nodes) and all(names.find(label) >= 0 for label, _ in items)
 
     def check(self, neighbours: object) -> Arrival:
+        """Validate a caller's neighbours. Return their sorted node numbers, and their weights or None if unweighted.
+
+        Nodes that were removed are left out. Raise `InputError` for an unknown node or a bad weight.
+        """
         if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
             raise InputError(f"neighbours must be a collection of nodes, not {brief(neighbours)}")
         given = dict(cast(Mapping[Hashable, object], neighbours).items()) if self.is_keyed_by_node(neighbours) else None
@@ -119,6 +142,7 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         return numbers, [float(cast(float, given[self.names.name(number)])) for number in numbers]
 
     def load(self, arrival: Arrival) -> bool:
+        """Write a checked arrival into the arrays as request 0. Return True, since every arrival needs a decision."""
         numbers, weights = arrival
         self.starts[1] = len(numbers)
         for edge, number in enumerate(numbers):
@@ -128,10 +152,12 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         return True
 
     def note(self, answer: int) -> None:
+        """Count one more arrival at the node that was just matched. An answer of -1 changes nothing."""
         if answer >= 0:
             self.filled[answer] += 1
 
     def add(self, name: Hashable, capacity: int) -> None:
+        """Add a waiting node, with any price that was kept for its name. Replace the arrays if they are too short."""
         node = len(self.names)
         if node >= len(self.capacities):
             self.neighbours, self.filled = ints(2 * node), self.filled + ints(node)  # type: ignore[operator]
@@ -143,8 +169,16 @@ class LiveMatching(MatchingEnvironment, LiveEnvironment):
         self.names.add(name)
 
 
-def _checked_prices(prices: object) -> dict[Hashable, float]:
-    if not hasattr(prices, "items") or not all(isinstance(each, Real) and each == each for _, each in prices.items()):
+def _are_prices(prices: object) -> bool:
+    """Return whether `prices` is None, or a mapping whose values are all real numbers other than NaN."""
+    if not hasattr(prices, "items"):
+        return prices is None
+    return all(isinstance(each, Real) and each == each for _, each in prices.items())
+
+
+def _checked_prices(prices: Any) -> dict[Hashable, float]:
+    """Return `prices` as a dict of floats. Raise `InputError` if it is not a mapping to numbers."""
+    if not _are_prices(prices):
         raise InputError(f"prices must be a dict from node to number, not {brief(prices)}")
     return {name: float(price) for name, price in prices.items()}
 
@@ -193,7 +227,7 @@ class Matcher(Service):
         setting = service_setting(service_policy(POLICIES, policy or "ranking"), trust, loss, allowance, False)
         environment = LiveMatching(nodes, capacity, prices)
         environment.chooses_policy = policy is None
-        # It may be needed later, and a fork during an import hangs the child.
+        # Import greedy now, since a weighted arrival may need it later, and a fork during an import hangs the child.
         _ = POLICIES.get("greedy").build
         super().__init__(environment, setting, seed, True)
 
@@ -215,11 +249,13 @@ class Matcher(Service):
         neighbours = list(neighbours) if isinstance(neighbours, Iterator) else neighbours
 
         def serve() -> object:
+            """Match the arrival while the lock is held, and record which node each run gave it."""
             arrival = self._environment.check(neighbours)
             if arrival[1] is not None and not len(self._environment.weights):
-                self._take_up_weights()
+                self._switch_to_weights()
             node = self._serve(arrival, guidance)
-            if len(parts := self._assembly.parts) > 1:
+            parts = self._assembly.parts
+            if len(parts) > 1:
                 with self._changing():
                     self._environment.occupancy.begin([part.real.answer for part in parts])
             return node
@@ -227,10 +263,16 @@ class Matcher(Service):
         return self._locked(serve)
 
     def _assemble(self) -> Assembly:
+        """Build the algorithm and its reference and shadows afresh, and clear the record of which nodes they chose."""
         self._environment.occupancy = Occupancy()
         return super()._assemble()
 
-    def _take_up_weights(self) -> None:
+    def _switch_to_weights(self) -> None:
+        """Make the matcher weighted, when the first arrival with weights comes.
+
+        If the user named no policy, change it to greedy. Raise `InputError` if there is a loss budget, which cannot
+        hold with weights.
+        """
         if self._setting.max_loss is not None:
             raise InputError(NO_BUDGET)
         with self._changing():
@@ -239,9 +281,10 @@ class Matcher(Service):
             self._environment.weights = floats(len(self._environment.capacities))
             if self._environment.chooses_policy:
                 self._rebuild(None)
-            self._refit()
+            self._refresh_arrays()
 
-    def _refit(self) -> None:
+    def _refresh_arrays(self) -> None:
+        """Point every run's algorithm, guide and budget at the current arrays after nodes, weights or prices change."""
         assembly: Any = self._assembly
         prices = self._environment.prices_of(None)
         for part in assembly.parts:
@@ -254,6 +297,7 @@ class Matcher(Service):
             assembly.budget.grow(len(self._environment.capacities))
 
     def _check_built_in(self) -> None:
+        """Raise `InputError` if the policy is a user's own, because its nodes cannot be added to or released."""
         if self._setting.policy.is_plain_python:
             raise InputError(f"{self._setting.policy.name} was told its nodes when it was made, so they cannot change")
 
@@ -271,9 +315,11 @@ class Matcher(Service):
         own = self._environment.usual_capacity if capacity is None else whole(capacity, "capacity", 1, MOST_CAPACITY)
 
         def add() -> None:
+            """Restore the node if it was removed, or else add it as a new one, while the lock is held."""
             number = self._environment.names.find(node)
             if number in self._environment.removed:
-                if capacity not in (None, had := self._environment.capacities[number]):
+                had = self._environment.capacities[number]
+                if capacity not in (None, had):
                     raise InputError(f"{brief(node)} had a capacity of {had}, which cannot change")
                 self._environment.removed.remove(number)
                 return
@@ -282,12 +328,12 @@ class Matcher(Service):
                 raise InputError(f"{brief(node)} is one of the nodes already; to free it, call release")
             with self._changing():
                 self._environment.add(node, own)
-                self._refit()
+                self._refresh_arrays()
 
         self._locked(add)
 
     def remove(self, node: Hashable) -> None:
-        """Give a node no more arrivals, even if they name it as a neighbour. Those that it has can still be released.
+        """Stop giving arrivals to a node, even those that name it as a neighbour. Its matches can still be released.
 
         Parameters
         ----------
@@ -298,23 +344,36 @@ class Matcher(Service):
 
     @property
     def prices(self) -> dict[Any, float] | None:
-        """Each node's price, or None. Set it to new ones from `oag.matching.prices`; all else goes on as it was."""
+        """Each node's price, or None if there are no prices.
+
+        Assign new ones from `oag.matching.prices` at any time. Nothing else in the matcher changes.
+        """
+        if "prices" in vars(self):
+            return cast("dict[Any, float]", vars(self)["prices"])
         environment: LiveMatching = self._environment
         return self._locked(environment.named_prices)
 
     @prices.setter
     def prices(self, prices: Mapping[Any, float] | None) -> None:
+        # A subclass has an attribute of its own by this name if it sets it before `__init__`, or to something else.
+        is_subclass = type(self) is not Matcher
+        if "prices" in vars(self) or "_lock" not in vars(self) or (is_subclass and not _are_prices(prices)):
+            vars(self)["prices"] = prices
+            return
         checked = None if prices is None else _checked_prices(prices)
 
         def change() -> None:
+            """Install the new prices in the environment and in every run, while the lock is held."""
             with self._changing():
                 self._environment.set_prices(checked)
-                self._refit()
+                self._refresh_arrays()
 
         self._locked(change)
 
     def release(self, node: Hashable) -> None:
-        """A node's oldest arrival is done with it, so it can take another. A loss budget is then no longer proved.
+        """End the match of a node's oldest arrival, so that the node can take another.
+
+        After a release, the guarantee of a loss budget is no longer proved.
 
         Parameters
         ----------
@@ -324,14 +383,15 @@ class Matcher(Service):
         self._check_built_in()
 
         def release() -> None:
-            own, assembly = self._environment, cast(Any, self._assembly)
-            if own.filled[number := own.number(node, "node")] == 0:
+            """Free the arrival's node in every run, and update the loss budget's gap, while the lock is held."""
+            environment, assembly = self._environment, cast(Any, self._assembly)
+            number = environment.number(node, "node")
+            if environment.filled[number] == 0:
                 raise InputError(f"{brief(node)} is not matched, so it cannot be released")
             with self._changing():
-                leaving = own.occupancy.end(
-                    number, own.occupancy.count(number) == own.filled[number], len(assembly.parts)
-                )
-                own.filled[number] -= 1
+                is_recorded = environment.occupancy.count(number) == environment.filled[number]
+                leaving = environment.occupancy.end(number, is_recorded, len(assembly.parts))
+                environment.filled[number] -= 1
                 for nodes in leaving:
                     for part, held in zip(assembly.parts, nodes, strict=False):
                         if held >= 0 and part.base.release(held) and assembly.budget and part not in assembly.shadows:
@@ -342,35 +402,49 @@ class Matcher(Service):
     @property
     def free(self) -> list[Any]:
         """The nodes that can take another arrival."""
-        own = self._environment
+        environment = self._environment
         return self._locked(
             lambda: [
                 name
-                for node, name in enumerate(own.names.all)
-                if own.filled[node] < own.capacities[node] and node not in own.removed
+                for node, name in enumerate(environment.names.all)
+                if environment.filled[node] < environment.capacities[node] and node not in environment.removed
             ]
         )
 
     def _arguments(self) -> dict[str, object]:
-        own = self._environment
-        state = {"capacities": list(own.capacities), "filled": list(own.filled), "is_weighted": len(own.weights) > 0}
-        given = {"nodes": own.names.all, "capacity": own.usual_capacity, "prices": own.named_prices()}
-        return given | state | {"chooses_policy": own.chooses_policy, "removed": sorted(own.removed)}
+        """Return the nodes, capacities, prices and match counts to pickle, from which `_resume` rebuilds a matcher."""
+        environment = self._environment
+        state = {
+            "capacities": list(environment.capacities),
+            "filled": list(environment.filled),
+            "is_weighted": len(environment.weights) > 0,
+        }
+        given = {
+            "nodes": environment.names.all,
+            "capacity": environment.usual_capacity,
+            "prices": environment.named_prices(),
+        }
+        return given | state | {"chooses_policy": environment.chooses_policy, "removed": sorted(environment.removed)}
 
     def _resume(self, arguments: dict[str, Any]) -> None:
+        """Initialise an unpickled matcher from the state that `_arguments` saved, together with its settings."""
         capacities, filled, is_weighted, chooses = map(
             arguments.pop, ("capacities", "filled", "is_weighted", "chooses_policy")
         )
         removed = arguments.pop("removed", ())
         Matcher.__init__(self, **arguments)
-        own = self._environment
-        own.removed = set(removed)
-        own.capacities, own.filled, own.neighbours = array("i", capacities), array("i", filled), ints(len(filled))
-        own.weights, own.chooses_policy = floats(len(filled) * is_weighted), chooses
+        environment = self._environment
+        environment.removed = set(removed)
+        environment.capacities, environment.filled, environment.neighbours = (
+            array("i", capacities),
+            array("i", filled),
+            ints(len(filled)),
+        )
+        environment.weights, environment.chooses_policy = floats(len(filled) * is_weighted), chooses
 
 
 def algorithm(name: str, nodes: Iterable[Hashable], seed: int | None = None) -> OnlineAlgorithm:
-    """A built-in algorithm. It answers a list of neighbours with a free one, or None.
+    """Create a built-in algorithm to step through by hand. It answers a list of neighbours with a free one, or None.
 
     Parameters
     ----------

@@ -15,7 +15,11 @@ Edge = tuple[Hashable, Hashable, object]
 
 
 def graph_of(graph: Any, weight: str | int | None = None) -> Graph:
-    """With a `weight`, a matrix's values, a third item, a dict's values or the attribute of that name are payoffs."""
+    """Convert a Python object to a `Graph`: edges, a dict of neighbours, a SciPy sparse matrix or a NetworkX graph.
+
+    If `weight` is None, the graph is unweighted. Otherwise the weights are a matrix's values, each edge's third item,
+    the values of each arrival's dict, or the edge attribute that `weight` names. A dense adjacency matrix is refused.
+    """
     if isinstance(graph, Graph):
         return graph
     if hasattr(graph, "tocoo"):
@@ -36,6 +40,7 @@ def graph_of(graph: Any, weight: str | int | None = None) -> Graph:
 
 
 def _from_sparse(matrix: Any, is_weighted: bool) -> Graph:
+    """Build a graph from a SciPy matrix in COO form. Rows arrive, and each stored entry is an edge."""
     if not matrix.has_canonical_format:
         matrix = matrix.copy()
         matrix.sum_duplicates()
@@ -46,12 +51,23 @@ def _from_sparse(matrix: Any, is_weighted: bool) -> Graph:
 
 
 def value_notices(values: NDArray[np.float64], is_weighted: bool, option: str) -> list[str]:
-    notices = ["an entry that is stored is an edge, even where its value is 0"] if (values == 0).any() else []
-    is_unused = not is_weighted and (values != values[0]).any()
-    return notices + ([f"its values are not used; {option} makes them the edges' payoffs"] if is_unused else [])
+    """List what the user should know about a matrix's values: that a stored 0 is an edge, and that values go unused.
+
+    `option` is what the user would write to make the values the weights.
+    """
+    notices = []
+    if (values == 0).any():
+        notices.append("an entry that is stored is an edge, even where its value is 0")
+    if not is_weighted and (values != values[0]).any():
+        notices.append(f"its values are not used; {option} makes them the edges' payoffs")
+    return notices
 
 
 def _from_edges(edges: Iterable[Edge], weight: str | int | None) -> Graph:
+    """Build a graph from (arrival, node, data) triples, numbering arrivals and nodes in order of first appearance.
+
+    If `weight` is not None, an edge's weight is its `data`, or `data[weight]` if that is a dict.
+    """
     arrivals: dict[Hashable, int] = {}
     nodes: dict[Hashable, int] = {}
     try:
@@ -65,8 +81,8 @@ def _from_edges(edges: Iterable[Edge], weight: str | int | None) -> Graph:
             raise InputError(f"an edge has {brief(name)} in place of a node")
     rows, columns = np.array([edge[:2] for edge in listed], np.int64).reshape(-1, 2).T
     values = [data.get(weight or "weight") if isinstance(data, Mapping) else data for _, _, data in listed]
-    if weight is not None and (odd := [value for value in values if not isinstance(value, Number)]):
-        raise InputError(f"each edge needs a number as its {weight}, not {brief(odd[0])}")
+    if weight is not None and (non_numbers := [value for value in values if not isinstance(value, Number)]):
+        raise InputError(f"each edge needs a number as its {weight}, not {brief(non_numbers[0])}")
     weights = None if weight is None else np.array(values, np.float64)
     graph = Graph.from_edges(rows, columns, len(arrivals), Names(list(nodes)), weights)
     if weight is None and len({value for value in values if isinstance(value, Number)}) > 1:
@@ -75,6 +91,7 @@ def _from_edges(edges: Iterable[Edge], weight: str | int | None) -> Graph:
 
 
 def _from_neighbours(lists: list[Any], weight: str | int | None) -> Graph:
+    """Build a graph from each arrival's neighbours: a collection of nodes, or a dict from node to the edge's data."""
     for each in lists:
         if isinstance(each, str | bytes) or not isinstance(each, Iterable):
             raise InputError(f"each arrival needs a collection of neighbours, not {brief(each)}")
@@ -86,11 +103,16 @@ def _from_neighbours(lists: list[Any], weight: str | int | None) -> Graph:
 
 
 def _is_matrix_row(row: object) -> bool:
+    """Return whether a row looks like one of an adjacency matrix: over two cells, all 0 or 1 after the first."""
     return isinstance(row, list | tuple) and len(row) > 2 and all(cell in (0, 1) for cell in row[1:])
 
 
 def _arriving_side(graph: Any) -> dict[Hashable, object]:
-    """In NetworkX's convention the nodes with bipartite=0 arrive; in a directed graph, those with edges out."""
+    """Return a dict from each arriving node of a NetworkX graph to its neighbours.
+
+    By NetworkX's convention, the nodes with bipartite=0 arrive. If some node lacks that attribute, those with outgoing
+    edges arrive in a directed graph, and an undirected graph is refused.
+    """
     sides = dict(graph.nodes(data="bipartite"))
     if None not in sides.values():
         return {node: graph.adj[node] for node, side in sides.items() if side == 0}

@@ -16,7 +16,11 @@ Reals = NDArray[np.float64]
 
 
 class Optimum(NamedTuple):
-    """Each arrival's partner or -1, the total weight, and with weights the nodes' prices: their optimal duals."""
+    """A best matching of a graph.
+
+    `partners` holds each arrival's node, or -1 if it is unmatched. `value` is the total weight, or the number of
+    matches. `prices` holds the nodes' optimal dual values, and is None if there are no weights.
+    """
 
     partners: NDArray[np.int32]
     value: float
@@ -24,11 +28,15 @@ class Optimum(NamedTuple):
 
 
 def solve(starts: Longs, neighbours: Numbers, nodes: int, weights: Reals | None, capacities: Numbers | None) -> Optimum:
-    """`weights` and `capacities` are None where they are all 1."""
+    """Compute a best matching: the one with the most weight or, without weights, with the most matches.
+
+    `weights` and `capacities` are None if they are all 1.
+    """
     if weights is None:
-        partners = (
-            _most(starts, neighbours, nodes) if capacities is None else _most_by_flow(starts, neighbours, capacities)
-        )
+        if capacities is None:
+            partners = _maximum_matching(starts, neighbours, nodes)
+        else:
+            partners = _maximum_matching_by_flow(starts, neighbours, capacities)
         return Optimum(partners, float(np.count_nonzero(partners >= 0)))
     capacities = np.ones(nodes, np.int32) if capacities is None else capacities
     edges, prices = _heaviest(starts, neighbours, weights, capacities)
@@ -36,14 +44,16 @@ def solve(starts: Longs, neighbours: Numbers, nodes: int, weights: Reals | None,
     return Optimum(partners, math.fsum(weights[edges[edges >= 0]]), prices)
 
 
-def _most(starts: Longs, neighbours: Numbers, nodes: int) -> NDArray[np.int32]:
+def _maximum_matching(starts: Longs, neighbours: Numbers, nodes: int) -> NDArray[np.int32]:
+    """Find a maximum matching by Hopcroft-Karp. Return each arrival's node, or -1 if it is unmatched."""
     search = HopcroftKarp(view(starts), view(neighbours), nodes)
     while search.phase():
         pass
     return np.array(search.partners, np.int32)
 
 
-def _most_by_flow(starts: Longs, neighbours: Numbers, capacities: Numbers) -> NDArray[np.int32]:
+def _maximum_matching_by_flow(starts: Longs, neighbours: Numbers, capacities: Numbers) -> NDArray[np.int32]:
+    """Find a maximum matching with capacities, as a maximum flow. Return each arrival's node, or -1 if it has none."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_flow
 
@@ -62,9 +72,13 @@ def _most_by_flow(starts: Longs, neighbours: Numbers, capacities: Numbers) -> ND
 
 
 def _heaviest(starts: Longs, neighbours: Numbers, weights: Reals, capacities: Numbers) -> tuple[Longs, Reals]:
-    """Heavy arrivals go first. They are then seldom displaced, and their weights do not drown the light ones'."""
+    """Find a maximum-weight matching. Return each arrival's matched edge (-1 if none), and each node's price.
+
+    The arrivals with the heaviest edges are added first. They are then seldom displaced, and their weights do not swamp
+    the light ones in rounding.
+    """
     search = ShortestPaths(view(starts), view(neighbours), view(weights), view(capacities))
     arrivals = np.flatnonzero(np.diff(starts))
     for arrival in view(arrivals[np.argsort(-np.maximum.reduceat(weights, starts[arrivals]), kind="stable")]):
-        search.fit_in(arrival)
+        search.add_arrival(arrival)
     return np.array(search.edges, np.int64), np.array(search.prices)

@@ -22,7 +22,7 @@ ORDERS = ("given", "random", "iid")
 
 
 class MatchingInstance(MatchingEnvironment, Instance):
-    """`graph` with its arrivals in the order `rows`; None keeps the given one."""
+    """A whole graph to play, with its arrivals in the order `rows`. If `rows` is None they keep their given order."""
 
     def __init__(self, graph: Graph, rows: NDArray[np.int64] | None = None) -> None:
         self.graph = graph if rows is None else graph.reordered(rows)
@@ -35,12 +35,18 @@ class MatchingInstance(MatchingEnvironment, Instance):
         return len(self.graph)
 
     def own_part(self, data: NDArray[np.integer]) -> Ints:
+        """Put an array with a value for each arrival of the original graph into this instance's arrival order."""
         return view(data[self.rows])
 
     def prices_of(self, spec: GuideSpec | None) -> Floats:
+        """Return the node prices of a `history` guide, or an empty array for any other guide."""
         return view(spec.data) if spec is not None and spec.kind == "history" else floats()
 
     def optimum(self, base: MatchingAlgorithm | None, start: int, stop: int) -> float:
+        """Return the value of the best matching of the arrivals [start, stop), in the capacity that `base` has left.
+
+        If `base` is None, all capacity is free.
+        """
         if stop - start == len(self):
             return self.graph.best.value
         room = np.ones(len(self.names), np.int32) if self.graph.capacities is None else self.graph.capacities
@@ -49,10 +55,13 @@ class MatchingInstance(MatchingEnvironment, Instance):
         return self.graph.within(start, stop, room).best.value
 
     def counts(self, player: MatchingPlayer) -> dict[str, float]:
+        """Return the extra total that a finished run reports: its number of matches."""
         return {"matches": player.matches}
 
 
 class MatchingProblem(Problem):
+    """A graph and an arrival order ("given", "random" or "iid"), as a problem to compare policies on."""
+
     description = DESCRIPTION
 
     def __init__(self, graph: Graph, order: str = "given") -> None:
@@ -60,13 +69,18 @@ class MatchingProblem(Problem):
             raise unknown("order", order, ORDERS)
         self.graph = graph
         self.order = order
-        # The columns that the user named, which an earlier graph is read by too.
+        # The columns of weights and of endpoints that the user named. A history is read by the same ones.
         self.weight_column: str | int | None = None
         self.ends: list[str | int] | None = None
         self.expected_arrivals: int | None = None
         self.is_plain = graph.weights is None and graph.capacities is None
         self.unit = "matches" if graph.weights is None else "payoff"
-        self.baseline = "ranking" if self.is_plain else "balance" if graph.weights is None else "greedy"
+        if self.is_plain:
+            self.baseline = "ranking"
+        elif graph.weights is None:
+            self.baseline = "balance"
+        else:
+            self.baseline = "greedy"
         self.varies = order != "given"
         self.slow_to_judge = len(graph) * len(graph.neighbours) > 10**10
 
@@ -74,24 +88,33 @@ class MatchingProblem(Problem):
         return len(self.graph)
 
     def usual(self) -> Sequence[Usual]:
+        """List the policies to compare if the user names none: three unguided, and the baseline under the DTB rule."""
         if self.is_plain:
             return [*map(Usual, ("ranking", "greedy", "random")), Usual("ranking-dtb", USUAL_TRUSTS)]
         return [*map(Usual, ("greedy", "balance", "ranking")), Usual(f"{self.baseline}-dtb", USUAL_TRUSTS)]
 
     def guarantee(self, setting: Setting, allowance: float) -> Guarantee:
+        """Return a setting's proved competitive ratios. There are none for a graph with weights or capacities."""
         return super().guarantee(setting, allowance) if self.is_plain else Guarantee()
 
     def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
+        """Return the field that matching adds to a result row: the number of matches."""
         return {"matches": counts["matches"]}
 
     def effort(self) -> int:
+        """Estimate how many elementary steps one run takes. Edges count for more if each run reorders the graph."""
         return len(self) + len(self.graph.neighbours) // (1 if self.varies else 8)
 
     def share(self) -> None:
+        """Compute and cache the best matching before the problem goes to other processes, so that none repeats it.
+
+        Do nothing if each run draws its own arrivals, and so needs its own best matching.
+        """
         if not self.varies:
             _ = self.graph.best
 
     def instances(self, seed: int) -> Sequence[MatchingInstance]:
+        """Return the single instance of a run: the graph, with its arrivals as given, shuffled or drawn from `seed`."""
         if not self.varies:
             return [MatchingInstance(self.graph)]
         random, count = np.random.default_rng(derive(seed, "order")), len(self)
@@ -99,6 +122,7 @@ class MatchingProblem(Problem):
         return [MatchingInstance(self.graph, rows)]
 
     def facts(self) -> Facts:
+        """Return what the results say about the input: its sizes, its arrival order, and how it was read."""
         graph = self.graph
         places = len(graph.nodes) if graph.capacities is None else int(graph.capacities.sum(dtype=np.int64))
         sizes = {"requests": len(self), "nodes": len(graph.nodes), "edges": len(graph.neighbours), "places": places}
@@ -107,7 +131,9 @@ class MatchingProblem(Problem):
         return sizes | named | {"weighted": graph.weights is not None, "order": self.order}
 
     def number_answers(self, names: list[object]) -> NDArray[np.int32]:
+        """Convert one named answer per arrival into node numbers: -1 for an unknown name, and `DECLINE` for nobody."""
         return np.array(self.graph.nodes.find_answers(names), np.int32)
 
     def contents(self) -> list[object]:
+        """Return the arrays that tell this graph from any other."""
         return [self.graph.starts, self.graph.neighbours, self.graph.weights, self.graph.capacities]

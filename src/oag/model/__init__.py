@@ -1,1 +1,1 @@
-"""The paper in plain Python: online algorithms, games, the DTB compiler, trust, β and guarantees."""
+"""The paper in plain Python: online algorithms, games, the DTB rule, trust, β and guarantees."""

@@ -34,28 +34,32 @@ class OnlineAlgorithm(ABC):
 
     @abstractmethod
     def propose(self, request: Any, /) -> Any:
-        """The answer that the algorithm would give. Changes nothing but its random stream."""
+        """Return the algorithm's own answer to `request`. This must change nothing but its random stream."""
 
     @abstractmethod
     def is_valid(self, request: Any, answer: Any, /) -> bool:
-        """May guidance name this answer?"""
+        """Return whether guidance may name `answer` for `request`. Guidance that is not valid is ignored."""
 
     @abstractmethod
     def commit(self, request: Any, answer: Any, /) -> None:
-        """Continue from the answer really given, which need not be the one proposed."""
+        """Update the algorithm's state with the answer really given, which need not be the one proposed."""
 
     def observe(self, request: Any, prediction: Any) -> None:  # noqa: B027
-        """Hear a predictor's number for a request: once for each, before `propose`. With no predictor it is None.
+        """Receive a predictor's number for a request. It is called once per request, before `propose`.
 
-        In a cache it is the predicted time of the key's next request, where the first request has time 1.
+        With no predictor, `prediction` is None. In a cache it is the predicted time of the key's next request, where
+        the first request has time 1.
         """
 
     def has_choice(self, request: Any) -> bool:
-        """Whether more than one answer may be valid. Where there is no choice, no guide is asked."""
+        """Return whether more than one answer may be valid. Where there is no choice, no guide is asked."""
         return True
 
     def step(self, request: Any, *, prediction: Any = None) -> Any:
-        """Answer one request without guidance. A `prediction` goes to `observe`."""
+        """Answer one request without guidance: propose, commit and return the answer.
+
+        A `prediction` goes to `observe` first.
+        """
         if prediction is not None:
             self.observe(request, prediction)
         answer = self.propose(request)
@@ -64,18 +68,21 @@ class OnlineAlgorithm(ABC):
 
 
 def seed_if_unseeded(algorithm: object, seed: int) -> None:
-    """Give an algorithm its stream, unless it already has one."""
+    """Give an `OnlineAlgorithm` a `random` stream seeded with `seed`, unless it has one. Ignore any other object."""
     if isinstance(algorithm, OnlineAlgorithm):
         vars(algorithm).setdefault("random", Random(seed))
 
 
 def lacking_methods(algorithm: object) -> list[str]:
-    """Which of the three required methods `algorithm` does not have."""
+    """List which of the required methods `propose`, `is_valid` and `commit` are missing from `algorithm`."""
     return [name for name in ("propose", "is_valid", "commit") if not callable(getattr(algorithm, name, None))]
 
 
 def observes(algorithm: object) -> bool:
-    """Whether an algorithm, or its class, wants a predictor's numbers."""
+    """Return whether an algorithm takes predictions, by defining its own `observe(request, prediction)`.
+
+    `algorithm` may be an instance, a class, or a `partial` of a class.
+    """
     while isinstance(algorithm, partial):
         algorithm = algorithm.func
     method = getattr(algorithm if isinstance(algorithm, type) else type(algorithm), "observe", None)
@@ -83,7 +90,7 @@ def observes(algorithm: object) -> bool:
 
 
 def accepts(function: Callable[..., object], count: int) -> bool:
-    """Whether `function` can be called with `count` positional arguments."""
+    """Return whether the signature of `function` allows `count` positional arguments. False if it cannot be read."""
     import inspect
 
     try:

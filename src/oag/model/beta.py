@@ -10,14 +10,17 @@ Beta: TypeAlias = float | str | Mapping[int, float]
 
 
 class Schedule(NamedTuple):
-    """β in stretches: of equal length, or beginning at the request numbers `starts`."""
+    """How β, the chance of corrupted guidance, changes over an input: one of `levels` for each stretch of requests.
+
+    The stretches begin at the request numbers `starts`, or have equal lengths if `starts` is None.
+    """
 
     levels: tuple[float, ...] = (0.0,)
     starts: tuple[int, ...] | None = None
 
     @property
     def label(self) -> float | str:
-        """A number if β is constant, or else the text that `parse_beta` reads."""
+        """The schedule as results show it: a number if β is constant, or else the text that `parse_beta` reads."""
         if len(self.levels) == 1:
             return self.levels[0]
         if self.starts is None:
@@ -25,7 +28,10 @@ class Schedule(NamedTuple):
         return "/".join(f"{level:g}@{start}" for level, start in zip(self.levels, self.starts, strict=True))
 
     def changes(self, length: int) -> dict[int, float]:
-        """The β that begins at each request number, on an input of `length` requests."""
+        """Return a dict from each stretch's first request number to its β, for an input of `length` requests.
+
+        Raise `InputError` if a stretch would start beyond the end of the input.
+        """
         count = len(self.levels)
         starts = self.starts or [length * stretch // count for stretch in range(count)]
         if starts[-1] >= length:
@@ -34,9 +40,13 @@ class Schedule(NamedTuple):
 
 
 def parse_beta(beta: object) -> Schedule:
-    """Read a number, "0.1/0.9/0.4" (equal stretches), "0.1/0.9@5000" or {0: 0.1, 5000: 0.9}."""
+    """Parse a user's β into a `Schedule`. Raise `InputError` if it is malformed.
+
+    It may be a number, "0.1/0.9/0.4" for equal stretches, or "0.1/0.9@5000" or {0: 0.1, 5000: 0.9} for a change at
+    request 5000.
+    """
     if isinstance(beta, Mapping):
-        return _schedule(sorted((whole(start, "a start of beta", 0), level) for start, level in beta.items()))
+        return _checked_schedule(sorted((whole(start, "a start of beta", 0), level) for start, level in beta.items()))
     if not isinstance(beta, str):
         return Schedule((probability(beta, "beta"),))
     parts = [part.partition("@") for part in beta.split("/")]
@@ -48,10 +58,11 @@ def parse_beta(beta: object) -> Schedule:
         raise InputError(f"beta must be {forms}, not {brief(beta)}") from None
     if starts is None:
         return Schedule(tuple(probability(level, "beta") for level in levels))
-    return _schedule(list(zip(starts, levels, strict=True)))
+    return _checked_schedule(list(zip(starts, levels, strict=True)))
 
 
-def _schedule(stretches: list[tuple[int, float]]) -> Schedule:
+def _checked_schedule(stretches: list[tuple[int, float]]) -> Schedule:
+    """Build a `Schedule` from (start, β) pairs. Raise `InputError` unless starts ascend from 0 and β is in [0, 1]."""
     starts = tuple(start for start, _ in stretches)
     if starts[:1] != (0,) or any(earlier >= later for earlier, later in pairwise(starts)):
         raise InputError(f"the stretches of beta must start at request 0 and ascend, not at {list(starts)}")

@@ -1,4 +1,4 @@
-"""The drop-or-trust-blindly (DTB) compiler, for algorithms over arbitrary Python objects."""
+"""The paper's compiler, which adds the drop-or-trust-blindly (DTB) rule to an algorithm over any Python objects."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,10 @@ from oag.util.errors import InputError, brief, probability
 
 
 class Guided:
-    """An algorithm with unreliable guidance: what `oag.dtb` returns."""
+    """An algorithm under the DTB rule, as `oag.dtb` returns it.
+
+    It follows valid guidance with probability `trust`, and otherwise gives the answer of the `base` algorithm.
+    """
 
     def __init__(self, base: OnlineAlgorithm, trust: float, seed: int) -> None:
         self.base = base
@@ -29,7 +32,7 @@ class Guided:
     def step(
         self, request: Any, guidance: Any = None, *, ask: Callable[[Any], Any] | None = None, prediction: Any = None
     ) -> Any:
-        """Answer one request.
+        """Answer one request: follow valid guidance with probability `trust`, or else let the base algorithm answer.
 
         Parameters
         ----------
@@ -38,7 +41,7 @@ class Guided:
         guidance
             An answer, or None if there is no guidance.
         ask
-            For guidance that is costly: `ask(request)` is called only if it would be heeded.
+            For guidance that is expensive: `ask(request)` is called only if a valid answer would be followed.
         prediction
             Goes to the algorithm's `observe`.
 
@@ -59,7 +62,7 @@ class Guided:
 
 
 def dtb(algorithm: OnlineAlgorithm, trust: float, seed: int | None = None) -> Guided:
-    """Compile `algorithm` into one that follows valid guidance with probability `trust`.
+    """Wrap `algorithm` in the DTB rule, so that it follows valid guidance with probability `trust`.
 
     Parameters
     ----------

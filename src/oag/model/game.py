@@ -34,7 +34,7 @@ class Game(ABC):
 
     #: True where `play` returns payoffs; otherwise it returns costs.
     maximise = False
-    # A comparison keeps what it has worked out here, on a copy of the game that nobody changes.
+    # Caches the optimum from each (time, state) to the end. A comparison sets it on a copy that nobody changes.
     _to_the_end: dict[tuple[int, Hashable], float] | None = None
 
     def __init__(self, requests: Iterable[Any], start: Hashable = None) -> None:
@@ -43,17 +43,18 @@ class Game(ABC):
 
     @abstractmethod
     def answers(self, state: Any, request: Any, /) -> Iterable[Any]:
-        """The legal answers: at least one."""
+        """Return the legal answers to `request` in `state`. There must be at least one."""
 
     @abstractmethod
     def play(self, state: Any, request: Any, answer: Any, /) -> tuple[float, Hashable]:
-        """The cost or payoff of a legal answer, and the state that it leads to."""
+        """Return the cost or payoff of giving a legal `answer` to `request` in `state`, and the next state."""
 
     def rejoin_cost(self, state: Any, other: Any, /) -> float:
-        """For the loss budget: the most that can be lost by being in `state` and not in `other`, from now on.
+        """Return the most that can be lost from now on by being in `state` rather than in `other`.
 
-        It is 0 between equal states. Whatever move is made from `other`, some move from `state` must lose no more
-        against it than this number falls. For servers on a line, say, it is the distance between the two placements.
+        Override this to allow a loss budget; by default it raises `InputError`. It must be 0 between equal states. For
+        every move from `other`, there must be a move from `state` whose extra loss is at most the amount by which this
+        number falls. For servers on a line, say, it is the distance between the two placements.
         """
         raise InputError(
             f"{type(self).__name__} cannot have a loss budget, because it does not say what it costs to get back "
@@ -61,9 +62,10 @@ class Game(ABC):
         )
 
     def optimum(self, state: Any, start: int, stop: int) -> float:
-        """The best offline total on `requests[start:stop]`, from `state`.
+        """Return the best offline total cost or payoff on `requests[start:stop]`, starting from `state`.
 
-        This searches every reachable state. Where they are too many, override it with the problem's own method.
+        This searches every reachable state, and raises `InputError` if they are too many. In that case, override it
+        with the problem's own method.
         """
         known = self._to_the_end if stop == len(self.requests) and self._to_the_end is not None else {}
         best = max if self.maximise else min

@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 
 class Theorem(NamedTuple):
-    """What is known about one algorithm, as functions of (size, τ, β) or of size alone."""
+    """The competitive ratios of one policy under the DTB rule, as functions of (size, τ, β).
+
+    `bound` is the ratio that can be relied on, and `published` the one that the paper prints. `additive` is the
+    guarantee's additive constant, as a function of size alone.
+    """
 
     policy: str
     maximise: bool
@@ -23,7 +27,7 @@ class Theorem(NamedTuple):
 
 
 class Guarantee(NamedTuple):
-    """The guarantees of one setting: None where there is none."""
+    """The competitive ratios and the additive constant that hold for one setting. A field is None if none holds."""
 
     bound: float | None = None
     published_bound: float | None = None
@@ -35,7 +39,7 @@ class Guarantee(NamedTuple):
 
 @lru_cache
 def harmonic(n: int) -> float:
-    """H_n = 1 + 1/2 + ... + 1/n."""
+    """Return the harmonic number H_n = 1 + 1/2 + ... + 1/n, from its asymptotic series when n is above 1000."""
     if n <= 1000:
         return math.fsum(1 / i for i in range(1, n + 1))
     euler = 0.5772156649015329
@@ -43,12 +47,16 @@ def harmonic(n: int) -> float:
 
 
 def over(numerator: float, denominator: float) -> float:
-    """A term of a minimum, which drops out where its denominator vanishes."""
+    """Divide, returning infinity if the denominator is not positive, so that the term drops out of a minimum."""
     return numerator / denominator if denominator > 0 else math.inf
 
 
 def ratio_of(value: float, optimum: float, floor: float = 0.0) -> float | None:
-    """value / optimum, both taken above `floor`; None where that has no meaning."""
+    """Return (value - floor) / (optimum - floor), the ratio of a result to the optimum.
+
+    Return 1 if both equal `floor`, up to rounding error. Otherwise return None if the optimum is not above `floor`,
+    since the ratio then has no meaning.
+    """
     noise = 1e-12 * abs(floor)
     value, optimum = value - floor, optimum - floor
     if optimum > noise:

@@ -1,4 +1,4 @@
-"""The loss budget's two numbers, as users give them."""
+"""Parses and checks the loss budget's two options, `max_loss` and `allowance`."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,7 +16,10 @@ LARGEST_AMOUNT = 1e200
 
 
 def parse_max_loss(max_loss: object) -> float | str | None:
-    """Read 0.01, "1%", "none" or None; `DEFAULT` stays as it is."""
+    """Parse a `max_loss` such as 0.01 or "1%" into a float. Raise `InputError` if it is not a share of at least 0.
+
+    Return None, meaning no budget, for None or "none". Return `DEFAULT` unchanged, for `in_force` to resolve.
+    """
     number = max_loss
     if isinstance(max_loss, str):
         text = max_loss.strip().lower()
@@ -30,6 +33,11 @@ def parse_max_loss(max_loss: object) -> float | str | None:
 
 
 def parse_allowance(allowance: object, max_losses: Iterable[object]) -> float | None:
+    """Check the loss budget's `allowance` and return it as a float, or return None if none was given.
+
+    Raise `InputError` if it is not a finite number of at least 0, or if all of `max_losses` are None, which switches
+    the budget off.
+    """
     if allowance is None:
         return None
     if not _is_amount(allowance):
@@ -40,11 +48,16 @@ def parse_allowance(allowance: object, max_losses: Iterable[object]) -> float | 
 
 
 def in_force(max_loss: float | str | None, allowance: float | None, by_default: bool) -> float | None:
-    """ε, or None for no budget. Naming an allowance asks for a budget."""
+    """Return the `max_loss` that applies (ε), or None if there is to be no loss budget.
+
+    A number or None is returned as it is. `DEFAULT` becomes `USUAL_MAX_LOSS` if `by_default` is true or the user gave
+    an allowance, and None otherwise.
+    """
     if isinstance(max_loss, str):
         return USUAL_MAX_LOSS if by_default or allowance is not None else None
     return max_loss
 
 
 def _is_amount(value: object) -> bool:
+    """Return whether `value` is a real number from 0 to `LARGEST_AMOUNT`, and not a bool."""
     return isinstance(value, Real) and not isinstance(value, bool) and not value < 0 and value <= LARGEST_AMOUNT

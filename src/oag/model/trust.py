@@ -6,12 +6,13 @@ from oag.util.errors import InputError, brief, probability
 
 Trust: TypeAlias = float | Literal["auto"] | str
 
-# Dense near 1, where a little distrust already repairs most of a predictor's blind spots.
+# The levels of trust that auto trust tries, as fractions of its range.
+# They are dense near 1, where a little distrust already repairs most of a predictor's blind spots.
 LADDER = (0.0, 0.5, 0.9, 1.0)
 
 
 class Auto(NamedTuple):
-    """Auto trust, kept from `low` to `high`."""
+    """The choice of auto trust, with the limits `low` and `high` between which it may set the trust."""
 
     low: float = 0.0
     high: float = 1.0
@@ -20,16 +21,20 @@ class Auto(NamedTuple):
         return "auto" if self == (0, 1) else f"auto:{self.low:g}:{self.high:g}"
 
     def levels(self, ladder: tuple[float, ...]) -> list[float]:
+        """Scale a `ladder` of fractions onto the range `low` to `high`. Return the distinct trusts, ascending."""
         return sorted({self.low * (1 - step) + self.high * step for step in ladder})
 
 
 def trust_argument(trust: float | Auto | None) -> Trust | None:
-    """What `parse_trust` reads back exactly. `str` would round the limits."""
+    """Convert a parsed trust back to a `trust` argument that `parse_trust` reads exactly. None stays None.
+
+    `str` is not used for an `Auto` because it would round the limits.
+    """
     return "auto:{!r}:{!r}".format(*trust) if isinstance(trust, Auto) else trust
 
 
 def parse_trust(trust: object) -> float | Auto:
-    """Read a number, "auto", or "auto:LOW:HIGH"."""
+    """Parse a number from 0 to 1 into a float, or "auto" or "auto:LOW:HIGH" into an `Auto`. Else raise `InputError`."""
     if isinstance(trust, Auto):
         return trust
     if not isinstance(trust, str):

@@ -1,4 +1,4 @@
-"""Saturation's hardest inputs."""
+"""What the audit plays for task systems: the saturation algorithm's hardest inputs, and attacks on the loss budget."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,10 @@ from oag.mts.problem import MtsProblem
 
 
 def hard_inputs(scale: float) -> list[HardInput]:
+    """Build the cost tables on which the audit checks saturation's bound. `scale` multiplies their length.
+
+    Each sweeps a cost through 64 states. The last table comes twice, the second time to be measured on an interval.
+    """
     length = round(50_000 * scale)
     forward = sweep(64, length, back=False)
     # A task of 1 drives the algorithm out before it has paid anything. After 0.99 it stays and pays, and the 0.01 that
@@ -25,18 +29,23 @@ def hard_inputs(scale: float) -> list[HardInput]:
 
 
 def attack(max_loss: float | None, length: int, seed: int) -> Iterator[Attack]:
-    """The guide names a state that the unguided algorithm is not in, and the next task is dear there."""
+    """Attack the loss budget with harmful guidance, and yield the record of costs for work-function and for saturation.
+
+    The guide names a state that the unguided algorithm is not in, and the next task is expensive there.
+    """
     for policy in ("work-function", "saturation"):
-        yield Attack(policy, 2, 2 + HEADROOM, list(_attack(policy, max_loss, length, seed)))
+        yield Attack(policy, 2, 2 + HEADROOM, list(_attack_costs(policy, max_loss, length, seed)))
 
 
-def _attack(policy: str, max_loss: float | None, length: int, seed: int) -> Iterator[tuple[float, float]]:
-    plain = Placer(range(8), 1, 0, seed, policy=policy)
+def _attack_costs(policy: str, max_loss: float | None, length: int, seed: int) -> Iterator[tuple[float, float]]:
+    """Play `length` hostile tasks against a guided and an unguided placer, and yield both costs of each task."""
+    unguided = Placer(range(8), 1, 0, seed, policy=policy)
     guided = Placer(range(8), 1, 1, seed, policy=policy, max_loss=max_loss)
     for step in range(length):
-        before, costs = (guided.state, plain.state), [0.0] * 8
+        before, costs = (guided.state, unguided.state), [0.0] * 8
         costs[guided.state] = 0.3
-        theirs = plain.serve(costs)
-        # For a while it guides well, so that the credit is as high as it can be when it strikes.
-        ours = guided.serve(costs, (theirs + 1 + step % 7) % 8 if step % 2000 > 1500 else theirs)
-        yield costs[ours] + (ours != before[0]), costs[theirs] + (theirs != before[1])
+        unguided_state = unguided.serve(costs)
+        # The guidance is good for a while, so that the credit is as high as it can be when the attack comes.
+        guidance = (unguided_state + 1 + step % 7) % 8 if step % 2000 > 1500 else unguided_state
+        guided_state = guided.serve(costs, guidance)
+        yield costs[guided_state] + (guided_state != before[0]), costs[unguided_state] + (unguided_state != before[1])

@@ -1,4 +1,4 @@
-"""What every algorithm for metrical task systems shares, and the game's cost."""
+"""The base class of all algorithms for metrical task systems, and the player that charges for their answers."""
 
 from oag.kernel.arrays import Floats
 from oag.kernel.protocol import Decider, IntAlgorithm, IntGuide, Player
@@ -9,7 +9,11 @@ FORBIDDEN = float("inf")
 
 
 class MtsAlgorithm(IntAlgorithm):
-    """Task t costs `costs[t * states + s]` in state s. By default every state of finite cost is valid."""
+    """The base class of algorithms that choose a state in which to serve each task.
+
+    Task t costs `costs[t * states + s]` in state s. `state` is the current state. By default every state of finite cost
+    is valid, so guidance may name it.
+    """
 
     def __init__(self, costs: Floats, metric: Metric, start: int, random: Stream) -> None:
         IntAlgorithm.__init__(self, random)
@@ -19,6 +23,7 @@ class MtsAlgorithm(IntAlgorithm):
         self.state = start
 
     def prepare(self, request: int) -> bool:
+        """Return whether guidance has a choice: whether the task has a finite cost in at least two states."""
         finite = 0
         for state in range(self.states):
             finite += self.costs[request * self.states + state] < FORBIDDEN
@@ -27,26 +32,31 @@ class MtsAlgorithm(IntAlgorithm):
         return False
 
     def is_legal(self, request: int, answer: int) -> bool:
+        """Return whether the task has a finite cost in the state `answer`."""
         return self.costs[request * self.states + answer] < FORBIDDEN
 
     def is_valid(self, request: int, answer: int) -> bool:
+        """Return whether guidance may name the state `answer`. By default it may name any state of finite cost."""
         return self.is_legal(request, answer)
 
     def commit(self, request: int, answer: int) -> None:
+        """Move to the state `answer`, which was chosen for this task."""
         self.state = answer
 
     def place(self, state: int) -> None:
-        """Be in a state that was not the last answer."""
+        """Put the algorithm in `state` without serving a task, as when the caller reports that a move failed."""
         self.state = state
 
     def distance(self, source: int, target: int) -> float:
+        """Return the cost of moving from the state `source` to the state `target`."""
         return self.metric.between(source, target)
 
     def options(self, request: int) -> int:
+        """Return the number of states, since a guide must look at all of them to find the valid ones."""
         return self.states
 
     def cheapest(self, request: int) -> int:
-        """The state in which a task costs least: the present one if it ties, or else the first."""
+        """Return the state in which a task costs least. Ties go to the current state, or else to the first."""
         row = request * self.states
         best = self.state
         for state in range(self.states):
@@ -56,7 +66,11 @@ class MtsAlgorithm(IntAlgorithm):
 
 
 class MtsPlayer(Player):
-    """The task-system game: pay for any switch, then for the task. `costs` are in the user's units."""
+    """Puts each task to a decider, and charges for any move and then for the task.
+
+    `costs` are in the user's units, even if the algorithm is shown each row less its minimum. `switches` counts the
+    moves.
+    """
 
     def __init__(self, base: MtsAlgorithm, decider: Decider, guide: IntGuide | None, costs: Floats) -> None:
         Player.__init__(self, decider)
@@ -66,6 +80,7 @@ class MtsPlayer(Player):
         self.switches = 0
 
     def serve(self, request: int) -> float:
+        """Have the decider choose a state for one task, and return the task's cost there plus the cost of any move."""
         before = self.base.state
         self.answer = self.decider.decide(request)
         cost = self.costs[request * self.base.states + self.answer]

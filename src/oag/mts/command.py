@@ -1,4 +1,4 @@
-"""`oag mts`."""
+"""The `oag mts` command."""
 
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ from oag.cli import options
 from oag.cli.compare import invocation
 from oag.mts.description import DESCRIPTION
 
-OWN = ("switch_cost", "distances", "start", "subtract_min", "horizon", "issued_every")
+MTS_OPTIONS = ("switch_cost", "distances", "start", "subtract_min", "horizon", "issued_every")
 
 
 @click.command()
@@ -32,9 +32,11 @@ def mts(costs: tuple[str, ...], **values: Any) -> int:
 
     COSTS has a row per step and a column per state, or a row per step and state; or each state has a file.
     """
-    own = {name: values.pop(name) for name in OWN}
-    if own["switch_cost"] is None and own["distances"] is None:
+    mts_options = {name: values.pop(name) for name in MTS_OPTIONS}
+    if mts_options["switch_cost"] is None and mts_options["distances"] is None:
         raise click.UsageError("Missing option '--switch-cost' or '--distances'.")
     reading = options.take_reading(values)
     files = [oag.File(path, **reading) for path in costs]
-    return invocation((*costs, own["distances"] or ""), values).run(partial(oag.compare_mts, files, **own))
+    return invocation((*costs, mts_options["distances"] or ""), values).run(
+        partial(oag.compare_mts, files, **mts_options)
+    )

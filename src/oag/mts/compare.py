@@ -109,6 +109,7 @@ def compare_mts(
     """
     options, horizon = Options(locals() | {"issued_every": None}), whole(horizon, "horizon", 0, 2**31)
     if distances is None or switch_cost is not None:
+        # Refuse a bad or missing switch cost before any file is read.
         make_metric(Names([]), switch_cost, None)
     tables = costs if isinstance(costs, list | tuple) and costs and all(map(as_file, costs)) else [costs]
     sources = [options.source(as_source(each)) for each in tables]
@@ -130,5 +131,6 @@ def compare_mts(
 
 
 def demo(scale: int) -> Callable[..., Results]:
+    """Return the demo's call of `compare_mts`, ready to run, on `10 * scale` days of generated prices."""
     guides, policies = ["learned", "oracle"], "work-function,work-function-dtb"
     return partial(compare_mts, daily(5, 240 * scale), 100, guide=guides, policy=policies, trust="1,auto")

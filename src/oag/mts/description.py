@@ -1,4 +1,4 @@
-"""Task systems, as evaluation, reports and the command line see them."""
+"""How task systems are named and shown by evaluation, reports and the command line."""
 
 from oag.mts.algorithms import POLICIES
 from oag.mts.bounds import THEOREM
@@ -7,10 +7,11 @@ from oag.util.words import amount, so_many
 from oag.wiring.description import Description, Ratio, call_text
 from oag.wiring.row import Facts, Row, guide_kind
 
-FOOTNOTE = "The excess ratio takes each row's minimum off both sides; the interval is for it."
+FOOTNOTE = "The excess ratio takes each row's minimum off both sides; the interval and 'if hostile' are for it."
 
 
-def _phrases(facts: Facts) -> list[str]:
+def _summary_phrases(facts: Facts) -> list[str]:
+    """Return the phrases that sum up an input in a report: its tasks, states, cost of moving and start state."""
     names = ", ".join(facts["state_names"][:8]) + (", ..." if facts["states"] > 8 else "")
     counts = [so_many(facts["requests"], "tasks"), f"{so_many(facts['states'], 'states')} ({names})"]
     is_uniform = facts.get("uniform", True)
@@ -20,7 +21,11 @@ def _phrases(facts: Facts) -> list[str]:
     return [*counts, moves, f"starting in {facts['start']}"]
 
 
-def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
+def _deployment_code(row: Row, facts: Facts, shared: dict[str, str]) -> str:
+    """Return a line of Python that builds an `oag.Placer` with the setting of a result `row`, for the user to copy.
+
+    `shared` has the source text of the arguments that all problems have, such as the policy.
+    """
     kind = guide_kind(row)
     call = call_text(
         "oag.Placer",
@@ -35,9 +40,13 @@ def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
         start=None if facts["start"] == facts["state_names"][0] else repr(facts["start"]),
         subtract_min="True" if facts["subtract_min"] else None,
     )
-    advised = ", forecast=the_rows_to_come" if kind in ("blended", "forecast") else ", guidance=state"
-    advised = "" if kind in (None, "learned") else advised
-    return f"placer = {call}  # then placer.serve(costs{advised})"
+    if kind in (None, "learned"):
+        guidance_argument = ""
+    elif kind in ("blended", "forecast"):
+        guidance_argument = ", forecast=the_rows_to_come"
+    else:
+        guidance_argument = ", guidance=state"
+    return f"placer = {call}  # then placer.serve(costs{guidance_argument})"
 
 
 DESCRIPTION = Description(
@@ -47,9 +56,10 @@ DESCRIPTION = Description(
     GUIDES,
     theorem=THEOREM,
     budgets_by_default=True,
+    simpler_than_baseline=("stay", "greedy", "threshold"),
     size_noun="states",
     additive_unit="switch costs",
-    phrases=_phrases,
+    phrases=_summary_phrases,
     ratios=[Ratio(), Ratio("excess_ratio", "excess ratio", "excess ratio", "the optimum's", footnote=FOOTNOTE)],
     table_columns=lambda rows: {"switches": ("switches", "")},
     floor=("row_minima", "Any schedule pays the row minima, {}; the excess is the cost above that."),
@@ -58,7 +68,7 @@ DESCRIPTION = Description(
         "learned": "the built-in learned predictor",
         "blended": "the built-in predictor, blended with your forecast",
     },
-    deployment=_deployment,
+    deployment=_deployment_code,
     attack="oag.mts.audit:attack",
     command="oag.mts.command:mts",
     demo="oag.mts.compare:demo",

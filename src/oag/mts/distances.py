@@ -1,4 +1,4 @@
-"""A file of distances between states: a square table, or a row for each move."""
+"""Reads a file of distances between states, which is a square table or has a row for each move."""
 
 import math
 from collections.abc import Iterable
@@ -21,19 +21,26 @@ TARGETS = {"to", "target", "destination"}
 
 
 def read_distances(file: File) -> tuple[object, Reading]:
-    """A dict of dicts from state to state or, where nothing names the states, a list of rows."""
+    """Read a file of distances, and return them with the record of how the file was read.
+
+    The distances are a dict of dicts from state to state. If the file does not name the states, they are a list of
+    rows.
+    """
     with opened(file) as source:
         table = open_table(source, ORIGINS)
-        table = with_index(table) if isinstance(table, FrameTable) else table
+        if isinstance(table, FrameTable):
+            table = with_index(table)
         batch = table.whole()
-        if moves := _named_moves(table):
+        moves = _find_move_columns(table)
+        if moves:
             batch.columns = [batch.columns[column] for column in moves]
-        labels = 2 if moves else _label_columns(table, len(batch))
+        labels = 2 if moves else _count_label_columns(table, len(batch))
         if table.width <= labels:
             raise source.error(f"there is no column of distances; {table.listing()}")
         mark = decimal_mark(table, [batch], range(labels, len(batch.columns)))
         rows = np.column_stack([numbers_or_nan(cells, mark) for cells in batch.columns[labels:]]).tolist()
-        if (origins := batch.columns[0].to_pylist() if labels else table.names) is None:
+        origins = batch.columns[0].to_pylist() if labels else table.names
+        if origins is None:
             return rows, source.reading
         if labels == 2:
             targets: Iterable[list[str]] = ([name] for name in batch.columns[1].to_pylist())
@@ -58,25 +65,31 @@ def read_distances(file: File) -> tuple[object, Reading]:
         return named, source.reading
 
 
-def _named_moves(table: Table) -> list[int]:
-    """The columns from, to and cost, if the header names the first two. In a square, TO may be a state."""
+def _find_move_columns(table: Table) -> list[int]:
+    """Return the indexes of the from, to and cost columns of a list of moves, or [] if the header shows no such list.
+
+    The header must name the first two. A heading such as TO that is also a cell of the from column is a state of a
+    square table, and does not count. Raise `InputError` if there is no single column of costs.
+    """
     origins = table.named(ORIGINS)
     targets = table.named(TARGETS - {plain(name) for column in origins for name in table.cells(column)})
     if len(origins) != 1 or len(targets) != 1:
         return []
     others = [column for column in table.data_columns if column not in origins + targets]
-    if len(costs := others if len(others) == 1 else table.named({"cost", "distance"})) != 1:
+    costs = others if len(others) == 1 else table.named({"cost", "distance"})
+    if len(costs) != 1:
         raise table.source.error(f"a list of moves needs one column called cost or distance; {table.listing()}")
     table.source.steps.append(f"distances in {table.label(costs[0])}")
     return origins + targets + costs
 
 
-def _label_columns(table: Table, rows: int) -> int:
-    """How many columns name states: none in a bare square, one before a square, and two in a list of moves."""
+def _count_label_columns(table: Table, rows: int) -> int:
+    """Return how many leading columns name states: 0 in a bare square, 1 in a labelled one, 2 in a list of moves."""
     if rows == table.width and all(is_number(cell) or cell in ("", "-") for cell in table.cells(0)):
         return 0
     return 2 if table.width == 3 and all(table.cells(1)) and not any(map(is_number, table.cells(1))) else 1
 
 
 def distances_in(path: object) -> object:
+    """Read the file at `path`, and return only its distances, in the form that `read_distances` gives."""
     return read_distances(File(path))[0]

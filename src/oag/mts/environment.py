@@ -19,18 +19,23 @@ from oag.wiring.setting import Setting
 
 
 def start_state(states: Names, start: object) -> int:
-    """The number of the state `start`; None is the first."""
+    """Return the number of the state named `start`, or 0 if that is None. Raise `InputError` if it is unknown."""
     if len(states) == 0:
         raise InputError("a task system needs at least one state")
     if start is None:
         return 0
-    if (state := states.find_all([start])[0]) < 0:
+    state = states.find_all([start])[0]
+    if state < 0:
         raise unknown("start state", start, map(brief, states.all[:20]))
     return state
 
 
 class MtsEnvironment(Environment):
-    """The algorithm sees the costs `seen`, and the player pays `paid`."""
+    """Builds the algorithms, players and loss budgets for one task system.
+
+    Algorithms decide on the costs `seen`, and the player pays the costs `paid`. The two differ only where each row's
+    minimum is subtracted from what the algorithms see.
+    """
 
     guides = GUIDES
 
@@ -42,6 +47,7 @@ class MtsEnvironment(Environment):
         self.start = start
 
     def algorithm(self, policy: PolicySpec, random: Stream) -> MtsAlgorithm:
+        """Build the policy's base algorithm, built in or the user's own, in the start state."""
         if policy.is_plain_python:
             return UserMts(policy.build, self.seen, self.names, self.metric, self.start, random)
         parameters = () if policy.parameter is None else (policy.parameter,)
@@ -49,15 +55,22 @@ class MtsEnvironment(Environment):
         return base
 
     def player(self, base: MtsAlgorithm, decider: Decider, guide: IntGuide | None) -> MtsPlayer:
+        """Build the player that puts each task to `decider`, and charges for moves and tasks in the user's units."""
         return MtsPlayer(base, decider, guide, self.paid)
 
     def budget(self, base: MtsAlgorithm, reference: MtsAlgorithm, setting: Setting) -> MtsBudget:
+        """Build the loss budget of `base` against its unguided `reference`.
+
+        The allowance is twice the most expensive move, unless the setting gives one.
+        """
         allowance = 2 * self.metric.diameter if setting.allowance is None else setting.allowance
         return MtsBudget(base, reference, self.paid, setting.max_loss or 0.0, allowance, self.metric.diameter)
 
     def shown(self, base: MtsAlgorithm, request: int) -> dict[Hashable, float]:
+        """Return a task as users' code sees it: a dict from each state's name to its cost."""
         return named_costs(self.paid, self.names, request)
 
     def trust_scales(self) -> TrustScales:
+        """Return auto trust's tuning constants, with the amounts of cost scaled to the most expensive move."""
         limit = 16 * self.metric.diameter
         return TrustScales(half_life=1000, margin=self.metric.diameter, limit=limit, recovery=limit)

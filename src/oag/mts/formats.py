@@ -1,4 +1,4 @@
-"""Files and data frames as cost tables: a column per state, a row per time and state, or a file per state."""
+"""Reads files and data frames as cost tables: a column per state, a row per time and state, or a file per state."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,14 +12,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from oag.evaluate.inputs import Inputs
+from oag.io.amounts import Amounts
 from oag.io.columns import TIMES
 from oag.io.file import File, is_path
-from oag.io.heading import is_number
+from oag.io.heading import MOST_LINES_ABOVE, is_number
 from oag.io.inspection import FileKind
 from oag.io.keys import with_originals
-from oag.io.numbers import decimal_mark, numbers_or_nan
-from oag.io.source import COMPRESSED_SUFFIXES, Reading, Source, opened
-from oag.io.table import Table
+from oag.io.numbers import decimal_mark
+from oag.io.source import COMPRESSED_SUFFIXES, RECIPES, Reading, Source, opened
+from oag.io.table import Batch, Table
 from oag.io.tables import TABLE_FORMATS, open_table
 from oag.io.tables.delimited import TextTable
 from oag.io.tables.frame import FrameTable, with_index
@@ -31,11 +32,17 @@ from oag.util.errors import InputError, brief, unknown
 from oag.util.names import Names, plain
 from oag.util.units import seconds_in
 
-NUMBERS_STATES = re.compile(r"(?i)(id|zone|region|node|state|site|no|number)'$")
+# Matches the quoted label of a column whose numbers may identify states.
+STATE_ID_LABEL = re.compile(r"(?i)(id|zone|region|node|state|site|no|number)'$")
+HOUR = re.compile(r"(?i)(he|hr|hour|hour ending)[ _]?\d\d?|\d\d?:00")
 
 
 class CostReader:
-    """A table that is given a `name` holds that one state, unless it names its states itself."""
+    """Reads one file or data frame as `Costs`, working out which columns hold the times, states and costs.
+
+    The constructor loads the cells and classifies the columns, and `read` converts them. If `name` is set in between,
+    the table holds the one state of that name, unless it has a column that names its states.
+    """
 
     def __init__(self, source: Source) -> None:
         file = source.file
@@ -48,7 +55,9 @@ class CostReader:
         if file.value_column is not None:
             self.chosen = [table.find(file.value_column, by_part=True)]
         self.state = None if file.state_column is None else table.find(file.state_column, by_part=True)
-        self.batch = table.whole()
+        if self.chosen == [self.state]:
+            raise source.error(f"{table.label(self.chosen[0])} cannot hold both the states and their costs")
+        self.batch = self._read_all_rows()
         if table.ends_in_total:
             raise table.error("the last row is a total, not a task; remove it", self.batch, -1)
         self.columns = Columns(
@@ -58,16 +67,40 @@ class CostReader:
         self.issued = None if self.columns.issued is None else self.batch.columns[self.columns.issued]
         self.name: str | None = None
         self.values = self.chosen or self.columns.numbers
+        self._amounts = Amounts()
         # For each row of the result, its row in the table.
         self.origins = np.arange(len(self.batch))
 
+    def _read_all_rows(self) -> Batch:
+        """Return all of the table's rows, after checking whether it is transposed, with a column for each hour.
+
+        Hours in the header give a warning, and hours in one of the first rows give an `InputError`.
+        """
+        table = self.table
+        tops = [table.names or [], *table.sample[:MOST_LINES_ABOVE]]
+        hours_by_row = (list(filter(HOUR.fullmatch, row)) for row in tops)
+        across = next((hours for hours in hours_by_row if len(hours) >= 3), None)
+        if across is None or self.chosen or not ascends([re.sub(r"\D", "", cell.partition(":")[0]) for cell in across]):
+            return table.whole()
+        cause = f"it looks transposed, with a column for each time ({brief(across[0])}, {brief(across[1])}, ...)"
+        advice = f"{cause}, where a row for each is needed; {RECIPES}"
+        if across != list(filter(HOUR.fullmatch, tops[0])):
+            raise self.source.error(advice)
+        self.source.warnings.append(advice)
+        return table.whole()
+
     def read(self) -> Costs:
+        """Convert the table to `Costs` with a column for each state, pivoting it if it has a row per time and state.
+
+        Missing costs stay NaN. How the table was read, and any doubts about that, are noted on the source.
+        """
         table, source, values = self.table, self.source, self.values
         if not values:
             raise source.error(f"there is no column of costs; {table.listing()}")
-        if timed := self.columns.clock.columns:
+        timed = self.columns.clock.columns
+        if timed:
             source.steps.append(f"rows labelled by {' and '.join(map(table.label, timed))}")
-        state = self._state_column() if self.state is None else self.state
+        state = self._guess_state_column() if self.state is None else self.state
         values = [column for column in values if column != state]
         table.uses([*timed, *values, state, self.columns.issued])
         source.rows = len(self.batch)
@@ -87,28 +120,39 @@ class CostReader:
             ]
             unused = [column for column in self.columns.words if column != state and not self.name]
             source.notices += [f"{table.label(column)} holds no costs, so it is left out" for column in unused]
-        self._check_times(state)
+        self._warn_of_ignored_time_details(state)
         mark = decimal_mark(table, [self.batch], values)
-        numbers = np.column_stack([self._costs(column, mark) for column in values])
-        costs = Costs(numbers, self._names(values), self.times, self.issued)
+        numbers = np.column_stack([self._parse_costs(column, mark) for column in values])
+        costs = Costs(numbers, self._state_names(values), self.times, self.issued)
         costs.is_utc, costs.origin = self.columns.clock.is_utc, source.name
-        if (kept := table.kept(self.batch)) is not None:
+        kept = table.kept(self.batch)
+        if kept is not None:
             if not kept.any():
                 raise source.error("none of its rows could be read")
             self.origins = self.origins[kept]
             costs = costs.rows(self.origins)
-        source.steps += [] if state is None else [f"states in {table.label(state)}"]
-        source.steps += [f"costs in {table.label(values[0])}"] if state is not None or self.name else []
-        return costs if state is None else self._pivoted(costs, state)
+        if state is not None:
+            source.steps.append(f"states in {table.label(state)}")
+        if state is not None or self.name:
+            source.steps.append(f"costs in {table.label(values[0])}")
+        return costs if state is None else self._pivot(costs, state)
 
-    def _check_times(self, state: int | None) -> None:
-        """Warn of what the table says about its times, and is not heeded."""
+    def _warn_of_ignored_time_details(self, state: int | None) -> None:
+        """Warn of what the table says about its times that the reader ignores.
+
+        That is an unknown time zone and, under `--step`, a column of end times or a column of words that splits one
+        state's rows into several series. `state` is the column that names the states, or None.
+        """
         if self.times is None:
             return
         table, cells, warnings = self.table, self.batch.columns, self.source.warnings
         if zone := unknown_zone(self.times[0].as_py()):
             warnings.append(f"the zone {brief(zone)} is not known, so times are taken as written; write its offset")
-        if (step := self.source.file.step) is None or not (starts := readings_of(self.times)):
+        step = self.source.file.step
+        if step is None:
+            return
+        starts = readings_of(self.times)
+        if not starts:
             return
         for column in set(self.columns.labels) - set(self.columns.clock.columns):
             ends = readings_of(cells[column]) if says_end(table.label(column)) else []
@@ -121,18 +165,29 @@ class CostReader:
                 cause = f"rows that differ in {table.label(column)} are taken for changes of one cost"
                 warnings.append(f"{cause}; if they are different products, keep the rows of one")
 
-    def _state_column(self) -> int | None:
-        """Where times repeat, the column of words that tells their rows apart."""
+    def _guess_state_column(self) -> int | None:
+        """Return the column that names the states in a table with a row per time and state, or None if there is none.
+
+        Where times repeat, it is the column of words or ids that tells the rows of one time apart. In a list of price
+        changes few times repeat, and it is the only column of words whose values recur.
+        """
         if self.times is None or len(self.chosen) > 1:
             return None
-        keys = _moments(self.times, self.issued)
+        keys = _join_times(self.times, self.issued)
         distinct = pc.count_distinct(keys).as_py()
         if 3 * distinct > 2 * len(keys):
             # A list of changes has few times that repeat, but one column of costs cannot be all the states.
             counts = {at: pc.count_distinct(self.batch.columns[at]).as_py() for at in self.columns.words}
             named = [column for column, count in counts.items() if 2 <= count <= len(keys) // 2]
-            return named[0] if len(named) == len(self.values) == 1 and not self.name else None
-        numbered = [at for at in (*self.columns.labels, *self.values) if NUMBERS_STATES.search(self.table.label(at))]
+            if len(named) != 1 or len(self.values) != 1 or self.name:
+                return None
+            # Such a list lacks most costs, so it can be read only with a way to fill them in.
+            if self.source.file.step is not None or self.source.file.gaps is not None or distinct < len(keys):
+                return named[0]
+            cause = f"there is only one state, and {self.table.label(named[0])} is taken for a remark"
+            self.source.warnings.append(f"{cause}; if it names the states of a list of changes, add --step")
+            return None
+        numbered = [at for at in (*self.columns.labels, *self.values) if STATE_ID_LABEL.search(self.table.label(at))]
         for column in self.columns.words + [at for at in numbered if at not in self.chosen and self.values != [at]]:
             pairs = pc.count_distinct(pc.binary_join_element_wise(keys, self.batch.columns[column], " ")).as_py()
             # Beside several columns of numbers, words are remarks unless the same ones come round at each time.
@@ -147,25 +202,40 @@ class CostReader:
             )
         return None
 
-    def _costs(self, column: int, mark: str) -> NDArray[np.float64]:
+    def _parse_costs(self, column: int, mark: str) -> NDArray[np.float64]:
+        """Parse a column as costs, with `mark` as the decimal mark, and return them with NaN for missing ones.
+
+        A cell that cannot be parsed raises `InputError` or, under `skip_bad`, marks its row to be left out.
+        """
         cells = self.batch.columns[column]
         gaps = is_gap(cells)
-        values = numbers_or_nan(pc.if_else(gaps, "", cells), mark)
-        cause = f"the cost in {self.table.label(column)} is {{}}, which is not a number"
-        self.table.reject(
-            self.batch, np.isnan(values) & ~np.asarray(gaps), lambda row: cause.replace("{}", brief(cells[row].as_py()))
-        )
+        values = self._amounts.read(pc.if_else(gaps, "", cells), mark)
+        self.source.unit = self._amounts.unit
+
+        def cause(row: int) -> str:
+            """Return the message that says why a row's cell is not a cost."""
+            cell = cells[row].as_py()
+            fault = self._amounts.why_not(cell) or "not a number"
+            return f"the cost in {self.table.label(column)} is {brief(cell)}, which is {fault}"
+
+        self.table.reject(self.batch, np.isnan(values) & ~np.asarray(gaps), cause)
         return values
 
     def _check_counters(self, values: list[int]) -> None:
-        """Taking an index for costs would be a silent misread."""
+        """Check for an index or a header of numbers among the cost columns `values`, which would be misread silently.
+
+        If one of several cost columns counts up, raise `InputError` when it is a file's first column, and otherwise add
+        a notice. Add a notice, too, if a first row of 0, 1, ... was read as costs.
+        """
         source, table = self.source, self.table
-        for column in values if len(values) > 1 else ():
-            if len(cells := table.cells(column)) > 5 and ascends(cells):
-                cause = f"{table.label(column)} counts up like an index or a time, but is not named as one"
-                if column == 0 and is_path(source.file.path):
-                    raise source.error(f"{cause}; list the columns that are states with --columns")
-                source.notices.append(f"{cause}; it was read as a state, and --columns can leave it out")
+        if len(values) > 1:
+            for column in values:
+                cells = table.cells(column)
+                if len(cells) > 5 and ascends(cells):
+                    cause = f"{table.label(column)} counts up like an index or a time, but is not named as one"
+                    if column == 0 and is_path(source.file.path):
+                        raise source.error(f"{cause}; list the columns that are states with --columns")
+                    source.notices.append(f"{cause}; it was read as a state, and --columns can leave it out")
         counting = table.sample[0] == [str(column) for column in range(table.width)]
         if (
             isinstance(table, TextTable)
@@ -176,7 +246,11 @@ class CostReader:
         ):
             source.notices.append("the first row, 0, 1, ..., was read as costs; pass --header if it is a header")
 
-    def _names(self, values: list[int]) -> Names:
+    def _state_names(self, values: list[int]) -> Names:
+        """Return the states' names: the reader's `name` if set, or else the headings of the cost columns `values`.
+
+        A column with no heading is named by its position among them.
+        """
         if self.name:
             return Names([self.name])
         labels = getattr(self.table, "labels", None) or self.table.names or [""] * self.table.width
@@ -187,29 +261,32 @@ class CostReader:
         except InputError as error:
             raise self.source.error(str(error)) from None
 
-    def _pivoted(self, long: Costs, column: int) -> Costs:
-        """States come in order of appearance, and so do times, unless they can be sorted."""
+    def _pivot(self, long: Costs, column: int) -> Costs:
+        """Turn costs with a row per time and state into costs with a row per time and a column per state.
+
+        `column` is the table's column that names the states. States come in order of appearance. Rows are sorted by
+        time if the times can be parsed, and otherwise come in order of appearance too. `origins` is updated to match.
+        """
         if long.times is None:
             raise self.source.error(f"a row for each time and state needs a column of times; {self.table.listing()}")
-        coded = pc.dictionary_encode(self.batch.columns[column].take(self.origins))
-        keys = _moments(long.times, long.issued)
-        states, moments = coded.indices.to_numpy().astype(np.int64), pc.dictionary_encode(keys).indices.to_numpy()
+        encoded = pc.dictionary_encode(self.batch.columns[column].take(self.origins))
+        keys = _join_times(long.times, long.issued)
+        states, moments = encoded.indices.to_numpy().astype(np.int64), pc.dictionary_encode(keys).indices.to_numpy()
         # When clocks go back, one hour comes twice for each state.
-        cells = moments * len(coded.dictionary) + states
+        cells = moments * len(encoded.dictionary) + states
         order = np.argsort(cells, kind="stable")
         repeats = np.empty(len(cells), np.int64)
         repeats[order] = np.arange(len(cells)) - np.searchsorted(cells[order], cells[order])
-        if np.count_nonzero(repeats) > max(len(coded.dictionary), 0.05 * len(cells)):
-            raise self.table.error(
-                "this time and state have had a cost already", self.batch, self.origins[np.argmax(repeats > 0)]
-            )
+        if np.count_nonzero(repeats) > max(len(encoded.dictionary), 0.05 * len(cells)):
+            again = int(np.argmax(repeats > 0))
+            raise self._repeat_error(self.origins[np.argmax(cells == cells[again])], self.origins[again], column)
         _, firsts, rows = np.unique(moments * (repeats.max() + 1) + repeats, return_index=True, return_inverse=True)
-        table = np.full((len(firsts), len(coded.dictionary)), np.nan)
+        table = np.full((len(firsts), len(encoded.dictionary)), np.nan)
         table[rows, states] = long.table[:, 0]
         labelled = long.rows(firsts)
         wide = long.like(
             table,
-            with_originals(Names(coded.dictionary.to_pylist()), self.table, column),
+            with_originals(Names(encoded.dictionary.to_pylist()), self.table, column),
             labelled.times,
             labelled.issued,
         )
@@ -217,9 +294,20 @@ class CostReader:
         self.origins = self.origins[firsts][by_time]
         return wide.rows(by_time)
 
+    def _repeat_error(self, first: int, again: int, state: int) -> InputError:
+        """Make the error for two rows with one time and state. It names the columns that tell them apart."""
+        others = (at for at in range(self.table.width) if at not in (state, *self.values, *self.columns.clock.columns))
+        apart = [at for at in others if self.batch.columns[at][first] != self.batch.columns[at][again]]
+        labels = " and ".join(map(self.table.label, apart))
+        advice = f"the rows differ in {labels}, so keep those of one value there" if apart else "keep one row of each"
+        return self.table.error(f"this time and state have had a cost already; {advice}; {RECIPES}", self.batch, again)
 
-def _moments(*columns: pa.Array | None) -> pa.Array:
-    """Columns of times as one of text, in which an instant is the same whatever zone it was written in."""
+
+def _join_times(*columns: pa.Array | None) -> pa.Array:
+    """Join columns of times into one column of text that serves as a key for each row. None is skipped.
+
+    Times with a zone are converted first, so that an instant has the same key whatever zone it was written in.
+    """
     texts = []
     for cells in (each for each in columns if each is not None):
         readings = readings_of(cells)
@@ -229,40 +317,58 @@ def _moments(*columns: pa.Array | None) -> pa.Array:
     return pc.binary_join_element_wise(*texts, " ")
 
 
-def _finished(costs: Costs, file: File, source: Source, error: Callable[[str, int], InputError]) -> Costs:
+def _apply_row_options(costs: Costs, file: File, source: Source, error: Callable[[str, int], InputError]) -> Costs:
+    """Apply the file's `step`, `gaps` and `limit` options to the costs, and return the table that is left.
+
+    Raise `InputError` if no row is left, or if one cannot be served. `error(cause, row)` makes that error, except that
+    a resampled row has no line in the file, and is named by its time.
+    """
     if file.step is not None:
         costs = in_steps(costs, seconds_in(file.step, "step"), source)
         source.steps.append(f"a row for each step of {file.step}")
     rows = settle_gaps(costs, file.gaps, source)
-    source.steps += [f"first {file.limit:,} rows"] if file.limit and file.limit < len(rows) else []
-    if len(rows := rows[: file.limit]) == 0:
+    if file.limit and file.limit < len(rows):
+        source.steps.append(f"first {file.limit:,} rows")
+    rows = rows[: file.limit]
+    if len(rows) == 0:
         raise error("every row has a missing cost", 0)
-    if (fault := first_fault(costs.table[rows], costs.states)) is not None:
-        raise (error if file.step is None else partial(_error_at, costs))(fault[1], rows[fault[0]])
+    fault = first_fault(costs.table[rows], costs.states)
+    if fault is not None:
+        place, cause = fault
+        if file.step is None:
+            raise error(cause, rows[place])
+        raise _error_at(costs, cause, rows[place])
     return costs if len(rows) == len(costs) else costs.rows(rows)
 
 
 def _error_at(costs: Costs, cause: str, row: int) -> InputError:
+    """Make an `InputError` that names a row by its time, or by its number if the table has no times."""
     return InputError(f"at {brief(costs.time(row)) if costs.times is not None else f'row {row + 1}'}: {cause}")
 
 
 def read_costs(file: File) -> tuple[Costs, Reading]:
+    """Read one file or data frame, and return its checked costs with the record of how it was read."""
     with opened(file) as source:
         reader = CostReader(source)
 
         def error(cause: str, row: int) -> InputError:
+            """Make an `InputError` that points at the line of the file from which a row of costs came."""
             return reader.table.error(cause, reader.batch, reader.origins[row])
 
-        return _finished(reader.read(), file, source, error), source.reading
+        return _apply_row_options(reader.read(), file, source, error), source.reading
 
 
 def read_several(files: Sequence[File], inputs: Inputs) -> Costs:
-    """Files that are alike but for their times are stacked. The others are states, named after the file."""
+    """Read several files into one table of costs, joined on their times, and add the notices to `inputs`.
+
+    Files with the same columns that cover different times are stacked. If all the files stack, their columns name the
+    states. Otherwise each file or stack is one state, named after its first file, unless a column names its states.
+    """
     readers = []
     for file in files:
         with opened(file) as source:
             readers.append(CostReader(source))
-    series = _series(readers)
+    series = _group_into_series(readers)
     for first, *later in series:
         for reader in (first, *later):
             reader.name = None if len(series) == 1 else _stem(first.source.name)
@@ -279,14 +385,18 @@ def read_several(files: Sequence[File], inputs: Inputs) -> Costs:
         inputs.notices.append(f"Warning: {cause}: {'; '.join(units.values())}.")
     costs, together = joined(tables), Source(files[0], None)
     together.name, together.rows = "the files together", len(costs)
-    found = _finished(costs, files[0], together, partial(_error_at, costs))
+    found = _apply_row_options(costs, files[0], together, partial(_error_at, costs))
     inputs.readings += [reader.source.reading for reader in readers]
     inputs.notices += together.reading.notices
     return found
 
 
-def _series(readers: list[CostReader]) -> list[list[CostReader]]:
-    """Files continue one another if they have the same columns and the same fixed words, such as a zone's name."""
+def _group_into_series(readers: list[CostReader]) -> list[list[CostReader]]:
+    """Group the readers whose files continue one another in time. Every other reader is a group of its own.
+
+    Files continue one another if they have the same columns and the same constant words, such as a zone's name, and
+    their spans of time do not overlap.
+    """
     alike: dict[object, list[CostReader]] = {}
     for reader in readers:
         words = (
@@ -301,17 +411,22 @@ def _series(readers: list[CostReader]) -> list[list[CostReader]]:
         is_series = len(spans) == len(group) and all(
             one[1] <= other[0] < other[1] or one[1] < other[0] for one, other in pairwise(spans)
         )
-        series += [group] if is_series else [[reader] for reader in group]
+        if is_series:
+            series.append(group)
+        else:
+            series += [[reader] for reader in group]
     return series
 
 
 def _stem(name: str) -> str:
+    """Return a file's name without its directory and its known extensions: "data/east.csv.gz" gives "east"."""
     known = (*COMPRESSED_SUFFIXES, ".csv", ".tsv", ".txt", ".parquet", ".json", ".jsonl", ".xlsx", ".npy")
     extensions = list(takewhile(lambda suffix: suffix.lower() in known, reversed(Path(name).suffixes)))
     return Path(name).name.removesuffix("".join(reversed(extensions)))
 
 
-def _facts(file: File) -> tuple[dict[str, object], Reading]:
+def _inspect_costs(file: File) -> tuple[dict[str, object], Reading]:
+    """Read a cost table for `oag inspect`, and return a summary of it with the record of how it was read."""
     costs, reading = read_costs(file)
     finite = costs.table[np.isfinite(costs.table)]
     return {
@@ -325,14 +440,16 @@ def _facts(file: File) -> tuple[dict[str, object], Reading]:
     }, reading
 
 
-def _is_evident(source: Source) -> bool:
+def _has_cost_options(source: Source) -> bool:
+    """Return whether the user gave a reading option that only cost tables take, which shows that the file is one."""
     return any(
         option is not None
         for option in (source.file.state_column, source.file.value_column, source.file.gaps, source.file.step)
     )
 
 
-def _likeness(table: Table) -> int:
+def _cost_table_score(table: Table) -> int:
+    """Score how much a table's sample looks like costs, for guessing the kind of a file: 3 if it does, or else 0."""
     rows = [row for row in table.sample if len(row) >= table.width]
     could_be_edges = all(cell.isdecimal() for row in rows for cell in row[:2]) and not (table.names and table.width > 3)
     has_costs = all(is_number(cell) or cell.lower() in GAP_WORDS for row in rows for cell in row[1 : table.width])
@@ -340,4 +457,4 @@ def _likeness(table: Table) -> int:
     return 3 if is_dated or (has_costs and (table.named(TIMES)[:1] == [0] or not could_be_edges)) else 0
 
 
-COST_TABLES = FileKind("costs", _facts, TIMES, _likeness, _is_evident)
+COST_TABLES = FileKind("costs", _inspect_costs, TIMES, _cost_table_score, _has_cost_options)

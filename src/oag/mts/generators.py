@@ -9,7 +9,7 @@ __all__ = ["daily", "sweep", "uniform"]
 
 
 def sweep(states: int, length: int, back: bool = True) -> NDArray[np.float64]:
-    """Each task costs 1 in one state, going forward through the states and then, if `back`, backward.
+    """Generate tasks that each cost 1 in one state, going forward through the states and then, if `back`, backward.
 
     At switch cost 1 these are saturation's hardest inputs. A phase ends in the first of the cheapest states,
     which happens to be the best place for a backward pass, so the sweep without one is twice as hard.
@@ -31,20 +31,20 @@ def sweep(states: int, length: int, back: bool = True) -> NDArray[np.float64]:
     >>> sweep(2, 4).argmax(axis=1).tolist()
     [0, 1, 1, 0]
     """
-    there = np.arange(whole(states, "states"))
-    visits = np.resize(np.concatenate([there, there[::-1] if back else there]), whole(length, "length"))
-    return np.asarray(visits[:, None] == there, np.float64)
+    forward = np.arange(whole(states, "states"))
+    visits = np.resize(np.concatenate([forward, forward[::-1] if back else forward]), whole(length, "length"))
+    return np.asarray(visits[:, None] == forward, np.float64)
 
 
 def uniform(states: int, length: int, seed: int = 0) -> NDArray[np.float64]:
-    """Independent costs from 0 to 1.
+    """Generate independent, uniformly random costs from 0 to 1.
 
     Parameters
     ----------
     states, length
         How many states, and tasks.
     seed
-        The same seed gives the same.
+        The same seed gives the same table.
 
     Returns
     -------
@@ -60,7 +60,7 @@ def uniform(states: int, length: int, seed: int = 0) -> NDArray[np.float64]:
 
 
 def daily(states: int, length: int, noise: float = 10.0, seed: int = 0) -> NDArray[np.float64]:
-    """Hourly prices around 100, with a daily and a slower cycle in each state.
+    """Generate hourly prices around 100, with a daily and a slower cycle in each state.
 
     `seed` draws only the noise, so the table with `noise=0` is a forecast for any other.
 
@@ -69,9 +69,9 @@ def daily(states: int, length: int, noise: float = 10.0, seed: int = 0) -> NDArr
     states, length
         How many states, and tasks.
     noise
-        Its standard deviation.
+        The standard deviation of the noise.
     seed
-        The same seed gives the same.
+        The same seed gives the same table.
 
     Returns
     -------

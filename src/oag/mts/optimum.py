@@ -5,10 +5,10 @@ from oag.mts.metric import Metric
 
 
 class Work:
-    """The work function: for each state, the least cost of serving some tasks and ending there.
+    """The work function: for each state, the least cost of serving the tasks added so far and ending there.
 
-    Only differences between states are kept, so precision does not fade on long inputs. If it runs `backwards`, it is
-    fed the tasks last first, and gives the least cost of serving them *from* each state.
+    Only differences between states are kept, so precision does not fade on long inputs. If `backwards` is set, the
+    tasks are added last first, and it gives the least cost of serving them *from* each state.
     """
 
     def __init__(self, costs: Floats, metric: Metric, backwards: bool) -> None:
@@ -19,23 +19,23 @@ class Work:
         self.switch_cost = metric.switch_cost
         self.values = floats(self.states)
         self.least = 0.0
-        # With distances: the values after any last move.
+        # Used only with distances: each state's excess, allowing for a move after the last task.
         self.reached = floats(self.states)
 
     def reset(self, start: int) -> None:
-        """Begin in the state `start`, or with -1 anywhere."""
+        """Forget all tasks, and begin in the state `start`. With -1, a schedule may begin in any state at no cost."""
         self.least = 0.0
         for state in range(self.states):
             self.values[state] = self.reached[state] = 0.0 if start < 0 else self.metric.between(start, state)
 
     def excess(self, state: int) -> float:
-        """How much more it costs to end in `state` than in the best one."""
+        """Return how much more it costs to end in `state` than in the best state (if `backwards`, to start there)."""
         if self.metric.is_uniform:
             return min(self.values[state] - self.least, self.switch_cost)
         return self.reached[state]
 
     def add(self, request: int) -> float:
-        """Take in one task, and return how much it adds to the optimum."""
+        """Update the work function with one more task, and return how much that task adds to the optimum."""
         row = request * self.states
         if not self.metric.is_uniform:
             return self.add_with_distances(row)
@@ -50,10 +50,12 @@ class Work:
         return least
 
     def add_with_distances(self, row: int) -> float:
+        """Do `add` for a metric that is not uniform, in O(states²). `row` is the offset of the task in `costs`."""
         least = self.reached[0] + self.costs[row]
         for state in range(self.states):
             self.values[state] = self.reached[state] + self.costs[row + state]
             least = min(least, self.values[state])
+        # These strides transpose the distances when the tasks are added last first.
         across = self.states if self.backwards else 1
         down = 1 if self.backwards else self.states
         for state in range(self.states):
@@ -64,7 +66,7 @@ class Work:
         return least
 
     def optimum(self, state: int, start: int, stop: int) -> float:
-        """The least cost of tasks [start, stop), beginning in `state`."""
+        """Reset the work function, and return the least cost of the tasks [start, stop), beginning in `state`."""
         self.reset(state)
         total = 0.0
         for request in range(start, stop):
@@ -72,7 +74,10 @@ class Work:
         return total
 
     def outlook(self, length: int) -> Floats:
-        """At `t * states + s`: how much more the tasks after t cost from s than from the best state."""
+        """Return a table of each state's cost to go after each of `length` tasks. `backwards` must be set.
+
+        The entry at `t * states + s` is how much more the tasks after t cost from state s than from the best state.
+        """
         table = floats(length * self.states)
         self.reset(-1)
         for request in range(length - 1, -1, -1):

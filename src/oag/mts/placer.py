@@ -31,6 +31,8 @@ Row = Iterable[float] | Mapping[Any, float]
 
 
 class LiveMts(MtsEnvironment, LiveEnvironment):
+    """The environment of a task system that is served one task at a time, and holds only the current row of costs."""
+
     # Whether the learned guide stands in where the caller gives no guidance.
     learns = False
 
@@ -50,20 +52,27 @@ class LiveMts(MtsEnvironment, LiveEnvironment):
         self.posted = IssuedForecast(None, horizon, len(names), True)
 
     def forecast(self, spec: GuideSpec) -> IssuedForecast:
+        """Return the forecast that the caller posts with each task, whichever guide asks for it."""
         return self.posted
 
     def guide(self, context: GuideContext) -> IntGuide:
+        """Build a guide that gives the caller's guidance, or failing that the learned guide's or the forecast's."""
         planning = super().guide(context._replace(spec=GuideSpec("", "learned" if self.learns else "forecast")))
         return Preferring(Given(self.own_part(context.spec.data)), planning)
 
     def note(self, answer: int) -> None:
+        """Record the state that was just chosen, so that any algorithm built from now on starts there."""
         self.start = answer
 
     def check(self, costs: Row) -> list[float]:
+        """Validate a user's row of costs, given in order or by name, and return it as floats in the states' order.
+
+        Raise `InputError` unless every state has a number or inf, and at least one state is allowed.
+        """
         names = self.names.all
         if isinstance(costs, str | bytes | set | frozenset) or not isinstance(costs, Iterable):
             raise InputError(f"costs must be a sequence or a mapping from state to cost, not {brief(costs)}")
-        row = self._by_name(dict(costs.items())) if hasattr(costs, "items") else list(costs)
+        row = self._costs_in_state_order(dict(costs.items())) if hasattr(costs, "items") else list(costs)
         if len(row) != len(names):
             raise InputError(f"there are {len(row)} costs for {len(names)} states")
         for name, cost in zip(names, row, strict=True):
@@ -73,14 +82,19 @@ class LiveMts(MtsEnvironment, LiveEnvironment):
             raise InputError("every state is forbidden (inf), so the task cannot be served")
         return [float(cost) for cost in row]
 
-    def _by_name(self, costs: dict[Hashable, float]) -> list[float]:
-        if strangers := [name for name in costs if self.names.find(name) < 0]:
-            raise InputError(f"there is a cost for {brief(strangers[0])}, which is not one of the states")
+    def _costs_in_state_order(self, costs: dict[Hashable, float]) -> list[float]:
+        """Convert a dict of costs to a list in state order. Raise `InputError` for an unknown or missing state."""
+        if unknown_names := [name for name in costs if self.names.find(name) < 0]:
+            raise InputError(f"there is a cost for {brief(unknown_names[0])}, which is not one of the states")
         if missing := [name for name in self.names.all if name not in costs]:
             raise InputError(f"there is no cost for the state {brief(missing[0])}")
         return [costs[name] for name in self.names.all]
 
     def load(self, row: list[float]) -> bool:
+        """Make a checked row the current task, and return True, since every task takes a decision.
+
+        The algorithm sees the row less its minimum if `subtract_min` is set or any cost is negative.
+        """
         least = min(row)
         shift = least if self.subtract_min or least < 0 else 0.0
         for state, cost in enumerate(row):
@@ -90,6 +104,7 @@ class LiveMts(MtsEnvironment, LiveEnvironment):
 
 
 def _is_cost(cost: Any) -> bool:
+    """Return whether a value can be a cost: a number or inf, but not NaN and not below `-LARGEST_COST`."""
     try:
         return not math.isnan(cost) and float(cost) >= -LARGEST_COST
     except (TypeError, ValueError, OverflowError):
@@ -117,7 +132,7 @@ class Placer(Service):
         The algorithm sees each row less its minimum, as it does any row with a negative cost.
     max_loss, allowance
         Its cost above each row's minimum is never more than (1 + `max_loss`) × the unguided policy's plus `allowance`.
-        Under auto trust the default is 1 %, and twice the dearest move.
+        Under auto trust the default is 1 %, and twice the most expensive move.
     guide
         "learned" learns from the past costs, and guides each task that comes with no guidance.
     horizon
@@ -161,7 +176,7 @@ class Placer(Service):
         super().__init__(environment, setting, seed, max_loss != DEFAULT or allowance is not None, guide is not None)
 
     def serve(self, costs: Row, guidance: Hashable = None, *, forecast: Iterable[Row] | None = None) -> Any:
-        """Place one task.
+        """Choose the state in which to serve one task, move there, and return that state.
 
         Parameters
         ----------
@@ -181,11 +196,12 @@ class Placer(Service):
         ahead = (row for _, row in forecast.iterrows()) if hasattr(forecast, "iterrows") else forecast  # type: ignore[union-attr]
         checked, rows = check(costs), None if ahead is None else list(map(check, islice(ahead, horizon)))
 
-        def serve() -> object:
+        def post_and_serve() -> object:
+            """Post the forecast, serve the task, and return its state. The caller holds the lock."""
             self._environment.posted.post(rows)
             return self._serve(checked, guidance)
 
-        return self._locked(serve)
+        return self._locked(post_and_serve)
 
     @property
     def state(self) -> Any:
@@ -194,10 +210,12 @@ class Placer(Service):
 
     @state.setter
     def state(self, state: Hashable) -> None:
-        if (number := self._environment.names.find(state)) < 0:
+        number = self._environment.names.find(state)
+        if number < 0:
             raise unknown("state", state, map(brief, self._environment.names.all[:20]))
 
         def move() -> None:
+            """Put the placer and its algorithm in the new state, unless they are there. The caller holds the lock."""
             if number != self._environment.start:
                 with self._changing():
                     self._environment.start = number
@@ -206,6 +224,7 @@ class Placer(Service):
         self._locked(move)
 
     def _arguments(self) -> dict[str, object]:
+        """Return the constructor's arguments, other than the settings, that rebuild this placer as it is now."""
         environment, metric, size = self._environment, self._environment.metric, len(self._environment.names)
         rows = [list(metric.table[row * size : (row + 1) * size]) for row in range(size)]
         moves = {"switch_cost": metric.switch_cost} if metric.is_uniform else {"distances": rows}
@@ -213,11 +232,12 @@ class Placer(Service):
         return own | moves | {"guide": "learned" if environment.learns else None, "horizon": environment.posted.horizon}
 
     def _resume(self, arguments: dict[str, Any]) -> None:
+        """Initialise this placer again from saved constructor arguments, when it is unpickled."""
         Placer.__init__(self, **arguments)
 
 
 def algorithm(name: str, states: Iterable[Hashable], switch_cost: float, seed: int | None = None) -> OnlineAlgorithm:
-    """A built-in algorithm. It answers a row of costs with a state.
+    """Build one of the built-in algorithms, to be stepped by hand. It answers each row of costs with a state.
 
     Parameters
     ----------

@@ -16,17 +16,24 @@ from oag.util.words import is_warning, printable
 from oag.wiring.description import description_of
 
 
-def _inline(image: bytes, prefix: str) -> Markup:
-    """An SVG file as an element of the page, with ids of its own."""
+def _inline_svg(image: bytes, prefix: str) -> Markup:
+    """Convert an SVG file to markup that can be embedded in the page, without its header, metadata and comments.
+
+    Every id gets `prefix`, so that the ids of different plots do not clash.
+    """
     text = image.decode()
     text = re.sub(r"(?s)<metadata>.*?</metadata>|<!--.*?-->", "", text[text.index("<svg") :])
     return Markup(re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", tag[0]), text))
 
 
 def _section(results: Results, number: int) -> dict[str, object]:
+    """Return the values that the HTML template needs for one comparison: its text, tables and rendered plots.
+
+    `number` is the section's position in the page, which keeps its plots' ids unique.
+    """
     drawn = figures(results)
     plots = {
-        PLOTS[kind].__doc__: _inline(render(figure, "svg", **{"svg.fonttype": "none"}), f"{kind}{number}-")
+        PLOTS[kind].__doc__: _inline_svg(render(figure, "svg", **{"svg.fonttype": "none"}), f"{kind}{number}-")
         for kind, figure in drawn.items()
     }
     warnings = [*results.notices, *(f"{row['policy']} failed: {row['error']}" for row in results.failures)]
@@ -53,7 +60,7 @@ def write_report(results: Results | Sequence[Results], path: Target) -> None:
     Parameters
     ----------
     results
-        Of one comparison or several. `study="report"` measures what all the plots need.
+        The results of one comparison or several. `study="report"` measures what all the plots need.
     path
         Where to write it.
 

@@ -1,4 +1,7 @@
-"""The report's plots, as Matplotlib figures."""
+"""The report's plots, as Matplotlib figures.
+
+The docstring of each function in `PLOTS` goes into the HTML report, as that plot's description for screen readers.
+"""
 
 import io
 import math
@@ -40,22 +43,30 @@ STYLE: Any = {
 }
 
 
-def _figure(height: float = 4.0) -> Figure:
+def _new_figure(height: float = 4.0) -> Figure:
+    """Create an empty figure of the report's standard width, `height` inches high."""
     return Figure(figsize=(4.8, height), layout="constrained")
 
 
 def _styles(names: Iterable[object]) -> dict[object, dict[str, Any]]:
+    """Assign a colour and a marker to each name, and return Matplotlib's keywords by name. "auto" is a black star."""
     looks = cycle(zip(COLOURS, MARKERS, strict=True))
     styles = {name: dict(zip(("color", "marker"), next(looks), strict=True)) for name in names if name != "auto"}
     return styles | {"auto": {"color": "black", "marker": "*", "markersize": 8, "zorder": 3}}
 
 
-def _family(results: Results, **instead: object) -> dict[object, dict[float, Row]]:
-    """The rows of the policy and guide in focus, by trust and then by β."""
-    subject = (found := focus(results)) and with_fields(found, instead)
+def _rows_by_trust_and_beta(results: Results, **overrides: object) -> dict[object, dict[float, Row]]:
+    """Collect the rows of the policy and guide that `focus` picks, and return them as {trust: {β: row}}, sorted.
+
+    `overrides` replace fields of the picked row before the others are matched with it, as in `max_loss=None`. Rows with
+    no ratio, or whose β changes over time, are left out. The dict is empty if there is no guided row.
+    """
+    found = focus(results)
+    if not found:
+        return {}
+    subject = with_fields(found, overrides)
     family: dict[object, dict[float, Row]] = {}
-    for row in (*results.study, *rows_of(results)) if subject else ():
-        assert subject is not None
+    for row in (*results.study, *rows_of(results)):
         is_alike = row["corruption"] in (None, "hostile" if results.study else row["corruption"])
         if (
             same_policy_and_guide(row, subject)
@@ -67,19 +78,23 @@ def _family(results: Results, **instead: object) -> dict[object, dict[float, Row
     return {trust: dict(sorted(rows.items())) for trust, rows in sorted(family.items(), key=lambda item: str(item[0]))}
 
 
-def _heading(row: Row, text: str, **setting: object) -> str:
+def _title(row: Row, text: str, **setting: object) -> str:
+    """Return a plot's two-line title: `text`, then the name of the row's setting, cut to 60 characters.
+
+    `setting` replaces fields of the row, so `trust=None` leaves the trust out of the name.
+    """
     name = setting_name(with_fields(row, setting))
     return f"{text}\n{name if len(name) < 60 else name[:57] + '...'}"
 
 
 def smoothness(results: Results) -> Figure | None:
     """Ratio against β for each trust, and below it the bound where there is one."""
-    family = _family(results)
+    family = _rows_by_trust_and_beta(results)
     if not family:
         return None
     rows = [row for by_beta in family.values() for row in by_beta.values()]
     has_bound = any(row["trust"] and row.get("robustness") is not None for row in rows)
-    figure, styles, ratio = _figure(5.8 if has_bound else 4.0), _styles(family), ratio_in(results, rows[0])
+    figure, styles, ratio = _new_figure(5.8 if has_bound else 4.0), _styles(family), ratio_in(results, rows[0])
     panels = figure.subplots(1 + has_bound, sharex=True, squeeze=False, height_ratios=[3, 2][: 1 + has_bound])[:, 0]
     for trust, by_beta in family.items():
         # A straight line between its two ends would pass for a curve that was measured.
@@ -90,10 +105,12 @@ def smoothness(results: Results) -> Figure | None:
         bounds = {beta: row["bound"] or row["robustness"] for beta, row in by_beta.items() if row.get("robustness")}
         if has_bound and bounds:
             panels[1].plot(list(bounds), list(bounds.values()), linestyle="--", **styles[trust])
-    if rows[0].get("max_loss") is not None and len(free := _family(results, max_loss=None).get(1, {})) > 1:
-        values = [known_figure(row, ratio.key) for row in free.values()]
-        panels[0].plot(list(free), values, "x:", color="#555555", label="τ 1, no budget")
-    panels[0].set(title=_heading(rows[0], "As the guide goes bad", trust=None), ylabel=ratio.axis)
+    if rows[0].get("max_loss") is not None:
+        unbudgeted = _rows_by_trust_and_beta(results, max_loss=None).get(1, {})
+        if len(unbudgeted) > 1:
+            values = [known_figure(row, ratio.key) for row in unbudgeted.values()]
+            panels[0].plot(list(unbudgeted), values, "x:", color="#555555", label="τ 1, no budget")
+    panels[0].set(title=_title(rows[0], "As the guide goes bad", trust=None), ylabel=ratio.axis)
     if has_bound:
         panels[1].set(title="The bound: what is guaranteed", ylabel="competitive ratio")
     panels[-1].set(xlabel="β, the chance that guidance is corrupted")
@@ -105,13 +122,17 @@ def frontier(results: Results) -> Figure | None:
     """For each trust, the ratio with the guide as it is against the ratio with a hostile one."""
     ends = {
         trust: (by_beta[0], by_beta[1])
-        for trust, by_beta in _family(results).items()
+        for trust, by_beta in _rows_by_trust_and_beta(results).items()
         if 0 in by_beta and 1 in by_beta and is_hostile(by_beta[1])
     }
     if not ends:
         return None
     first = next(iter(ends.values()))[0]
-    figure, styles, (key, _, axis, *_) = _figure(), _styles(_family(results)), ratio_in(results, first)
+    figure, styles, (key, _, axis, *_) = (
+        _new_figure(),
+        _styles(_rows_by_trust_and_beta(results)),
+        ratio_in(results, first),
+    )
     axes = figure.subplots()
     fixed = [pair for trust, pair in ends.items() if not isinstance(trust, str)]
     axes.plot(
@@ -121,7 +142,7 @@ def frontier(results: Results) -> Figure | None:
         style: dict[str, Any] = styles[trust] | {"markersize": 13 if trust == "auto" else 8}
         axes.plot(known_figure(good, key), known_figure(bad, key), linestyle="", label=f"τ {level(trust)}", **style)
     corner = "upper right" if results.maximise else "lower left"
-    axes.set(title=_heading(first, f"Gain against risk: {corner} is best", trust=None))
+    axes.set(title=_title(first, f"Gain against risk: {corner} is best", trust=None))
     axes.set(xlabel=f"consistency: {axis} at β 0", ylabel="robustness: the same, hostile")
     axes.locator_params(nbins=5)
     figure.legend(loc="outside lower center", ncols=4, columnspacing=1.2)
@@ -138,30 +159,35 @@ def sizes(results: Results) -> Figure | None:
     curves: dict[str, dict[int, float]] = {}
     for row in rows:
         curves.setdefault(setting_and_beta(row)[:60], {})[real_size(row)] = known_figure(row, key)
-    ratio, whole = ratio_in(results, rows[0]), results.curve
+    ratio, full_curve = ratio_in(results, rows[0]), results.curve
     known = [row for row in rows if row.get(ratio.best_key) is not None and row["value"]]
     best = {real_size(row): best_figure(row, key, known_figure(row, ratio.best_key)) for row in known}
-    if whole:
-        enough, *real = (real_size(rows[0] | {"size": size}) for size in (whole["enough"], *whole["sizes"]))
-        whole = whole | {"sizes": real, "enough": enough}
+    if full_curve:
+        enough, *real = (real_size(rows[0] | {"size": size}) for size in (full_curve["enough"], *full_curve["sizes"]))
+        full_curve = full_curve | {"sizes": real, "enough": enough}
         curves.pop(str(results.baseline), None)
-        best = dict(zip(whole["sizes"], whole["optimum"] or (), strict=False))
-    curves = dict([named for named in curves.items() if len(named[1]) > (not whole) and "β" not in named[0]][:6])
-    if not curves and not whole:
+        best = dict(zip(full_curve["sizes"], full_curve["optimum"] or (), strict=False))
+    # A single point is worth drawing only beside the baseline's full curve.
+    min_points = 1 if full_curve else 2
+    drawable = [(name, points) for name, points in curves.items() if len(points) >= min_points and "β" not in name]
+    curves = dict(drawable[:6])
+    if not curves and not full_curve:
         return None
-    figure, styles = _figure(3.6 + 0.22 * len(curves)), _styles(["", *curves])
+    figure, styles = _new_figure(3.6 + 0.22 * len(curves)), _styles(["", *curves])
     axes = figure.subplots()
-    if whole:
-        axes.plot(whole["sizes"], whole["baseline"], color="#555555", label=results.baseline)
-        axes.axvline(whole["enough"], color="#999999", linewidth=1, linestyle="--", label="more memory stops paying")
+    if full_curve:
+        axes.plot(full_curve["sizes"], full_curve["baseline"], color="#555555", label=results.baseline)
+        axes.axvline(
+            full_curve["enough"], color="#999999", linewidth=1, linestyle="--", label="more memory stops paying"
+        )
     for name, points in curves.items():
         axes.plot(
-            *zip(*sorted(points.items()), strict=True), label=name, linestyle="" if whole else "-", **styles[name]
+            *zip(*sorted(points.items()), strict=True), label=name, linestyle="" if full_curve else "-", **styles[name]
         )
     if best:
         axes.plot(*zip(*sorted(best.items()), strict=True), color="black", linestyle=":", label=ratio.best_name)
     axes.set(title=title, xlabel=xlabel, ylabel=ylabel, xscale="log")
-    if whole:
+    if full_curve:
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     else:
         ticks = sorted(set(map(real_size, rows)))
@@ -183,21 +209,25 @@ def timeline(results: Results) -> Figure | None:
     series = {
         name: label for name, label in series.items() if name == key or any(w.get(name) is not None for w in windows)
     }
-    figure, edges = _figure(1.6 + 1.1 * len(series)), [0, *(window["stop"] for window in windows)]
+    figure, edges = _new_figure(1.6 + 1.1 * len(series)), [0, *(window["stop"] for window in windows)]
     panels = figure.subplots(len(series), sharex=True, squeeze=False)[:, 0]
     for panel, (name, label), colour in zip(panels, series.items(), ("#0072B2", "#D55E00", "black"), strict=False):
         values = [float("nan") if window.get(name) is None else figure_in(window, name) for window in windows]
         panel.stairs(values, edges, baseline=None, color=colour, linewidth=1.5)
         panel.set(ylabel=label.replace("window ", "window\n"), **({} if name == key else {"ylim": (-0.06, 1.06)}))
-    panels[0].set(title=_heading(row, "Over time" + (f", at β {level(row['beta'])}" if row["beta"] else "")))
+    panels[0].set(title=_title(row, "Over time" + (f", at β {level(row['beta'])}" if row["beta"] else "")))
     panels[-1].set(xlabel="requests")
     panels[-1].xaxis.set_major_formatter(EngFormatter(sep=""))
     figure.align_ylabels()
     return figure
 
 
-def _against(results: Results, key: str, title: str, xlabel: str) -> Figure | None:
-    """A line for each policy, over the rows that have `key`. Those with no guide are level."""
+def _plot_ratio_against(results: Results, key: str, title: str, xlabel: str) -> Figure | None:
+    """Plot the ratio against the rows' field `key`, with a line for each guided policy, and return the figure.
+
+    Policies without a guide are drawn as horizontal lines. Only uncorrupted rows at the first size are used. Return
+    None if no line would have two points.
+    """
     rows = [
         row
         for row in (*rows_of(results), *results.references)
@@ -213,11 +243,9 @@ def _against(results: Results, key: str, title: str, xlabel: str) -> Figure | No
     if not any(len(points) > 1 for points in lines.values()):
         return None
     levels = {setting_name(row): known_figure(row, ratio.key) for row in rows if row["guide"] is None}
-    figure = _figure(4.2 + 0.12 * (len(lines) + len(levels)))
-    axes, looks = (
-        figure.subplots(),
-        cycle(zip(cycle((*COLOURS[1:], "#8C564B", "#7F3FBF", "#999933", "#000000")), MARKERS + "<>*", strict=False)),
-    )
+    figure = _new_figure(4.2 + 0.12 * (len(lines) + len(levels)))
+    axes = figure.subplots()
+    looks = cycle(zip(cycle((*COLOURS[1:], "#8C564B", "#7F3FBF", "#999933", "#000000")), MARKERS + "<>*", strict=False))
     for (name, value), dashes in zip(levels.items(), cycle(("--", ":", "-.")), strict=False):
         axes.axhline(value, color="#777777", linestyle=dashes, linewidth=1.2, label=name)
     for (name, points), (colour, marker) in zip(lines.items(), looks, strict=False):
@@ -232,12 +260,14 @@ def _against(results: Results, key: str, title: str, xlabel: str) -> Figure | No
 
 def noise(results: Results) -> Figure | None:
     """Ratio against the noise that is added to the oracle."""
-    return _against(results, "sigma", "As the oracle gets noisier", "σ of the log-normal noise")
+    return _plot_ratio_against(results, "sigma", "As the oracle gets noisier", "σ of the log-normal noise")
 
 
 def error(results: Results) -> Figure | None:
     """Ratio against the predictor's error."""
-    return _against(results, "error_l1", "As the predictor's error grows", "sum of absolute errors, over the optimum")
+    return _plot_ratio_against(
+        results, "error_l1", "As the predictor's error grows", "sum of absolute errors, over the optimum"
+    )
 
 
 PLOTS: dict[str, Callable[[Results], Figure | None]] = {
@@ -246,12 +276,13 @@ PLOTS: dict[str, Callable[[Results], Figure | None]] = {
 
 
 def figures(results: Results, kinds: Sequence[str] = tuple(PLOTS)) -> dict[str, Figure]:
-    """Those of the plots that the results have rows for."""
+    """Draw the plots named in `kinds`, and return the figures by kind. Skip those that the results have no rows for."""
     with matplotlib.rc_context(STYLE):
         return {kind: figure for kind in kinds if results and (figure := PLOTS[kind](results))}
 
 
 def render(figure: Figure, form: str, **style: object) -> bytes:
+    """Return a figure as the bytes of an "svg", "png" or "pdf" file. `style` overrides Matplotlib's rcParams."""
     image = io.BytesIO()
     with matplotlib.rc_context(STYLE | style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
@@ -265,7 +296,7 @@ def plot(results: Results, kind: str = "smoothness", path: Target | None = None)
     Parameters
     ----------
     results
-        Of a comparison. `study="report"` measures what the first four kinds need.
+        The results of a comparison. `study="report"` measures what the first four kinds need.
     kind
         "smoothness", "frontier", "sizes", "timeline", "noise" or "error".
     path
@@ -274,7 +305,7 @@ def plot(results: Results, kind: str = "smoothness", path: Target | None = None)
     Returns
     -------
     Figure
-        Matplotlib's.
+        The Matplotlib figure.
 
     Examples
     --------

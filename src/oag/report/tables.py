@@ -27,7 +27,7 @@ from oag.wiring.row import Row, figure_in, known_figure, with_fields
 
 
 class PrintedTable(NamedTuple):
-    """The first `labels` columns are words, and the others numbers."""
+    """A table whose cells are already text. The first `labels` columns are words, and the others numbers."""
 
     caption: str
     headings: list[str]
@@ -40,22 +40,39 @@ Columns = dict[str, Callable[[Row], str]]
 
 
 def shown(key: str, form: str = ".3f") -> Callable[[Mapping[str, object]], str]:
-    """With no `form`, a number is shown as an amount."""
-    return lambda row: "" if (value := figure_in(row, key)) is None else format(value, form) if form else amount(value)
+    """Return a function that formats a row's number under `key` as a table cell, or gives "" if the row has none.
+
+    `form` is a format specification. If it is empty, the number is formatted by `amount`.
+    """
+
+    def cell(row: Mapping[str, object]) -> str:
+        """Format the number in one row, or return "" if it is missing."""
+        value = figure_in(row, key)
+        if value is None:
+            return ""
+        return format(value, form) if form else amount(value)
+
+    return cell
 
 
 def build(
     caption: str, rows: Sequence[R], labels: Mapping[str, Callable[[R], str]], numbers: Mapping[str, Callable[[R], str]]
 ) -> PrintedTable:
-    """Columns that are empty throughout are left out."""
+    """Build a table with a line for each row, leaving out the columns that are empty throughout.
+
+    `labels` and `numbers` map each column's heading to the function that makes its cell from a row.
+    """
     cells = {heading: [cell(row) for row in rows] for heading, cell in {**labels, **numbers}.items()}
     kept = {heading: column for heading, column in cells.items() if any(column)}
     lines = [list(line) for line in zip(*kept.values(), strict=True)]
     return PrintedTable(caption, list(kept), lines, sum(heading in labels for heading in kept))
 
 
-def _margin(results: Results, row: Row) -> str:
-    """Half the 95 % interval of the ratio that the row is judged by."""
+def _margin_cell(results: Results, row: Row) -> str:
+    """Return the "95% CI" cell: half the width of the interval of the ratio that the row is judged by, as "±0.012".
+
+    The cell is "?" if there were too few runs for an interval, and empty if the row has no ratio or no uncertainty.
+    """
     if row.get("ci95") is None:
         return "?" if row.get("runs") else ""
     if (judged := ratio_in(results, row)).key == "ratio" and row.get("ratio_ci95"):
@@ -65,13 +82,24 @@ def _margin(results: Results, row: Row) -> str:
             return ""
         scale = (row["value"] - known_figure(row, judged.best_key)) / (ratio - 1) if abs(ratio - 1) > 1e-9 else 0
         half = margin(row["ci95"]) / scale if scale else 0.0
-    return f"±{half:.3f}" if half >= 0.0005 else "±<0.001" if margin(row["ci95"]) else ""
+    if half >= 0.0005:
+        return f"±{half:.3f}"
+    return "±<0.001" if margin(row["ci95"]) else ""
 
 
-def _bound(results: Results) -> Callable[[Row], str]:
-    side = "≥" if results.maximise else "≤"
+def _bound_column(results: Results) -> Callable[[Row], str]:
+    """Return the function that makes a row's "proved limit" cell."""
+    ratios = description_of(results.problem).ratios
 
     def cell(row: Row) -> str:
+        """Format a row's loss budget, or else its bound on the ratio, or return "" if nothing is proved.
+
+        A star marks a bound that holds whatever the guide says.
+        """
+        side = "≥" if results.maximise else "≤"
+        # A theorem limits the first ratio. Where the row's other cells are of another one, the limit names its own.
+        if ratio_in(results, row) is not ratios[0] and row.get(ratios[0].key) is not None:
+            side = f"{ratios[0].heading} {side}"
         if row.get("slack") is not None:
             sign = "−" if results.maximise else "+"
             return f"{base_name(row)} {sign}{percent(row['max_loss'] or 0.0)} {sign}{amount(shown_slack(results, row))}"
@@ -85,7 +113,11 @@ def _bound(results: Results) -> Callable[[Row], str]:
     return cell
 
 
-def _measured_beta(row: Row) -> str:
+def _measured_beta_cell(row: Row) -> str:
+    """Return the "measured β" cell, with its interval.
+
+    The cell is "never asked" if no guidance was judged, and empty if β was not measured.
+    """
     if row.get("measured_beta") is None:
         return "never asked" if "measured_beta" in row else ""
     return "{:.3f} ({:.3f}–{:.3f})".format(known_figure(row, "measured_beta"), *row["measured_beta_ci95"] or ())
@@ -103,25 +135,26 @@ SETTING: Columns = {
 }
 
 
-def _ratios(results: Results) -> Columns:
+def _number_columns(results: Results) -> Columns:
+    """Return the number columns that most tables share: the value, the problem's own figures, and the ratios.
+
+    A column for the predictor's error is included only if several guides have one.
+    """
     description = description_of(results.problem)
     own = {heading: shown(*column) for heading, column in description.table_columns(rows_of(results)).items()}
     ratios = {ratio.heading: shown(ratio.key) for ratio in description.ratios}
     rest: Columns = {
-        "95% CI": partial(_margin, results),
+        "95% CI": partial(_margin_cell, results),
         "worst ratio": shown("worst_ratio"),
-        "error": shown("error_l1", ""),
     }
     has_errors = len({row["guide"] for row in rows_of(results) if row.get("error_l1") is not None}) > 1
-    return (
-        {results.unit: shown("value", "")}
-        | own
-        | ratios
-        | {k: v for k, v in rest.items() if has_errors or k != "error"}
-    )
+    if has_errors:
+        rest["error"] = shown("error_l1", "")
+    return {results.unit: shown("value", "")} | own | ratios | rest
 
 
-def _best_rows(results: Results, row: Row) -> list[Row]:
+def _optimum_rows(results: Results, row: Row) -> list[Row]:
+    """Return a list with the table's line for the optimum that `row` is compared with, or [] if that is unknown."""
     description, judged = description_of(results.problem), ratio_in(results, row)
     if row.get(judged.best_key) is None:
         return []
@@ -135,41 +168,44 @@ def _best_rows(results: Results, row: Row) -> list[Row]:
     return [with_fields(best, figures)]
 
 
-def _folded(results: Results, rows: list[Row]) -> list[Row]:
-    """Where a setting was measured only as it is and with a hostile guide, the second becomes a cell of the first."""
+def _merge_hostile_rows(results: Results, rows: list[Row]) -> list[Row]:
+    """Merge each row with a hostile guide into its uncorrupted counterpart, as the cell `hostile`. Return the rows.
+
+    If any row has a β other than 0 or 1, nothing is merged, and β 0 is made visible in its column instead.
+    """
     if {row["beta"] for row in rows} - {None, 0, 1}:
         return [row | {"beta": row["beta"] if row["beta"] != 0 else "0"} for row in rows]
-    folded: list[Row] = []
+    merged: list[Row] = []
     for row in rows:
-        twins = (
+        counterparts = (
             place
-            for place, each in enumerate(folded)
+            for place, each in enumerate(merged)
             if same_policy_and_guide(each, row) and (each["trust"], each["beta"]) == (row["trust"], 0)
         )
-        if is_hostile(row) and (clean := next(twins, None)) is not None:
+        if is_hostile(row) and (clean := next(counterparts, None)) is not None:
             ratio = figure_in(row, ratio_in(results, row).key)
             cell = amount(row["value"]) if ratio is None else f"{ratio:.3f}"
-            folded[clean] = with_fields(folded[clean], {"hostile": cell})
+            merged[clean] = with_fields(merged[clean], {"hostile": cell})
         else:
-            folded.append(row)
-    return folded
+            merged.append(row)
+    return merged
 
 
 def main_tables(results: Results) -> list[PrintedTable]:
-    """A table for each size, with the baseline and the optimum at its foot."""
+    """Build the main table of results for each size, with the baseline and the optimum at its foot."""
     groups: dict[object, list[Row]] = {}
     for row in (*rows_of(results), *results.references):
         groups.setdefault(size_and_unit(row), []).append(row)
-    numbers = _ratios(results) | {"if hostile": lambda row: str(row.get("hostile", ""))}
-    numbers |= {"proved limit": _bound(results), "measured β": _measured_beta}
+    numbers = _number_columns(results) | {"if hostile": lambda row: str(row.get("hostile", ""))}
+    numbers |= {"proved limit": _bound_column(results), "measured β": _measured_beta_cell}
     has_sizes = description_of(results.problem).size_curve is not None
     captions = [f"Size {size_name(rows[0])}" if has_sizes else "" for rows in groups.values()]
-    lines = [[*_folded(results, rows), *_best_rows(results, rows[0])] for rows in groups.values()]
+    lines = [[*_merge_hostile_rows(results, rows), *_optimum_rows(results, rows[0])] for rows in groups.values()]
     return [build(caption, rows, SETTING, numbers) for caption, rows in zip(captions, lines, strict=True)]
 
 
 def curve_tables(results: Results) -> list[PrintedTable]:
-    """About a dozen points of a miss-ratio curve, with bars."""
+    """Return a list with a table of about a dozen points of the miss-ratio curve, with bars, or [] if there is none."""
     if not (curve := results.curve) or not results:
         return []
     points = zip(curve["sizes"], curve["baseline"], curve["optimum"] or repeat(None), strict=False)
@@ -185,43 +221,48 @@ def curve_tables(results: Results) -> list[PrintedTable]:
 
 
 def footnotes(results: Results) -> list[str]:
+    """Return the sentences that explain the main tables, for only those terms and marks that appear in them."""
     rows = [*rows_of(results), *results.references]
     notes = list(filter(None, dict.fromkeys(ratio_in(results, row).footnote for row in rows)))
     if (floor := description_of(results.problem).floor) is not None:
         notes.insert(0, floor[1].format(amount(results.input.get(floor[0], 0.0))))
     if any(row.get("trust") is not None for row in rows):
         notes.append("A -dtb policy follows its guide; trust is how often, and auto sets that by itself.")
-    notes += ["A hostile guide always names the worst answer."] if any(map(is_hostile, rows)) else []
-    notes += ["β is how often guidance is corrupted."] if any(row["beta"] not in (None, 0, 1) for row in rows) else []
+    if any(map(is_hostile, rows)):
+        notes.append("A hostile guide always names the worst answer.")
+    if any(row["beta"] not in (None, 0, 1) for row in rows):
+        notes.append("β is how often guidance is corrupted.")
     if ratios := [row for row in rows if row.get("slack") is None and row.get("robustness") is not None]:
         notes.append("A limit with ≤ or ≥ is on the expected ratio with that row's guide, up to a constant.")
-        notes += ["* holds whatever the guide says."] if any(row["bound"] is None for row in ratios) else []
+        if any(row["bound"] is None for row in ratios):
+            notes.append("* holds whatever the guide says.")
     return notes
 
 
 def detail_tables(results: Results) -> list[PrintedTable]:
-    """The worst windows, the continued interval and the trusts that were tried, where there are any."""
+    """Build the tables of the worst windows, the measured interval and the trusts tried, where there are any."""
     labels = SETTING
     if len({row.get("size") for row in rows_of(results)}) > 1:
         labels = {"size": size_name} | labels
-    numbers: Columns = {"requests": lambda row: f"{row['start']:,}–{row['stop']:,}"} | _ratios(results)
+    numbers: Columns = {"requests": lambda row: f"{row['start']:,}–{row['stop']:,}"} | _number_columns(results)
     numbers["optimum"] = lambda row: shown(ratio_in(results, row).best_key, "")(row)
     tables = []
     for key, caption in PARTS.items():
         named = ("policy", "size", "size_unit", "guide", "trust", "beta", "corruption", "runs")
-        if parts := [
+        parts = [
             with_fields(row[key], {name: row.get(name) for name in named}) for row in rows_of(results) if key in row
-        ]:
+        ]
+        if parts:
             if key == "interval":
                 bounds = [row["anytime_bound"] for row in rows_of(results) if key in row]
                 parts = [part | {"bound": bound} for part, bound in zip(parts, bounds, strict=True)]
-            tables.append(build(caption, parts, labels, numbers | {"bound": _bound(results)}))
+            tables.append(build(caption, parts, labels, numbers | {"bound": _bound_column(results)}))
     if results.advice and results.study:
         advice = results.advice
         options: Columns = {
             results.unit: shown("value", ""),
             "if hostile": shown("hostile_value", ""),
-            "bound, any guide": lambda row: _bound(results)({"bound": row["robustness"]}),
+            "bound, any guide": lambda row: _bound_column(results)({"bound": row["robustness"]}),
         }
         caption = f"Trusts tried for {setting_name(with_fields({}, advice | {'trust': None}))}"
         tables.append(build(caption, advice["options"], {"trust": SETTING["trust"]}, options))
@@ -229,7 +270,8 @@ def detail_tables(results: Results) -> list[PrintedTable]:
 
 
 def timeline_tables(results: Results) -> list[PrintedTable]:
-    numbers = _ratios(results) | {"mean trust": shown("trust", ".2f"), "measured β": _measured_beta}
+    """Build a table for each row that was measured in windows, with a line per window."""
+    numbers = _number_columns(results) | {"mean trust": shown("trust", ".2f"), "measured β": _measured_beta_cell}
     labels: Columns = {"requests": lambda window: f"{window['start']:,}–{window['stop']:,}"}
     timed = [row for row in rows_of(results) if "timeline" in row]
     return [build(f"Windows of {setting_and_beta(row)}", row["timeline"], labels, numbers) for row in timed]

@@ -18,10 +18,11 @@ from oag.util.words import is_warning, printable
 from oag.wiring.description import description_of
 
 # More lines of windows than this are left to --json and --report.
-MOST_WINDOW_LINES = 200
+MAX_WINDOW_LINES = 200
 
 
 def print_table(table: PrintedTable) -> None:
+    """Print a table under its caption, with its label columns aligned left and its number columns right."""
     drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, heading in enumerate(table.headings):
         drawn.add_column(Text(heading), justify="left" if index < table.labels else "right", no_wrap=True)
@@ -33,12 +34,14 @@ def print_table(table: PrintedTable) -> None:
 
 
 def print_lines(lines: Iterable[str], indent: int = 2) -> None:
+    """Print each line, made safe for a terminal and wrapped to its width. Continuation lines get `indent` spaces."""
     width = min(100, shutil.get_terminal_size().columns) if sys.stdout.isatty() else 10_000
     for line in lines:
         print(textwrap.fill(printable(line), width, subsequent_indent=" " * indent, break_on_hyphens=False))
 
 
 def print_answer(answer: Answer) -> None:
+    """Print a recommendation: its verdict, each point under its heading, and any line of code that deploys it."""
     print_lines(["", answer.verdict])
     print_lines((f"  {heading + ':':12}{text}" for heading, text in answer.points), indent=14)
     if answer.code:
@@ -51,7 +54,7 @@ def print_results(results: Results) -> None:
     Parameters
     ----------
     results
-        Of a comparison.
+        The results of a comparison.
 
     Examples
     --------
@@ -63,18 +66,25 @@ def print_results(results: Results) -> None:
     """
     print_lines([f"{description_of(results.problem).title}: {input_line(results)}"])
     warnings = [notice for notice in results.notices if is_warning(notice)]
-    print_lines(["", *warnings] if warnings else [])
+    if warnings:
+        print_lines(["", *warnings])
     for answer in summarise(results):
         print_answer(answer)
     remarks = [*(f"Note: {notice}" for notice in results.notices if notice not in warnings), *reading_lines(results)]
-    print_lines(["", *remarks] if remarks else [])
+    if remarks:
+        print_lines(["", *remarks])
     if not results:
         return
     for table in curve_tables(results) + main_tables(results):
         print_table(table)
-    print_lines(["", " ".join(footnotes(results))] if footnotes(results) else [])
+    if notes := footnotes(results):
+        print_lines(["", " ".join(notes)])
     windows = timeline_tables(results)
-    fits = sum(len(table.rows) for table in windows) <= MOST_WINDOW_LINES
-    for table in (windows if fits else []) + detail_tables(results):
+    fits = sum(len(table.rows) for table in windows) <= MAX_WINDOW_LINES
+    tables = detail_tables(results)
+    if fits:
+        tables = windows + tables
+    for table in tables:
         print_table(table)
-    print_lines([] if fits else ["", "--json and --report give every window."])
+    if not fits:
+        print_lines(["", "--json and --report give every window."])

@@ -15,6 +15,7 @@ Columns = dict[str, Callable[[Fields], str]]
 
 
 def print_bounds(found: Fields, opening: str) -> None:
+    """Print the result of `oag.bounds` as sentences and a table of the bound by β, after the line `opening`, if any."""
     description = description_of(found["problem"])
     side = "at least" if description.maximise else "at most"
     extra = f" plus {amount(found['additive'])} {description.additive_unit}"
@@ -32,6 +33,7 @@ def print_bounds(found: Fields, opening: str) -> None:
 
 
 def print_table_one(rows: Sequence[Fields]) -> None:
+    """Print the paper's Table 1 beside what is proved, with notes on how to read it."""
     keys = {name: name for name in ("algorithm", "policy", "guarantee")}
     keys |= {"the paper's Table 1": "published_bound", "what we can prove": "bound"}
     labels: Columns = {heading: itemgetter(key) for heading, key in keys.items()}
@@ -45,6 +47,7 @@ def print_table_one(rows: Sequence[Fields]) -> None:
 
 
 def _attack_table(rows: Sequence[Fields]) -> PrintedTable:
+    """Build the audit's table of attacks on the loss budget: each one's worst losses, their limits and its verdict."""
     labels: Columns = {name: itemgetter(name) for name in ("problem", "policy")} | {
         "max loss": shown("max_loss", ".0%")
     }
@@ -54,7 +57,7 @@ def _attack_table(rows: Sequence[Fields]) -> PrintedTable:
         "worst prefix": lambda row: f"{row['worst_prefix']:.1f} of {amount(row['allowance'])}",
         "worst interval": lambda row: f"{row['worst_interval']:.1f} of {amount(row['cap'])}",
         "with no budget": shown("worst_prefix_without_budget", ",.0f"),
-        "verdict": lambda row: _mark(row["verdict"]),
+        "verdict": lambda row: _verdict_cell(row["verdict"]),
     }
     return build(
         "The loss budget under attack: the loss beyond the max loss, and what is allowed", rows, labels, numbers
@@ -62,12 +65,13 @@ def _attack_table(rows: Sequence[Fields]) -> PrintedTable:
 
 
 def print_audit(rows: Sequence[Fields], attacks: Sequence[Fields]) -> None:
+    """Print the audit: a table for each hard input, a table of the attacks on the loss budget, and the verdicts."""
     labels: Columns = {"trust": shown("trust", "g"), "β": shown("beta", "g")}
     numbers: Columns = {
         "measured": shown("measured"),
         f"{LEVEL:.2%} CI": lambda row: "{:.3f}–{:.3f}".format(*row["interval"]),
-        "published": lambda row: f"{row['published_bound']:.3f} {_mark(row['published_verdict'])}",
-        "our bound": lambda row: f"{row['bound']:.3f} {_mark(row['verdict'])}",
+        "published": lambda row: f"{row['published_bound']:.3f} {_verdict_cell(row['published_verdict'])}",
+        "our bound": lambda row: f"{row['bound']:.3f} {_verdict_cell(row['verdict'])}",
     }
     verdicts = []
     for (problem, name, scope), group in groupby(rows, lambda row: (row["problem"], row["input"], row["scope"])):
@@ -76,21 +80,20 @@ def print_audit(rows: Sequence[Fields], attacks: Sequence[Fields]) -> None:
         print_table(build(caption, trials, labels, numbers))
         if broken := sum(row["published_verdict"] == "broken" for row in trials):
             verdicts.append(f"{caption}: the published bound is broken at {broken} of {len(trials)} settings.")
-    ours = sum(row["verdict"] == "broken" for row in rows)
-    verdicts.append(
-        f"Our bound is broken at {ours} of {len(rows)} settings."
-        if ours
-        else f"Our bounds hold at all {len(rows)} settings."
-    )
+    broken_bounds = sum(row["verdict"] == "broken" for row in rows)
+    if broken_bounds:
+        verdicts.append(f"Our bound is broken at {broken_bounds} of {len(rows)} settings.")
+    else:
+        verdicts.append(f"Our bounds hold at all {len(rows)} settings.")
     print_table(_attack_table(attacks))
-    lost = sum(row["verdict"] == "broken" for row in attacks)
-    verdicts.append(
-        f"The loss budget is broken in {lost} attacks."
-        if lost
-        else f"The loss budget holds in all {len(attacks)} attacks."
-    )
+    broken_budgets = sum(row["verdict"] == "broken" for row in attacks)
+    if broken_budgets:
+        verdicts.append(f"The loss budget is broken in {broken_budgets} attacks.")
+    else:
+        verdicts.append(f"The loss budget holds in all {len(attacks)} attacks.")
     print_lines(["", *verdicts])
 
 
-def _mark(verdict: str) -> str:
+def _verdict_cell(verdict: str) -> str:
+    """Format a verdict for a table: "BROKEN" in capitals, or "holds" padded to the same width."""
     return "BROKEN" if verdict == "broken" else "holds "

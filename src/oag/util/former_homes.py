@@ -1,4 +1,4 @@
-"""A pickle names a class or a function by its module, so the modules of earlier releases have to stay findable."""
+"""Keeps the module paths of earlier releases importable, because a pickle names a class or function by its module."""
 
 import sys
 from functools import partial
@@ -23,7 +23,7 @@ FORMER_HOMES = {
     "oag.api.mts": {"compare_mts": "oag:compare_mts"},
     "oag.caching.live.decorator": {
         "cached": "oag:cached",
-        "CacheInfo": "oag.caching.memoize.function:CacheInfo",
+        "CacheInfo": "oag.caching.memoize.controls:CacheInfo",
         "Elaborate": "oag.caching.memoize.keys:Keywords",
         "_with_arguments": "oag.caching.memoize.keys:with_arguments",
     },
@@ -32,17 +32,23 @@ FORMER_HOMES = {
         "_unmade": "oag.caching.memoize.function:unmade",
         "_with_arguments": "oag.caching.memoize.keys:with_arguments",
     },
+    "oag.caching.prefixes": {},
+    "oag.caching.prefixes.live": {
+        name: f"oag.prefixes.live:{name}" for name in ("PrefixCache", "PrefixStats", "Acquired")
+    },
     "oag.caching.live.coroutine": {"CachedCoroutineFunction": "oag.caching.memoize.coroutine:CachedCoroutineFunction"},
 }
 
 
 def keep_former_homes() -> None:
+    """Put a stub in `sys.modules` for each removed module, so that old pickles find names that have since moved."""
     for name in FORMER_HOMES:
         module = sys.modules[name] = ModuleType(name)
-        vars(module).update(__getattr__=partial(_find, name), __path__=[])
+        vars(module).update(__getattr__=partial(_find_moved_name, name), __path__=[])
 
 
-def _find(module: str, name: str) -> object:
+def _find_moved_name(module: str, name: str) -> object:
+    """Import and return the object that used to be `module.name`. Raise `AttributeError` if it is not listed."""
     if name not in FORMER_HOMES[module]:
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
     return locate(FORMER_HOMES[module][name])

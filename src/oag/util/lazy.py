@@ -7,15 +7,19 @@ from typing import Any
 
 
 def locate(reference: str) -> Any:
-    """The object that "module:name" names."""
+    """Import the module of a "module:name" reference, and return the object of that name in it."""
     module, _, name = reference.partition(":")
     return getattr(import_module(module), name)
 
 
 def on_demand(package: str, homes: dict[str, str]) -> Callable[[str], object]:
-    """A package's `__getattr__`. `homes` gives each name's module; a submodule is its own home."""
+    """Return a module-level `__getattr__` for `package` that imports each name when it is first used.
+
+    `homes` maps each name to the module that defines it. A submodule maps to its own full name.
+    """
 
     def find(name: str) -> Any:
+        """Import `name`, store it on the package so that later uses need no lookup, and return it."""
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         module = import_module(homes[name])

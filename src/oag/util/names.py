@@ -12,37 +12,45 @@ MOST_KEYS = 2**30 - 8
 
 
 def plain(name: object) -> str:
-    """A name without its case and punctuation."""
+    """Normalise a name for loose comparison: lower case, in Unicode NFC, with only its letters and digits."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFC", str(name)).casefold())
 
 
 def plain_list(values: Any) -> list[Any]:
-    """Any collection as a list. An array's items become Python's own numbers and strings."""
+    """Convert any collection to a list. An array's items become Python's own numbers and strings."""
     return list(values.tolist() if hasattr(values, "tolist") else values)
 
 
 def is_missing(name: object) -> bool:
-    """None, NaN or pandas' NA."""
+    """Return whether a value is None, NaN or pandas' NA."""
     return name is None or type(name).__name__ == "NAType" or name != name
 
 
 class Naming(Protocol):
-    """Whatever translates between names and their numbers."""
+    """The interface of anything that translates between names and their numbers."""
 
-    def name(self, number: int) -> Hashable: ...
+    def name(self, number: int) -> Hashable:
+        """Return the name that `number` stands for."""
 
-    def find(self, name: object) -> int: ...
+    def find(self, name: object) -> int:
+        """Return the number of `name`, or -1 if it is not known."""
 
 
 class Names:
-    """Distinct names, numbered from 0. A NumPy or Arrow array stays as it is until a name is needed."""
+    """A two-way map between distinct names and their numbers, from 0.
+
+    A NumPy or Arrow array of names is not converted to Python objects until a name is needed.
+    """
 
     def __init__(self, values: Any) -> None:
         self._values = values
 
     @classmethod
     def checked(cls, values: Iterable[Hashable], kind: str) -> Self:
-        """Names that a user listed: hashable, distinct, and not None, which means "no answer"."""
+        """Build `Names` from a user's list, raising `InputError` if a name is unhashable, repeated or None.
+
+        None is refused because it means "no answer". `kind` is the noun for the messages, such as "state".
+        """
         try:
             names = cls(plain_list(values))
             numbers = names.numbers
@@ -59,29 +67,36 @@ class Names:
         return len(self._values)
 
     def __reduce__(self) -> tuple[object, ...]:
+        """Pickle only the names, without the cached list and dict."""
         return type(self), (self._values,)
 
     @cached_property
     def all(self) -> list[Any]:
+        """All the names, as a list in the order of their numbers."""
         return plain_list(self._values)
 
     @cached_property
     def numbers(self) -> dict[object, int]:
+        """A dict from each name to its number."""
         return {name: number for number, name in enumerate(self.all)}
 
     def name(self, number: int) -> Any:
-        """The name of `number`, or None for -1."""
+        """Return the name of `number`, or None for -1."""
         return None if number < 0 else self.all[number]
 
     def find(self, name: object) -> int:
-        """The number of `name`, or -1 for anything that is not one of the names."""
+        """Return the number of `name`, or -1 for anything that is not one of the names."""
         try:
             return self.numbers.get(name, -1)
         except TypeError:
             return -1
 
     def find_alike(self, names: Iterable[object]) -> list[int]:
-        """Like `find_all`, but failing that the one name that differs only in case, encoding or punctuation."""
+        """Return the number of each of `names`, or -1 where there is none, allowing for differences in spelling.
+
+        A name that `find_all` misses still matches if exactly one known name differs from it only in case, Unicode form
+        or punctuation.
+        """
         names, spellings = list(names), [plain(name) for name in self.all]
         return [
             spellings.index(plain(name)) if number < 0 and spellings.count(plain(name)) == 1 else number
@@ -89,8 +104,15 @@ class Names:
         ]
 
     def find_all(self, names: Iterable[object]) -> list[int]:
-        """Like `find`, but 7 and "7" are one name here, since one side may have come from a file."""
+        """Return the number of each of `names`, or -1 where there is none.
+
+        Unlike in `find`, 7 and "7" match each other, since one side may have come from a file.
+        """
         by_text = {str(name): number for number, name in enumerate(self.all)}
-        return [
-            number if (number := self.find(name)) >= 0 or name is None else by_text.get(str(name), -1) for name in names
-        ]
+        numbers = []
+        for name in names:
+            number = self.find(name)
+            if number < 0 and name is not None:
+                number = by_text.get(str(name), -1)
+            numbers.append(number)
+        return numbers

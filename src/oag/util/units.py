@@ -1,4 +1,4 @@
-"""Numbers of bytes as users write them."""
+"""Parses numbers of bytes and durations as users write them."""
 
 import re
 from datetime import timedelta
@@ -15,17 +15,21 @@ AMOUNT = re.compile(r"(\d{1,30}(?:\.\d{1,30})?)\s*(%|[a-z]*)")
 
 
 def unsampled(size: int, sample: float) -> int:
-    """The real size that `size` stands for in a sample: the roundest of those that scale to it."""
+    """Return the full cache size that was scaled down to `size` for a trace sampled at the rate `sample`.
+
+    Several sizes round to the same scaled size, so the roundest of them is returned.
+    """
     if sample == 1:
         return size
     for unit in sorted({*UNITS.values(), *(10**power for power in range(16))}, reverse=True):
-        if round((whole_size := round(size / sample / unit) * unit) * Fraction(sample)) == size:
+        whole_size = round(size / sample / unit) * unit
+        if round(whole_size * Fraction(sample)) == size:
             return whole_size
     return round(size / sample)
 
 
 def byte_count(size: object, name: str) -> int:
-    """Read 4096 or "4KiB"."""
+    """Parse a size such as 4096 or "4KiB" into bytes. Raise `InputError` about `name` unless it is 1 byte to 1 TiB."""
     if isinstance(size, str):
         found = AMOUNT.fullmatch(size.strip().lower())
         if found is None or found[2] not in ("", *UNITS):
@@ -35,7 +39,10 @@ def byte_count(size: object, name: str) -> int:
 
 
 def seconds_in(duration: object, name: str) -> float:
-    """Of a `timedelta`, a number of seconds, or a text such as "15min"."""
+    """Convert a `timedelta`, a number of seconds, or text such as "15min" to seconds.
+
+    Raise `InputError` about the option `name` if the duration is malformed or not positive.
+    """
     text = str(duration.total_seconds() if isinstance(duration, timedelta) else duration)
     found = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?(s|sec|m|min|h|d|)", text.strip().lower())
     if found is None or not float(found[1]):

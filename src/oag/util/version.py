@@ -1,4 +1,4 @@
-"""Which oag this is."""
+"""The version of oag, and whether this build is compiled with Cython."""
 
 from importlib import import_module
 
@@ -6,5 +6,5 @@ VERSION = "0.3.0"
 
 
 def is_compiled() -> bool:
-    """Whether the hot modules run as C extensions rather than as Python."""
+    """Return whether the hot modules run as C extensions rather than as Python."""
     return not str(import_module("oag.kernel.streams").__file__).endswith((".py", ".pyc"))

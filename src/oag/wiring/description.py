@@ -10,11 +10,15 @@ from oag.wiring.registry import GuideRegistry, PolicyRegistry
 from oag.wiring.row import Facts, Row
 
 # A built-in problem is a package whose module `description` has a DESCRIPTION.
-PACKAGES = ["oag.caching", "oag.caching.prefixes", "oag.matching", "oag.mts"]
+PACKAGES = ["oag.caching", "oag.prefixes", "oag.matching", "oag.mts"]
 
 
 class Ratio(NamedTuple):
-    """A row's value over the best one: the `key` that holds it, the `best_key`, and what the two are called."""
+    """Says how to find and label the ratio of a row's value to the best value, such as the optimum.
+
+    `key` and `best_key` are the row's keys for the ratio and for the best value. The other fields are the words that
+    tables, plots and sentences use for the two.
+    """
 
     key: str = "ratio"
     heading: str = "ratio"
@@ -25,7 +29,19 @@ class Ratio(NamedTuple):
     footnote: str = ""
 
 
+class Worth(NamedTuple):
+    """Whether a recommended row's gain is worth having.
+
+    `points` are (heading, sentence) pairs to show after the gain. `instead` is any advice that replaces the row.
+    """
+
+    points: Sequence[tuple[str, str]] = ()
+    instead: str | None = None
+
+
 class Description(NamedTuple):
+    """What the command line and the reports know of one kind of problem: its names, policies, guides and wording."""
+
     kind: str
     title: str
     policies: PolicyRegistry
@@ -34,16 +50,18 @@ class Description(NamedTuple):
     theorem: Theorem | None = None
     # Whether auto trust brings a loss budget with it, unless the user says otherwise.
     budgets_by_default: bool = False
+    # The policies that are simpler than the baseline, the simplest first. All others are less simple than it.
+    simpler_than_baseline: Sequence[str] = ()
     # What `Problem.size` counts, if the theorem depends on it, and what the theorem's additive constant does.
     size_noun: str | None = None
     additive_unit: str = ""
-    # The input in words, from `Problem.facts`.
+    # Describes the input in a few phrases, given `Problem.facts`.
     phrases: Callable[[Facts], list[str]] = lambda facts: [so_many(facts["requests"], "requests")]
-    # A row is judged by the last of these that it has.
+    # The ratios that a row may have. A row is judged by the last one that it has.
     ratios: Sequence[Ratio] = (Ratio(),)
     # Further columns of a table of these rows: each heading's key and format, where "" is an amount.
     table_columns: Callable[[Sequence[Row]], dict[str, tuple[str, str]]] = lambda rows: {}
-    # If every solution pays part of the value: the fact that says how much, and a sentence about it.
+    # If every solution pays part of the value: the key of that amount in the facts, and a sentence about it.
     floor: tuple[str, str] | None = None
     # If users choose a size: given the facts, the key of the value per request, and the title and axes of its plot.
     size_curve: Callable[[Facts], tuple[str, str, str, str]] | None = None
@@ -51,12 +69,14 @@ class Description(NamedTuple):
     guide_words: Mapping[str, str] = {}
     # The line of Python that embeds a row's setting, given the facts and the arguments that all problems share.
     deployment: Callable[[Row, Facts, dict[str, str]], str | None] = lambda row, facts, shared: None
-    # What to say of a recommended row before its gain, given the baseline's: each a heading and a sentence.
+    # Given a recommended row and the baseline's row, returns (heading, sentence) pairs to show before the gain.
     highlights: Callable[[Row, Row | None], list[tuple[str, str]]] = lambda row, baseline: []
-    # What else to know before preferring a row to another.
+    # Given the same two rows, says whether what the recommended row gains is worth having.
+    worth: Callable[[Row, Row | None, Facts], Worth] = lambda row, baseline, facts: Worth()
+    # Returns the warnings that a user should read before preferring one row to another.
     caveats: Callable[[Row, Row, Facts], list[str]] = lambda row, other, facts: []
-    # As "module:name": its click command, its part of `oag demo`, its hardest inputs, its `FileKind`, and
-    # the adversary that attacks its loss budget.
+    # Where to import these from, as "module:name": the problem's click command, its part of `oag demo`, its hardest
+    # inputs, its `FileKind`, and the adversary that attacks its loss budget.
     command: str | None = None
     demo: str | None = None
     audit: str | None = None
@@ -64,25 +84,31 @@ class Description(NamedTuple):
     attack: str | None = None
 
     def ratio_in(self, row: Row) -> Ratio:
+        """Return the ratio that a row is judged by: the last of `ratios` that the row has, or else the first."""
         return next((ratio for ratio in reversed(self.ratios) if ratio.key in row), self.ratios[0])
 
     def floor_in(self, facts: Facts) -> float:
+        """Return the part of the cost that every solution pays on the input with these facts, or 0 if none is given."""
         return float(facts.get(self.floor[0], 0.0)) if self.floor else 0.0
 
     def is_clairvoyant(self, kind: str | None) -> bool:
+        """Return whether guides of this kind know the future, as the oracle does."""
         return kind == "oracle" or (kind in self.guides.kinds and self.guides.kinds[kind].clairvoyant)
 
 
 def call_text(name: str, *arguments: str, **keywords: str | None) -> str:
-    """A call in Python. A keyword that is None is left out."""
+    """Return the source text of a Python call, such as `name(1, key=2)`. Leave out keywords that are None or empty."""
     return f"{name}({', '.join([*arguments, *(f'{key}={text}' for key, text in keywords.items() if text)])})"
 
 
 def built_in() -> dict[str, Description]:
+    """Import the description of every built-in problem, and return them by their kind."""
     found = (locate(f"{package}.description:DESCRIPTION") for package in PACKAGES)
     return {description.kind: description for description in found}
 
 
 def description_of(kind: str) -> Description:
-    """A kind that is not built in is a user's game, which is shown in the plainest way."""
+    """Return the description of a kind of problem. Any kind that is not built in is a user's game, and gets the
+    defaults.
+    """
     return built_in().get(kind) or Description(kind, printable(kind), PolicyRegistry(""), GuideRegistry(""))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from oag.kernel.arrays import view
 from oag.kernel.auto_trust import TrustScales
@@ -15,7 +15,11 @@ from oag.wiring.setting import GuideSpec, Setting
 
 
 class GuideContext(NamedTuple):
-    """What a guide is built from. A shadow's guide may share what its `lead`, the real guide, has learned."""
+    """The arguments from which a guide is built.
+
+    `base` is the algorithm to be guided, and `random` is the guide's own stream. In a shadow run, `lead` is the real
+    run's guide, whose learning the new guide may share.
+    """
 
     environment: Any
     spec: GuideSpec
@@ -25,62 +29,74 @@ class GuideContext(NamedTuple):
 
 
 class Environment(ABC):
+    """Holds the requests of a replay or a live service, and builds the algorithms, guides and players for them."""
+
     guides: GuideRegistry
-    # The names of the answers.
+    # Translates between the numbers of the answers and their names.
     names: Any
     maximise = False
 
+    def __copy__(self) -> Self:
+        """Make a shallow copy. Python's own way imports `copyreg`, which fails while the interpreter exits."""
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self))
+        return duplicate
+
     @abstractmethod
     def algorithm(self, policy: PolicySpec, random: Stream) -> IntAlgorithm:
-        """The policy's base algorithm, in its initial state."""
+        """Build the policy's base algorithm, in its initial state."""
 
     @abstractmethod
-    def player(self, base: Any, decider: Decider, guide: IntGuide | None) -> Player: ...
+    def player(self, base: Any, decider: Decider, guide: IntGuide | None) -> Player:
+        """Build the player that puts each request to `decider`, which is `base` itself or `base` under the DTB rule."""
 
     @abstractmethod
-    def trust_scales(self) -> TrustScales: ...
+    def trust_scales(self) -> TrustScales:
+        """Return the half-life and thresholds by which auto trust compares its shadows on this problem."""
 
     @abstractmethod
     def budget(self, base: Any, reference: Any, setting: Setting) -> LossBudget:
-        """The loss budget of `base` against `reference`, which is the same algorithm unguided."""
+        """Build the loss budget of `base` against `reference`, which is the same algorithm run unguided."""
 
     def predictions(self, spec: GuideSpec) -> Any:
-        """A guide's number for each request, if it is made from such numbers."""
+        """Return the guide's predicted number for each request, or None if the guide is not based on such numbers."""
         return None
 
     def reference(self) -> "Environment":
-        """Where a loss budget's reference plays."""
+        """Return the environment in which a loss budget's unguided reference plays. By default it is this one."""
         return self
 
     def budgeted(self, real: Player, reference: Player, budget: LossBudget) -> Player:
+        """Return a player that serves each request with the reference and the real player, and updates the budget."""
         return Budgeted(real, reference, budget)
 
     def guide(self, context: GuideContext) -> IntGuide:
+        """Build a guide of the kind that `context.spec` names, with the builder registered for that kind."""
         guide: IntGuide = self.guides.function(self.guides.kinds[context.spec.kind].build)(context)
         return guide
 
     def ladder(self, setting: Setting) -> tuple[float, ...]:
-        """The trusts among which auto trust chooses."""
+        """Return the trust levels among which auto trust chooses."""
         return LADDER
 
     def combined(self, policy: PolicySpec, base: Any, experts: Sequence[Any], random: Stream) -> Player:
-        """The player of a policy that follows one of its `experts`, which are players too."""
+        """Build the player of a combiner: a policy that follows one of its `experts`, which are players too."""
         raise NotImplementedError
 
     def shadow(self, guide: GuideSpec | None) -> "Environment":
-        """Where auto trust's shadows play, which may be scaled down."""
+        """Return the environment in which auto trust's shadow runs play. It may be a scaled-down copy of this one."""
         return self
 
     def naming(self, base: Any) -> Any:
-        """What translates between the numbers of the answers open to `base` and their names."""
+        """Return the object that translates the answers of `base` to names (`name`) and back to numbers (`find`)."""
         return self.names
 
     def shown(self, base: Any, request: int) -> object:
-        """A request as users' code sees it."""
+        """Return the request with this index in the form in which a user's guide or algorithm receives it."""
         raise NotImplementedError
 
     def own_part(self, data: Any) -> Any:
-        """Of an array with a value for each of a problem's requests, the values for those played here."""
+        """Return the part of `data`, which has a value for each of a problem's requests, that is played here."""
         return view(data)
 
 
@@ -88,40 +104,42 @@ class Instance(Environment):
     """An environment whose whole request sequence is known."""
 
     @abstractmethod
-    def __len__(self) -> int: ...
+    def __len__(self) -> int:
+        """Return the number of requests."""
 
     @abstractmethod
     def optimum(self, base: Any, start: int, stop: int) -> float:
-        """The offline optimum on [start, stop), from the state that `base` is in; None is the initial one."""
+        """Return the offline optimum on requests [start, stop), from the state of `base` (None: the initial state)."""
 
     def floor(self, start: int, stop: int) -> float:
-        """What every solution pays on [start, stop), for problems that report a ratio above it."""
+        """Return what every solution pays on requests [start, stop), for problems that report a ratio above that."""
         return 0.0
 
     def counts(self, player: Any) -> dict[str, float]:
-        """Further totals of a finished run, to be added over instances and averaged over runs."""
+        """Return a finished run's other totals, such as misses. Rows add them over instances and average over runs."""
         return {}
 
 
 class LiveEnvironment(Environment):
-    """An environment with room for one request, which a caller brings together with its guidance."""
+    """An environment that holds one request at a time, which a caller supplies together with its guidance."""
 
-    # Whether None is a legal answer even to a request that takes a decision.
+    # Whether None is a legal answer even to a request that needs a decision.
     may_decline = False
 
     @abstractmethod
     def check(self, request: Any) -> object:
-        """A user's request in the form that `load` takes."""
+        """Validate a user's request, and return it in the form that `load` takes."""
 
     @abstractmethod
     def load(self, request: Any) -> bool:
-        """Make a checked request number 0, and say whether it takes a decision."""
+        """Make a checked request the current one, which has index 0. Return whether it needs a decision."""
 
     def note(self, answer: int) -> None:
-        """Hear an answer that a service has given. An algorithm built from now on begins in the state after it."""
+        """Record an answer that a service has given, so that an algorithm built later starts in the state after it."""
 
     def finish(self) -> None:
-        """End a request that was stepped through by hand."""
+        """Complete the current request, after a user has stepped through it with `propose` and `commit`."""
 
     def own_part(self, data: Any) -> Any:
+        """Return `data` unchanged: in a live environment it is already the buffer for the current request."""
         return data

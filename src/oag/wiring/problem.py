@@ -17,7 +17,7 @@ USUAL_TRUSTS = (0.5, 1.0, Auto())
 
 
 class Usual(NamedTuple):
-    """A policy in the comparison that is made when none is named, with its trusts and guides."""
+    """One policy of the default comparison, made when the user names no policy, with the trusts and guides to try."""
 
     policy: str
     trusts: Sequence[float | Auto] = ()
@@ -46,28 +46,31 @@ class Problem(ABC):
     exact = True
 
     @abstractmethod
-    def __len__(self) -> int: ...
+    def __len__(self) -> int:
+        """Return the number of requests in all the instances together."""
 
     @abstractmethod
-    def instances(self, seed: int) -> Sequence[Instance]: ...
+    def instances(self, seed: int) -> Sequence[Instance]:
+        """Return the instances that one run plays, in order. The `seed` matters only if the problem `varies`."""
 
     @abstractmethod
     def facts(self) -> Facts:
-        """What results say about the input."""
+        """Return the facts about the input that are stored with the results, such as its number of requests."""
 
     @abstractmethod
     def contents(self) -> list[object]:
-        """The arrays or values that tell this input from another."""
+        """Return the arrays and values that identify this input, from which a comparison's fingerprint is made."""
 
     @abstractmethod
     def number_answers(self, names: list[object]) -> object:
-        """One answer for each request, by name, in the form that the guide of listed answers takes."""
+        """Convert answers' names, one for each request, to the form that the guide of listed answers takes."""
 
     def usual(self) -> Sequence[Usual]:
-        """What is compared when no policy is named."""
+        """Return the policies, with their trusts and guides, that are compared when the user names no policy."""
         return []
 
     def suits(self, policy: PolicySpec) -> bool:
+        """Return whether the policy can run on this input, which is so if `check` accepts it."""
         try:
             self.check(policy)
         except InputError:
@@ -75,64 +78,72 @@ class Problem(ABC):
         return True
 
     def guide_fields(self, guide: GuideSpec, optimum: float) -> Mapping[str, object]:
-        """What a row says of its guide."""
+        """Return extra fields for a result row that describe its guide, such as the errors of its predictions."""
         return {}
 
     def label(self) -> Mapping[str, object]:
-        """What, beside `size`, tells this problem's rows from those of its resized forms."""
+        """Return the fields that go with `size` in each row to identify this problem, such as the size's unit."""
         return {}
 
     def resized(self) -> Sequence["Problem"]:
-        """The same input at a few other sizes, where it has one to choose."""
+        """Return the same input at a few other sizes, or nothing if the problem has no size to choose."""
         return []
 
     def sampled(self) -> "Problem | None":
-        """A small problem whose rows compare much as this one's do, if there is such a thing."""
+        """Return a smaller problem on which the settings compare much as on this one, or None if there is none."""
         return None
 
     def effort(self) -> int:
-        """Roughly how many elementary steps one run takes."""
+        """Estimate how many elementary steps one run takes."""
         return len(self)
 
     def share(self) -> None:  # noqa: B027
-        """Work out now what every run needs, because the problem is about to go to other processes."""
+        """Precompute what every run needs, before the problem is sent to worker processes that would each repeat it."""
 
     def check(self, policy: PolicySpec) -> None:  # noqa: B027
-        """Refuse a policy that cannot run on this input."""
+        """Raise InputError if the policy cannot run on this input."""
 
     def notices(self) -> list[str]:
-        """What the user should know before reading the results."""
+        """Return the warnings about this input that the user should see before reading the results."""
         return []
 
     def stretch_fields(self, value: float, optimum: float, floor: float) -> Mapping[str, object]:
-        """This problem's own fields for a part of the input."""
+        """Return the problem-specific result fields for a part of the input, such as a window or an interval."""
         return {}
 
     def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
-        """This problem's own fields of a result row."""
+        """Return the problem-specific fields of a result row for the whole input, such as a miss ratio."""
         return {}
 
     def additive(self) -> float:
-        """How many times the theorem's additive constant applies, in the user's units."""
+        """Return the factor that scales the theorem's additive constant to this input, in the user's units."""
         return 1.0
 
     def keeps_budget(self) -> bool:
-        """Whether the loss budget's proof covers this input."""
+        """Return whether the proof of the loss budget's guarantee covers this input."""
         return True
 
-    def _carried_over(self, theorem: Theorem, max_loss: float, allowance: float) -> Guarantee:
-        """The reference is an ordinary run of the base algorithm, and so has its bound."""
+    def _guarantee_under_budget(self, theorem: Theorem, max_loss: float, allowance: float) -> Guarantee:
+        """Return the guarantee of a run under a loss budget: the unguided bound, loosened by `max_loss` and
+        `allowance`.
+
+        This holds because the budget's reference is an ordinary run of the base algorithm, and so has that bound.
+        """
         size, factor = self.size or 0, max(0.0, 1 - max_loss) if theorem.maximise else 1 + max_loss
         bound, additive = factor * theorem.bound(size, 0.0, 0.0), factor * theorem.additive(size) * self.additive()
         return Guarantee(bound, robustness=bound, additive=additive + allowance)
 
     def guarantee(self, setting: Setting, allowance: float) -> Guarantee:
-        """The guarantees of `setting`. The theorem speaks of one algorithm, a fixed trust and the oracle."""
+        """Return the proved bounds on the competitive ratio of `setting`. Each is None where nothing is proved.
+
+        The theorem covers one algorithm, at a fixed trust, guided by the oracle. With any other guide only the
+        robustness bound holds. Under a loss budget the bounds follow from those of the unguided algorithm.
+        """
         theorem, policy = self.description.theorem, setting.policy
         if theorem is None or policy.is_plain_python or policy.base_name != theorem.policy:
             return Guarantee()
         if setting.max_loss is not None:
-            return self._carried_over(theorem, setting.max_loss, allowance)
+            return self._guarantee_under_budget(theorem, setting.max_loss, allowance)
         if isinstance(setting.trust, Auto):
             return Guarantee()
         size, trust = self.size or 0, setting.trust or 0.0

@@ -13,8 +13,12 @@ SUFFIX = "-dtb"
 
 
 @cache
-def compiled_part(reference: str) -> object:
-    """Compiled, hooks exist only in C. A subclass in Python cannot even see them, and its own would be passed over."""
+def import_checked(reference: str) -> object:
+    """Import and return the class or function that "module:name" refers to.
+
+    Raise InputError for a Python subclass of a Cython class that adds or overrides a method. Cython's methods exist
+    only in C, so the subclass cannot see them, and its own versions would silently never be called.
+    """
     part = locate(reference)
     if isinstance(part, type) and hasattr(part, "__pyx_vtable__"):
         compiled = next(base for base in part.__mro__ if "__pyx_vtable__" in vars(base))
@@ -30,7 +34,7 @@ class PolicySpec(NamedTuple):
     name: str
     source: str | Callable[..., object]
     randomised: bool = False
-    # Whether it runs under the DTB compiler.
+    # Whether it runs under the DTB rule.
     guided: bool = False
     # A baseline decides for itself when to ask the guide, and always follows: it has no trust to set.
     baseline: bool = False
@@ -44,42 +48,49 @@ class PolicySpec(NamedTuple):
 
     @property
     def build(self) -> Any:
-        return compiled_part(self.source) if isinstance(self.source, str) else self.source
+        """The class or factory that constructs the algorithm. A built-in one is imported on first use."""
+        return import_checked(self.source) if isinstance(self.source, str) else self.source
 
     @property
     def argument(self) -> str | Callable[..., object]:
-        """What a user passes as `policy` to select it: a built-in one's name, or their own class."""
+        """What a user passes as `policy` to select this one: a built-in policy's name, or the user's own class."""
         return self.name if isinstance(self.source, str) else self.source
 
     @property
     def base_name(self) -> str:
+        """The policy's name without the `-dtb` suffix."""
         return self.name.removesuffix(SUFFIX)
 
     @property
     def form(self) -> str:
-        """How it is written as an option."""
+        """The policy's name as help and error messages list it, with K in place of any parameter: `threshold:K`."""
         return self.name if self.parameter is None else f"{self.name.partition(':')[0]}:K"
 
     @property
     def is_plain_python(self) -> bool:
-        """Whether it is written as an `OnlineAlgorithm`, rather than over integers."""
+        """Whether the policy is written as an `OnlineAlgorithm`, rather than over integers."""
         return not isinstance(self.source, str) or issubclass(self.build, OnlineAlgorithm)
 
     @property
     def takes_guide(self) -> bool:
+        """Whether the policy uses a guide: under the DTB rule, as a baseline, or by observing predictions."""
         return self.guided or self.baseline or self.only_observes
 
     @property
     def only_observes(self) -> bool:
-        """Whether it is a user's algorithm that takes a predictor's numbers, and makes its own use of them."""
+        """Whether this is a user's algorithm that is given a predictor's numbers, and is not under the DTB rule."""
         return not self.guided and not isinstance(self.source, str) and observes(self.source)
 
     def compiled(self) -> "PolicySpec":
+        """Return this policy under the DTB rule (the paper's compiler, not Cython), with `-dtb` added to its name."""
         return self._replace(name=self.name + SUFFIX, guided=True)
 
 
 class PolicyRegistry:
-    """The policies in one `package`. Each base algorithm also gets its `-dtb` form."""
+    """The policies in one `package`, by name. Each base algorithm also gets its `-dtb` form.
+
+    `bases` lists the names of the base algorithms, and `families` has the policies that take a parameter.
+    """
 
     def __init__(self, package: str, *policies: PolicySpec) -> None:
         self.policies = {policy.name: policy._replace(source=f"{package}{policy.source}") for policy in policies}
@@ -90,15 +101,18 @@ class PolicyRegistry:
         self.families = {name.partition(":")[0]: each for name, each in self.policies.items() if each.parameter}
 
     def __contains__(self, name: object) -> bool:
+        """Return whether `name` is a registered policy, or has the form of one with a parameter: `threshold:2`."""
         word, _, rest = str(name).removesuffix(SUFFIX).partition(":")
         # threshold:Mine is a class in a user's module.
         is_member = word in self.families and (rest == "K" or not rest.isidentifier())
         return isinstance(name, str) and (name in self.policies or is_member)
 
     def forms(self, names: Iterable[str]) -> list[str]:
+        """Return how the named policies are listed in help and error messages, without repeats."""
         return list(dict.fromkeys(self.policies[name].form for name in names))
 
     def get(self, name: object) -> PolicySpec:
+        """Return the policy with this name, parsing any parameter. Raise InputError for a bad name or parameter."""
         if not isinstance(name, str) or name not in self:
             raise unknown("policy", name, self.forms(self.policies))
         if name in self.policies:
@@ -113,7 +127,7 @@ class PolicyRegistry:
         return self.families[word]._replace(name=name, guided=name.endswith(SUFFIX), parameter=parameter)
 
     def base(self, name: object) -> PolicySpec:
-        """The base algorithm of `name`, which may be given with or without `-dtb`."""
+        """Return the unguided form of the policy `name`, which may end in `-dtb`. Raise InputError for a baseline."""
         if name not in self:
             raise unknown("policy", name, self.forms(self.bases))
         policy = self.get(name)
@@ -123,7 +137,9 @@ class PolicyRegistry:
 
 
 class GuideKind(NamedTuple):
-    """`build(context)` makes the guide for one run. A guide that a user gives data to has a `form` that shows how,
+    """A registry's entry for one kind of guide.
+
+    `build(context)` makes the guide for one run. If a user gives the guide data, `form` shows how to write the option,
     and `load(data, inputs, problem)` reads and checks that data once. Both functions are named as ".module:name".
     """
 
@@ -152,16 +168,17 @@ COMMON = (
 
 
 class GuideRegistry:
-    """The guides in one `package`, and the common ones that it does not replace."""
+    """The kinds of guide in one `package`, and the common kinds that the package does not replace."""
 
     def __init__(self, package: str, *kinds: GuideKind) -> None:
         self.package = package
         self.kinds = {kind.name: kind for kind in (*COMMON, *kinds)}
 
     def function(self, reference: str) -> Any:
-        return compiled_part(self.package + reference if reference.startswith(".") else reference)
+        """Import a guide's `build` or `load` function from "module:name". A leading dot is relative to the package."""
+        return import_checked(self.package + reference if reference.startswith(".") else reference)
 
     def forms(self) -> list[str]:
-        """How each guide is written as an option."""
+        """Return how each guide that a user can select is written as an option, with those that take data last."""
         named = [kind.form or name for name, kind in self.kinds.items() if name not in ROLES]
         return sorted([*named, "module:name"], key=lambda form: ":" in form)

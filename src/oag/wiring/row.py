@@ -56,23 +56,30 @@ class Row(TypedDict, total=False):
 
 
 def figure_in(row: Mapping[str, object], key: str) -> float | None:
-    """The number under a key that a problem names, such as "miss_ratio"."""
+    """Return the number under a problem-specific key of a row, such as "miss_ratio", or None if there is none."""
     return cast(Mapping[str, float | None], row).get(key)
 
 
 def known_figure(row: Row, key: str) -> float:
-    """The same, where the row must have it."""
+    """Return the number under a problem-specific key of a row. Raise KeyError if the row lacks the key."""
     return cast(Mapping[str, float], row)[key]
 
 
 def with_fields(row: Row, fields: Mapping[str, object]) -> Row:
-    """A row with further keys, which may be a problem's own."""
+    """Return a copy of the row with `fields` added. Their keys may be problem-specific."""
     return cast(Row, {**row, **fields})
 
 
 def guide_kind(row: Row) -> str | None:
-    """Results that were saved before rows had their guide's kind have only its name to go by."""
+    """Return the kind of a row's guide, such as "oracle" or "learned", or None if the row has no guide.
+
+    Results saved by older versions have no "guide_kind", so there the kind is inferred from the guide's name.
+    """
     if row.get("guide") is None or "guide_kind" in row:
         return row.get("guide_kind")
     word, colon, _ = str(row["guide"]).partition(":")
-    return "answers" if word == "file" else "blended" if word == "learned" and colon else word
+    if word == "file":
+        return "answers"
+    if word == "learned" and colon:
+        return "blended"
+    return word

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from oag.kernel.arrays import ints
+from oag.kernel.budget import Account
 from oag.kernel.lock import SharedLock
 from oag.kernel.streams import root_seed
 from oag.model.loss import DEFAULT, MaxLoss, in_force, parse_allowance, parse_max_loss
@@ -22,10 +23,13 @@ T = TypeVar("T")
 
 
 class Service(ABC):
-    """A compiled algorithm that takes its guidance from the caller. The request in hand is its request 0.
+    """The base of objects that a program embeds: an algorithm under the DTB rule, which serves one request at a time.
 
-    The environment keeps the answers that have been given. If an exception cuts an operation short, the next one
-    builds the algorithm afresh from those.
+    By default the guidance comes from the caller. The current request always has index 0. The environment keeps the
+    answers that have been given. If an exception cuts an operation short, the next operation rebuilds the algorithm
+    from those answers.
+
+    `names_budget` says that the user passed `max_loss` or `allowance`, so that the loss budget outlasts auto trust.
     """
 
     # The attributes that a pickle does not store as they are.
@@ -46,45 +50,59 @@ class Service(ABC):
         self._is_damaged = False
 
     def _assemble(self) -> Assembly:
+        """Build a new assembly for the setting, whose guide reads the caller's guidance from `_guidance`."""
         assert self._setting.guide is not None
         guide = self._setting.guide._replace(data=self._guidance)
         return Assembly(self._environment, self._setting._replace(guide=guide), self._seed)
 
-    def _rebuild(self, account: tuple[float, float] | None) -> None:
+    def _rebuild(self, account: Account | None) -> None:
+        """Replace the assembly with one built from the environment's state, carrying over the budget's `account`."""
         self._assembly = self._assemble()
         self._settle(account)
 
-    def _settle(self, account: tuple[float, float] | None) -> None:
+    def _settle(self, account: Account | None) -> None:
+        """Restore a saved `account` into the new assembly's loss budget. Do nothing if either is missing."""
         if self._assembly.budget is not None and account is not None:
-            # The reference starts from our state, so the credit that there was is more than enough.
-            self._assembly.budget.base_value, self._assembly.budget.credit = account
+            # The new reference starts from the real algorithm's state, with no gap, so the old credit is enough.
+            self._assembly.budget.restore(account)
 
     def _outside(self) -> dict[str, object]:
-        """What its parts refer to, and `_resume` makes afresh."""
+        """Return, by name, the objects that a snapshot refers to but does not store. `_resume` recreates them."""
         return {"names": self._environment.names}
 
-    def _account(self) -> tuple[float, float] | None:
+    def _account(self) -> Account | None:
+        """Return the loss budget's credit and its reference's total, or None if there is no budget."""
         budget = self._assembly.budget
-        return None if budget is None else (budget.base_value, budget.credit)
+        return None if budget is None else Account(budget.base_value, budget.credit)
 
     def _locked(self, action: Callable[[], T]) -> T:
+        """Call `action` with the lock held, and return its result. Raise RuntimeError if this thread already has it."""
         if self._lock.is_mine():
             raise RuntimeError(f"a {type(self).__name__} cannot be used from within one of its own operations")
-        with self._lock.real():
+
+        def repair_and_act() -> T:
+            """Rebuild the assembly if an earlier operation was interrupted, and then call `action`."""
             if self._is_damaged:
                 self._rebuild(self._account())
                 self._is_damaged = False
             return action()
 
+        return self._lock.hold(repair_and_act)
+
     @contextmanager
     def _changing(self) -> Iterator[None]:
+        """Mark the state as damaged until the block ends normally, so that an exception in it leads to a rebuild."""
         self._is_damaged = True
         yield
         self._is_damaged = False
 
     @property
     def trust(self) -> float:
-        """The τ in force. Setting a number fixes it, and ends auto trust and any budget that only came with that."""
+        """The current probability τ of following guidance.
+
+        Setting a number fixes τ and ends auto trust. If you passed `max_loss` or `allowance`, the loss budget stays. If
+        you did not, it is turned off.
+        """
         return self._assembly.trust
 
     @trust.setter
@@ -94,6 +112,7 @@ class Service(ABC):
             raise InputError("auto trust needs every request from the first, so ask for it in the constructor")
 
         def change() -> None:
+            """Store the fixed trust in the setting, and apply it to the running assembly."""
             with self._changing():
                 max_loss = self._setting.max_loss if self._names_budget else None
                 self._setting = self._setting._replace(trust=fixed, max_loss=max_loss)
@@ -103,11 +122,11 @@ class Service(ABC):
 
     @property
     def trust_history(self) -> list[tuple[int, float]]:
-        """Auto trust's latest moves, as (requests so far, new τ). Empty under a fixed trust."""
+        """Auto trust's latest changes, as (requests so far, new τ). It is empty under a fixed trust."""
         return self._locked(lambda: self._assembly.history)
 
     def _serve(self, checked: object, guidance: object) -> object:
-        """With the lock held."""
+        """Answer a checked request, given guidance, and return the answer's name. The lock must be held."""
         environment, advised = self._environment, self._environment.names.find(guidance)
         self._is_damaged = True
         environment.load(checked)
@@ -120,14 +139,17 @@ class Service(ABC):
 
     @abstractmethod
     def _arguments(self) -> dict[str, object]:
-        """What the constructor takes to make an object in the present state, beside the settings."""
+        """Return the subclass's own arguments with which `_resume` can recreate the present state, for pickling."""
 
     @abstractmethod
     def _resume(self, arguments: dict[str, Any]) -> None:
-        """Begin again from those arguments and the settings."""
+        """Initialise an unpickled object from the saved `_arguments`, and its policy, trust, budget and seed."""
 
     def __getstate__(self) -> dict[str, object]:
+        """Return the state to pickle: an exact snapshot, and constructor arguments that later versions can read too."""
+
         def save() -> dict[str, object]:
+            """Collect the state to pickle. The lock must be held."""
             policy, _, trust, _, _, max_loss, allowance = self._setting
             settings = {
                 "policy": policy.argument,
@@ -136,14 +158,17 @@ class Service(ABC):
                 "allowance": allowance,
                 "seed": self._seed,
             }
-            picture = snapshot.take((self._environment, self._assembly, self._guidance), self._outside())
+            saved_parts = snapshot.take((self._environment, self._assembly, self._guidance), self._outside())
             attributes = {name: value for name, value in vars(self).items() if name not in self._own}
-            state = {"arguments": self._arguments() | settings, "account": self._account(), "attributes": attributes}
-            return {"format": FORMAT, "layout": snapshot.LAYOUT, "parts": picture} | state
+            account = self._account()
+            figures = None if account is None else (account.base_value, account.credit)
+            state = {"arguments": self._arguments() | settings, "account": figures, "attributes": attributes}
+            return {"format": FORMAT, "layout": snapshot.LAYOUT, "parts": saved_parts} | state
 
         return self._locked(save)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickle: from its exact snapshot if this version can read that, or else from its arguments."""
         if state.get("format") not in range(1, FORMAT + 1):
             raise InputError(f"this was pickled in format {state.get('format')}, which needs a later oag")
         self._resume(dict(state["arguments"]))
@@ -153,12 +178,16 @@ class Service(ABC):
                 parts = snapshot.restore(state["parts"], self._outside())
                 self._environment, self._assembly, self._guidance = parts
                 return
-        self._rebuild(state["account"])
+        self._rebuild(Account(*state["account"]) if state["account"] else None)
 
 
 def service_setting(
     policy: PolicySpec, trust: Trust, max_loss: MaxLoss, allowance: float | None, by_default: bool
 ) -> Setting:
+    """Check an embedded object's `trust`, `max_loss` and `allowance`, and return them as a setting with no guide yet.
+
+    With `by_default`, auto trust brings a loss budget unless the user has turned that off.
+    """
     parsed, loss = parse_trust(trust), parse_max_loss(max_loss)
     allowance = parse_allowance(allowance, [loss])
     loss = in_force(loss, allowance, by_default and isinstance(parsed, Auto))

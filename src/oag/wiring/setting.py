@@ -22,6 +22,8 @@ ADVERSARIES = {kind: GuideSpec(kind, kind) for kind in ("hostile", "random")}
 
 
 class Setting(NamedTuple):
+    """A policy with its guide, trust, corruption and loss budget. Each setting gives one row of results."""
+
     policy: PolicySpec
     guide: GuideSpec | None = None
     trust: float | Auto | None = None
@@ -33,26 +35,26 @@ class Setting(NamedTuple):
 
     @property
     def is_learned_alone(self) -> bool:
-        """A learned guide under a budget needs no auto trust: the budget makes it earn its freedom."""
+        """Whether a learned guide runs under a loss budget. The budget limits its harm, so it needs no auto trust."""
         return self.max_loss is not None and self.guide is not None and self.guide.learns
 
     @property
     def constant_trust(self) -> float | None:
-        """τ, unless it may change in the course of a run."""
+        """The trust τ if it stays the same for the whole run, or None if auto trust may change it."""
         if isinstance(self.trust, Auto):
             return self.trust.high if self.is_learned_alone or self.trust.low == self.trust.high else None
         return 1.0 if self.trust is None else self.trust
 
     @property
     def run_key(self) -> tuple[object, ...]:
-        """Settings with the same key give the same runs."""
+        """A hashable key that leaves out whatever cannot affect a run, so settings with equal keys can share runs."""
         policy = self.policy.name, id(self.policy.source), self.max_loss, self.allowance, self.is_learned_alone
-        name = self.guide and self.guide.name
+        name = None if self.guide is None else self.guide.name
         if self.guide is None or self.policy.is_plain_python:
             return *policy, name, self.trust, self.beta, self.corruption
         if self.constant_trust == 0:
             return *policy, self.trust
-        # Auto trust's steps may depend on the kind of guide.
+        # At β = 1 the guide is never asked, but auto trust's levels may still depend on whether it learns.
         guide = self.guide.learns if self.beta.levels == (1.0,) else name
         return (
             *policy,

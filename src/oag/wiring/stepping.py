@@ -1,5 +1,5 @@
 # cython: binding=True
-"""The border at which a compiled algorithm takes requests and answers from a user, one at a time."""
+"""Lets a user drive a built-in algorithm by hand, one request at a time, with every request and answer checked."""
 
 from oag.kernel.protocol import IntAlgorithm
 from oag.kernel.streams import Stream, root_seed
@@ -10,46 +10,53 @@ from oag.wiring.registry import PolicySpec
 
 
 def base_of(stepping: "Stepping") -> IntAlgorithm:
-    """Compiled, this gives the algorithm the type through which its methods can be reached."""
+    """Return the wrapped algorithm. Cython needs this function's return type to reach the algorithm's C methods."""
     return stepping.base
 
 
 class Stepping(OnlineAlgorithm):
-    """A built-in algorithm behind checks. The request in hand is always its request 0.
+    """Presents a built-in algorithm as an `OnlineAlgorithm`, checking requests and answers and translating their names.
 
-    Work that is due whoever answers, such as starting a phase, happens when a request is first mentioned.
+    The current request always has index 0. Work that must be done whoever answers, such as starting a phase, happens
+    when a request is first passed to any method.
     """
 
     def __init__(self, environment: LiveEnvironment, policy: PolicySpec, seed: int | None) -> None:
         self.base = environment.algorithm(policy, Stream(root_seed(seed), "algorithm"))
         self._environment = environment
         self._names = environment.names
+        # The current request, in a tuple so that None can mean that there is no current request.
         self._in_hand: tuple[object] | None = None
         self._decides = self._has_choice = False
 
-    def _take(self, request: object) -> None:
-        frozen = (self._environment.check(request),)
-        if frozen != self._in_hand:
+    def _make_current(self, request: object) -> None:
+        """Check a request and, unless it is the current one already, load it and let the algorithm prepare for it."""
+        wrapped = (self._environment.check(request),)
+        if wrapped != self._in_hand:
             self._in_hand = None
-            self._decides = self._environment.load(*frozen)
+            self._decides = self._environment.load(*wrapped)
             self._has_choice = self._decides and base_of(self).prepare(0)
-            self._in_hand = frozen
+            self._in_hand = wrapped
 
     def has_choice(self, request: object) -> bool:
-        self._take(request)
+        """Return whether the request needs a decision in which guidance has a choice."""
+        self._make_current(request)
         return self._has_choice
 
     def propose(self, request: object) -> object:
-        self._take(request)
+        """Return the algorithm's own answer to the request, without committing it, or None if it has none to give."""
+        self._make_current(request)
         return self._names.name(base_of(self).propose(0)) if self._decides else None
 
     def is_valid(self, request: object, answer: object) -> bool:
-        self._take(request)
+        """Return whether the algorithm lets guidance name this answer to the request."""
+        self._make_current(request)
         number = self._names.find(answer)
         return self._decides and number >= 0 and base_of(self).is_valid(0, number)
 
     def commit(self, request: object, answer: object) -> None:
-        self._take(request)
+        """Apply an answer and finish the request. Raise InputError if the answer is not legal."""
+        self._make_current(request)
         number = self._names.find(answer)
         if answer is None:
             is_legal = self._environment.may_decline or not self._decides

@@ -39,12 +39,13 @@ class AgainstADict(RuleBasedStateMachine):
         guidance=st.sampled_from([{}, {"predictor": flaky}, {"guide": max}, {"guide": lambda valid: "stranger"}]),
         sized=st.booleans(),
         ttl=st.sampled_from([None, 5]),
+        cost=st.sampled_from([None, len]),
     )
-    def start(self, policy, trust, guidance, sized, ttl):
+    def start(self, policy, trust, guidance, sized, ttl, cost):
         self.now, self.model, self.expiry, self.ttl = 0, {}, {}, ttl or math.inf
         self.size = len if sized and POLICIES.get(policy).sized else None
         options = {"getsizeof": self.size, "ttl": ttl, "timer": lambda: self.now, "on_evict": self.evicted, **guidance}
-        self.cache = oag.GuidedCache(7 if self.size else 4, policy=policy, trust=trust, seed=1, **options)
+        self.cache = oag.GuidedCache(7 if self.size else 4, policy=policy, trust=trust, cost=cost, seed=1, **options)
 
     def evicted(self, key, value):
         assert self.model.pop(key) == value
@@ -96,6 +97,55 @@ class AgainstADict(RuleBasedStateMachine):
         assert used == self.cache.currsize <= self.cache.maxsize
 
 
+class PlainAgainstADict(RuleBasedStateMachine):
+    """A cache with no features, which takes the lock-free path, beside a twin that `on_evict` keeps off it."""
+
+    @initialize(policy=st.sampled_from(["s3fifo", "lru", "fifo", "sieve"]))
+    def start(self, policy):
+        self.model = {}
+        self.plain = oag.GuidedCache(4, policy=policy, trust=0)
+        self.twin = oag.GuidedCache(4, policy=policy, trust=0, on_evict=lambda key, value: self.model.pop(key))
+        self.look_up_and_fill(0, "first")
+
+    def on_both(self, action):
+        assert action(self.plain) == action(self.twin)
+
+    @rule(key=keys, value=st.text("ab", max_size=2))
+    def look_up_and_fill(self, key, value):
+        self.model.setdefault(key, value)
+        self.on_both(lambda cache: cache.get(key) is None and cache.__setitem__(key, value))
+
+    @rule(key=keys, value=st.text("ab", max_size=2))
+    def store(self, key, value):
+        self.model[key] = value
+        self.on_both(lambda cache: cache.__setitem__(key, value))
+
+    @rule(key=keys, method=st.sampled_from(["get", "peek", "__contains__"]))
+    def ask(self, key, method):
+        self.on_both(lambda cache: getattr(cache, method)(key))
+
+    @rule(key=keys)
+    def pop(self, key):
+        self.model.pop(key, None)
+        self.on_both(lambda cache: cache.pop(key, None))
+
+    @rule(size=st.integers(1, 5))
+    def resize(self, size):
+        self.on_both(lambda cache: cache.resize(size))
+
+    @rule()
+    def copy(self):
+        self.plain, self.twin = self.plain.copy(), self.twin.copy()
+
+    @invariant()
+    def agrees(self):
+        assert (self.plain._live.contents.is_plain, self.twin._live.contents.is_plain) == (True, False)
+        assert dict(self.plain.items()) == dict(self.twin.items()) == self.model
+        assert (self.plain.stats, self.plain.stats.loads) == (self.twin.stats, self.twin.stats.loads)
+
+
+TestPlainAgainstADict = PlainAgainstADict.TestCase
+TestPlainAgainstADict.settings = settings(max_examples=60, stateful_step_count=60)
 TestAgainstADict = AgainstADict.TestCase
 TestAgainstADict.settings = settings(max_examples=120, stateful_step_count=60)
 

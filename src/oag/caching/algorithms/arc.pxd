@@ -9,6 +9,6 @@ cdef class Arc(Segmented):
     cdef public bint has_adapted
 
     @cython.final
-    cdef inline double adapted(self, int page) noexcept
+    cdef inline double adapted_target(self, int page) noexcept
     @cython.locals(tie=bint)
     cdef int victim(self, int incoming) except -2

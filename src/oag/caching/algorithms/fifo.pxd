@@ -1,5 +1,5 @@
-from oag.caching.policy cimport CachePolicy
-from oag.caching.queues cimport Queues
+from oag.caching.core.policy cimport CachePolicy
+from oag.kernel.queues cimport Queues
 from oag.kernel cimport native
 
 

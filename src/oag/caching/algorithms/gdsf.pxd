@@ -1,6 +1,6 @@
 cimport cython
 
-from oag.caching.policy cimport CachePolicy
+from oag.caching.core.policy cimport CachePolicy
 
 
 @cython.final
@@ -11,8 +11,8 @@ cdef class Gdsf(CachePolicy):
     cdef public long long count, now
     cdef public double inflation
 
-    cdef void rank(self, int page) noexcept
+    cdef void update_priority(self, int page) noexcept
     cdef inline bint precedes(self, int page, int other) noexcept
     @cython.locals(child=Py_ssize_t)
-    cdef void settle(self, int page, Py_ssize_t place) noexcept
-    cdef inline Py_ssize_t pull(self, Py_ssize_t source, Py_ssize_t hole) noexcept
+    cdef void sift(self, int page, Py_ssize_t place) noexcept
+    cdef inline Py_ssize_t fill_hole(self, Py_ssize_t source, Py_ssize_t hole) noexcept

@@ -1,6 +1,6 @@
 cimport cython
 
-from oag.caching.policy cimport CachePolicy
+from oag.caching.core.policy cimport CachePolicy
 from oag.kernel.indexed_set cimport IndexedSet
 
 
@@ -11,4 +11,4 @@ cdef class Lfu(CachePolicy):
     cdef public IndexedSet heap
     cdef public double now
 
-    cdef void count(self, int page, double hits) noexcept
+    cdef void set_priority(self, int page, double hits) noexcept

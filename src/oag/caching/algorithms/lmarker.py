@@ -3,7 +3,7 @@ from oag.kernel.streams import Stream
 
 
 class LMarker(PredictiveMarker):
-    """PredictiveMarker that follows the guide only for the first eviction of each chain.
+    """A `PredictiveMarker` that follows the guide only for the first eviction of each chain.
 
     Rohatgi, "Near-optimal bounds for online caching with machine learned advice", SODA 2020.
     """

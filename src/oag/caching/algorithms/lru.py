@@ -13,4 +13,5 @@ class Lru(Fifo):
     """
 
     def hit(self, page: int) -> None:
+        """Move the page to the back of the queue, furthest from eviction."""
         self.queue.move(0, page)

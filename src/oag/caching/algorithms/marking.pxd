@@ -1,6 +1,6 @@
 cimport cython
 
-from oag.caching.policy cimport NarrowPolicy
+from oag.caching.core.policy cimport NarrowPolicy
 from oag.kernel cimport native
 
 
@@ -10,4 +10,4 @@ cdef class Marking(NarrowPolicy):
 
     cdef void start_phase(self) noexcept
     @cython.final
-    cdef inline void stand(self, int page, int index) noexcept
+    cdef inline void put_at(self, int page, int index) noexcept

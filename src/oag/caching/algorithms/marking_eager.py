@@ -11,10 +11,12 @@ class EagerMarking(Marking):
     """
 
     def admitted(self, page: int, size: int) -> None:
+        """Add a new page, marked, and start a new phase if a whole cache of pages is now marked."""
         Marking.admitted(self, page, size)
         self.hit(page)
 
     def hit(self, page: int) -> None:
+        """Mark a page, and start a new phase if a whole cache of pages is now marked."""
         Marking.hit(self, page)
         if self.count - self.unmarked >= self.capacity:
             self.start_phase()

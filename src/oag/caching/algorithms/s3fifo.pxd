@@ -12,7 +12,7 @@ cdef class S3Fifo(Segmented):
     cdef public int incoming, chosen
     cdef public bint returning, has_evicted
 
-    cdef int drain_small(self) noexcept
-    cdef int cycle_main(self) noexcept
-    cdef void spare(self, int page, long long leaving) noexcept
+    cdef int victim_from_small(self) noexcept
+    cdef int victim_from_main(self) noexcept
+    cdef void promote_overruled_victim(self, int page, long long evicted_size) noexcept
     cdef void leave_ghost(self, int page) noexcept

@@ -26,33 +26,47 @@ class S3Fifo(Segmented):
 
     def __init__(self, capacity: int, sized: bool, random: Stream) -> None:
         Segmented.__init__(self, capacity, sized, random, 3)
+        # The page for which room is being made, and this policy's own victim, which guidance may overrule.
         self.incoming = self.chosen = -1
         self.set_capacity(capacity)
         self.hits = flags()
-        # Whether the incoming page had a ghost, which has gone to make room for a victim's.
+        # Whether the incoming page had a ghost, which `leave_ghost` has already removed to make room for a victim's.
         self.returning = False
         self.has_evicted = False
 
     def set_capacity(self, capacity: int) -> None:
+        """Set the capacity, and give the small queue a tenth of it, but at least 1."""
         self.capacity = capacity
         self.small_capacity = max(1, capacity // 10)
 
     def grow(self, pages: int) -> None:
+        """Make room for page numbers below `pages`."""
         Segmented.grow(self, pages)
         self.hits = grown(self.hits, pages)
 
-    def expect(self, page: int) -> None:
-        Segmented.expect(self, page)
+    def prefetch(self, page: int) -> None:
+        """Start fetching the page's place in the queues, and its count of hits, from memory."""
+        Segmented.prefetch(self, page)
         native.prefetch(self.hits[page])
 
     def victim(self, incoming: int) -> int:
+        """Return the page to evict, which comes from the small queue as a rule.
+
+        It comes from the main queue if that is over its share of the capacity, or if the small queue runs empty.
+        """
         self.incoming = incoming
-        self.chosen = self.drain_small() if self.queues.filled[MAIN] <= self.capacity - self.small_capacity else -1
+        self.chosen = (
+            self.victim_from_small() if self.queues.filled[MAIN] <= self.capacity - self.small_capacity else -1
+        )
         if self.chosen < 0:
-            self.chosen = self.cycle_main()
+            self.chosen = self.victim_from_main()
         return self.chosen
 
-    def drain_small(self) -> int:
+    def victim_from_small(self) -> int:
+        """Return the small queue's oldest page with fewer than two hits, or a negative number if there is none.
+
+        The pages ahead of it, which were hit twice or more, move to the main queue with their hits reset.
+        """
         page = self.queues.fronts[SMALL]
         while page >= 0 and self.hits[page] >= 2:
             self.hits[page] = 0
@@ -60,7 +74,11 @@ class S3Fifo(Segmented):
             page = self.queues.fronts[SMALL]
         return page
 
-    def cycle_main(self) -> int:
+    def victim_from_main(self) -> int:
+        """Return the first page to reach the front of the main queue with no hits left.
+
+        A page at the front that still has hits loses one, and moves to the back.
+        """
         page = self.queues.fronts[MAIN]
         while self.hits[page] > 0:
             self.hits[page] -= 1
@@ -68,16 +86,22 @@ class S3Fifo(Segmented):
             page = self.queues.fronts[MAIN]
         return page
 
-    def spare(self, page: int, leaving: int) -> None:
-        """Guidance overruled us. Left at the front of the small queue, our page would hold up all behind it."""
-        if self.queues.segment[page] == SMALL and self.queues.filled[SMALL] > self.small_capacity + leaving:
+    def promote_overruled_victim(self, page: int, evicted_size: int) -> None:
+        """Move our victim `page` from the small queue to the main one, after guidance has evicted another page.
+
+        Left at the front of the small queue, the page would hold up all behind it. It is moved only if that queue is
+        over its capacity by more than `evicted_size`, the size of the page that was evicted instead.
+        """
+        if self.queues.segment[page] == SMALL and self.queues.filled[SMALL] > self.small_capacity + evicted_size:
             self.hits[page] = 0
             self.queues.place(page, MAIN)
 
     def hit(self, page: int) -> None:
+        """Add 1 to the page's hits, up to 3."""
         self.hits[page] += self.hits[page] < 3
 
     def admitted(self, page: int, size: int) -> None:
+        """Add a new page, with no hits, to the small queue, or to the main queue if the page had a ghost."""
         if self.sized:
             self.queues.resize(page, size)
         if self.returning or self.queues.segment[page] == GHOST:
@@ -90,17 +114,25 @@ class S3Fifo(Segmented):
         self.returning = False
 
     def removed(self, page: int, evicted: bool) -> None:
+        """Take a page out of its queue, leaving a ghost if it was evicted from the small one.
+
+        If guidance evicted another page than this policy's victim, that victim may move to the main queue.
+        """
         self.has_evicted |= evicted
         if evicted and page != self.chosen:
-            self.spare(self.chosen, self.queues.sizes[page] if self.sized else 1)
+            self.promote_overruled_victim(self.chosen, self.queues.sizes[page] if self.sized else 1)
         if evicted and self.queues.segment[page] == SMALL:
             self.leave_ghost(page)
         else:
             self.queues.place(page, NOWHERE)
 
     def leave_ghost(self, page: int) -> None:
+        """Turn an evicted page into a ghost, and forget the oldest ghosts for which there is no more room.
+
+        If the incoming page has a ghost, that ghost is removed first, and `returning` records that it existed.
+        """
         if self.queues.segment[self.incoming] == GHOST:
             self.returning = True
             self.queues.place(self.incoming, NOWHERE)
         self.queues.place(page, GHOST)
-        self.trim(GHOST, self.capacity - self.small_capacity)
+        self.trim_ghosts(GHOST, self.capacity - self.small_capacity)

@@ -1,7 +1,7 @@
 cimport cython
 
-from oag.caching.policy cimport CachePolicy
-from oag.caching.queues cimport Segments
+from oag.caching.core.policy cimport CachePolicy
+from oag.kernel.queues cimport Segments
 from oag.kernel cimport native
 
 
@@ -10,4 +10,4 @@ cdef class Segmented(CachePolicy):
     cdef public int forgotten
 
     @cython.final
-    cdef void trim(self, int ghosts, long long room) noexcept
+    cdef void trim_ghosts(self, int ghosts, long long room) noexcept

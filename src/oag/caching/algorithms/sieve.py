@@ -22,10 +22,15 @@ class Sieve(Fifo):
         self.hand = -1
 
     def grow(self, pages: int) -> None:
+        """Make room for page numbers below `pages`."""
         Fifo.grow(self, pages)
         self.visited = grown(self.visited, pages)
 
     def victim(self, incoming: int) -> int:
+        """Move the hand on to the next page that is not marked as visited, and return that page.
+
+        The hand clears the mark of each page that it passes, and wraps round from the newest page to the oldest.
+        """
         while self.hand < 0 or self.visited[self.hand]:
             if self.hand < 0:
                 self.hand = self.queue.fronts[0]
@@ -35,9 +40,11 @@ class Sieve(Fifo):
         return self.hand
 
     def hit(self, page: int) -> None:
+        """Mark the page as visited, so that the hand spares it once."""
         self.visited[page] = 1
 
     def removed(self, page: int, evicted: bool) -> None:
+        """Take a page out of the queue and clear its mark. If the hand is on it, move the hand to the next page."""
         if page == self.hand:
             self.hand = self.queue.behind(page)
         self.visited[page] = 0

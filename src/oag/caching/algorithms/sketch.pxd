@@ -9,9 +9,9 @@ cdef class FrequencySketch:
     cdef public signed char[::1] counters
     cdef public long long entries, additions
 
-    cdef int fit(self, long long entries) except -1
+    cdef int ensure_capacity(self, long long entries) except -1
     @cython.locals(mixed=uint64_t, block=Py_ssize_t)
-    cdef inline Py_ssize_t cell(self, long long fingerprint, int row) noexcept
+    cdef inline Py_ssize_t counter_index(self, long long fingerprint, int row) noexcept
     @cython.locals(least=int)
     cdef int frequency(self, long long fingerprint) noexcept
     @cython.locals(grew=bint)

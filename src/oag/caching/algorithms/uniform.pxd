@@ -1,4 +1,4 @@
-from oag.caching.policy cimport CachePolicy
+from oag.caching.core.policy cimport CachePolicy
 from oag.kernel cimport native
 from oag.kernel.indexed_set cimport IndexedSet
 

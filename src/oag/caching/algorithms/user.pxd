@@ -1,4 +1,4 @@
-from oag.caching.policy cimport NarrowPolicy
+from oag.caching.core.policy cimport NarrowPolicy
 
 
 cdef class UserPolicy(NarrowPolicy):

@@ -1,8 +1,8 @@
 cimport cython
 
 from oag.caching.algorithms.sketch cimport FrequencySketch
-from oag.caching.policy cimport CachePolicy
-from oag.caching.queues cimport Segments
+from oag.caching.core.policy cimport CachePolicy
+from oag.kernel.queues cimport Segments
 from oag.kernel.hash_index cimport HashIndex
 
 
@@ -19,5 +19,5 @@ cdef class WTinyLfu(CachePolicy):
     cdef public bint is_full
 
     cdef inline long long fingerprint(self, int page) noexcept
-    cdef void settle(self, int page, bint is_hit) noexcept
-    cdef void climb(self, bint is_hit) noexcept
+    cdef void record_request(self, int page, bint is_hit) noexcept
+    cdef void adapt_window(self, bint is_hit) noexcept

@@ -1,7 +1,7 @@
 from oag.caching.algorithms.sketch import FrequencySketch
-from oag.caching.policy import CachePolicy
-from oag.caching.queues import Segments
+from oag.caching.core.policy import CachePolicy
 from oag.kernel.hash_index import HashIndex
+from oag.kernel.queues import Segments
 from oag.kernel.streams import Stream
 
 WINDOW = 1
@@ -39,20 +39,29 @@ class WTinyLfu(CachePolicy):
         self.set_capacity(capacity)
 
     def set_capacity(self, capacity: int) -> None:
+        """Set the capacity, and start the window again at 1 % of it, but at least 1."""
         self.capacity = capacity
         self.window = max(1.0, 0.01 * capacity)
         self.step = -STEP * capacity
 
     def use_fingerprints(self, index: HashIndex) -> None:
+        """Keep a live cache's index of key hashes, so that the sketch counts keys and not reusable page numbers."""
         self.fingerprints = index
 
     def grow(self, pages: int) -> None:
+        """Make room for page numbers below `pages`."""
         self.queues.grow(pages)
 
     def fingerprint(self, page: int) -> int:
-        return page if self.fingerprints is None else self.fingerprints.codes[page]
+        """Return the number by which the sketch knows a page: its key's hash, or in a replay the page itself."""
+        return page if self.fingerprints is None else self.fingerprints.hashes[page]
 
     def victim(self, incoming: int) -> int:
+        """Return the less often requested of two pages: the window's oldest, and the main cache's next to go.
+
+        On a tie, or if the main cache is empty, the window's page is evicted. While the window has room for the
+        incoming page, the main cache's page is evicted with no comparison.
+        """
         candidate, resident = self.queues.fronts[WINDOW], self.queues.fronts[PROBATION]
         if resident < 0:
             resident = self.queues.fronts[PROTECTED]
@@ -64,27 +73,37 @@ class WTinyLfu(CachePolicy):
         return resident if wins else candidate
 
     def admitted(self, page: int, size: int) -> None:
+        """Add a new page to the window, and count its request."""
         self.count += 1
-        self.sketch.fit(self.count)
-        if self.sized:
-            self.queues.resize(page, size)
+        self.sketch.ensure_capacity(self.count)
+        self.queues.resize(page, size)
         self.queues.place(page, WINDOW)
-        self.settle(page, False)
+        self.record_request(page, False)
 
     def hit(self, page: int) -> None:
+        """Move the page to the back of the window if it is there, or else of the protected queue. Count its request."""
         self.queues.place(page, WINDOW if self.queues.segment[page] == WINDOW else PROTECTED)
-        self.settle(page, True)
+        self.record_request(page, True)
 
-    def settle(self, page: int, is_hit: bool) -> None:
+    def record_request(self, page: int, is_hit: bool) -> None:
+        """Count a request in the sketch, adapt the window once the cache is full, and rebalance the queues.
+
+        Pages that overflow the window or the protected queue move to the probation queue.
+        """
         self.sketch.add(self.fingerprint(page))
         if self.is_full:
-            self.climb(is_hit)
+            self.adapt_window(is_hit)
         while self.queues.filled[WINDOW] > self.window and self.queues.fronts[WINDOW] != self.queues.backs[WINDOW]:
             self.queues.place(self.queues.fronts[WINDOW], PROBATION)
         while self.queues.filled[PROTECTED] > 0.8 * (self.capacity - self.window):
             self.queues.place(self.queues.fronts[PROTECTED], PROBATION)
 
-    def climb(self, is_hit: bool) -> None:
+    def adapt_window(self, is_hit: bool) -> None:
+        """Count a hit or a miss and, after ten requests for each entry, resize the window by hill climbing.
+
+        The window keeps moving the same way unless the hit ratio fell. Its steps shrink each time, and return to their
+        first size when the hit ratio changes by `RESTART` or more.
+        """
         self.hits += is_hit
         self.requests += 1
         if self.requests >= 10 * self.sketch.entries:
@@ -97,12 +116,15 @@ class WTinyLfu(CachePolicy):
             self.hits = self.requests = 0
 
     def removed(self, page: int, evicted: bool) -> None:
+        """Take a page out of its queue. After the first eviction the cache counts as full, and the window adapts."""
         self.count -= 1
         self.is_full |= evicted
         self.queues.place(page, 0)
 
     def resized(self, page: int, size: int) -> None:
+        """Record a page's new size, and update the total size of its queue."""
         self.queues.resize(page, size)
 
     def order(self) -> list[int]:
+        """Return the cached pages of the probation, window and protected queues in turn, each oldest first."""
         return self.queues.pages(PROBATION) + self.queues.pages(WINDOW) + self.queues.pages(PROTECTED)

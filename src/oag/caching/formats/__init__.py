@@ -1,1 +1,1 @@
-"""Files as traces."""
+"""Readers that turn log files, tables and binary files into cache traces."""

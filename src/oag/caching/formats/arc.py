@@ -1,4 +1,4 @@
-"""The traces of Megiddo and Modha's ARC: a line for each range of blocks."""
+"""Reads the traces of Megiddo and Modha's ARC paper, which have a line for each range of blocks."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -12,7 +12,11 @@ from oag.io.tables.delimited import TextTable
 
 
 def looks_like_arc(table: Table) -> bool:
-    """Beside its name, the evidence is a third column of zeros, and a fourth that numbers the lines from 0."""
+    """Return whether a table seems to be in ARC's trace format.
+
+    The evidence is the suffix .lis, or four columns of integers of which the third is all zeros and the fourth numbers
+    the lines from 0.
+    """
     if table.source.suffix == ".lis" and table.width > 1:
         return True
     if not isinstance(table, TextTable) or table.dialect.delimiter != " " or table.names or len(table.sample) < 10:
@@ -28,6 +32,7 @@ def looks_like_arc(table: Table) -> bool:
 
 
 def read_ranges(table: Table) -> Iterator[Rows]:
+    """Yield the rows of an ARC trace, expanding each line's first block and count into one request per block."""
     if table.width != 4:
         raise table.source.error(f"ARC's format has 4 columns: start, count and two more; {table.listing()}")
     table.source.steps.append("ARC block ranges")

@@ -1,10 +1,10 @@
-"""Logs of a cache that its application fills: a read that missed is followed by a write.
+"""Interprets logs of a cache-aside cache, which its application fills: a read that missed is followed by a write.
 
-The log is followed in a cache with room for everything. Where that misses, so did the real one, and the write that
-follows is part of the same request. Where it hits, a smaller cache that missed would have been refilled.
+The log is replayed in a cache with room for everything. Where that cache misses, so did the real one, and the write
+that follows is part of the same request. Where it hits, a smaller cache that missed would have been refilled.
 """
 
-from oag.caching import kinds
+from oag.caching.core import kinds
 from oag.kernel.arrays import Floats, Ints, flags, floats
 
 ABSENT = kinds.ABSENT
@@ -26,7 +26,11 @@ LONGEST_FILL = 1000
 
 
 class Unbounded:
-    """Rewrites the rows' `kinds`, `lifetimes` and `sizes`. `found` and `sizes` may be empty."""
+    """Simulates a cache of unlimited size over a log, to merge each miss with the write that fills it.
+
+    It rewrites the rows' `kinds`, `lifetimes` and `sizes` in place. `found` says for each row whether the log shows
+    that a read found a value. `found` and `sizes` may be empty.
+    """
 
     def __init__(self, keys: int, row_kinds: Ints, found: Ints, times: Floats, lifetimes: Floats, sizes: Ints) -> None:
         self.kinds, self.found, self.times, self.lifetimes, self.sizes = row_kinds, found, times, lifetimes, sizes
@@ -37,7 +41,10 @@ class Unbounded:
         self.filled = self.unfilled = self.presumed = 0
 
     def follow(self, pages: Ints, following: Ints) -> None:
-        """`following` has the next row of each row's key."""
+        """Apply every row of the log in order, tracking each key's state and rewriting the row as needed.
+
+        `pages` has each row's key, and `following` has the next row with the same key.
+        """
         for row in range(len(pages)):
             page, kind = pages[row], self.kinds[row]
             if self.states[page] == HELD and self.deadlines[page] <= self.times[row]:
@@ -52,6 +59,12 @@ class Unbounded:
                 self.write(row, page, kind)
 
     def read(self, row: int, page: int, later: int) -> None:
+        """Classify the read in `row` as a hit, a miss that a write fills, or a read of a key that does not exist.
+
+        `later` is the next row with the same key. A filled miss takes its size and expiry time from that write, and a
+        miss that is not filled becomes `ABSENT`. If the log does not show what reads found, a key whose first row is a
+        read with no write next is presumed to have been cached all along.
+        """
         is_written = later < len(self.kinds) and self.kinds[later] in (WRITE, ADD)
         is_told = len(self.found) > 0
         if self.states[page] != HELD and (
@@ -74,6 +87,11 @@ class Unbounded:
             self.lifetimes[row] = self.last_lifetimes[page]
 
     def write(self, row: int, page: int, kind: int) -> None:
+        """Turn the write in `row` into a plain `WRITE`, or into `IGNORE` if it is not to be replayed.
+
+        It is ignored if it only fills the miss before it, or if its condition fails: `ADD` needs a missing key, and
+        `REPLACE` and `MODIFY` need a cached one. `MODIFY` keeps the key's expiry time.
+        """
         state = self.states[page]
         if kind != WRITE and (state == HELD) == (kind == ADD):
             self.kinds[row] = IGNORE
@@ -87,5 +105,6 @@ class Unbounded:
             self.store(row, page, HELD)
 
     def store(self, row: int, page: int, state: int) -> None:
+        """Set the state of `page`, and restart its lifetime from the time and the lifetime in `row`."""
         self.states[page] = state
         self.deadlines[page], self.last_lifetimes[page] = self.times[row] + self.lifetimes[row], self.lifetimes[row]

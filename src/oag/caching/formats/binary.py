@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from oag.caching import kinds
+from oag.caching.core import kinds
 from oag.caching.formats.requests import Rows
 from oag.caching.formats.vocabulary import KIND_OF_SCSI
 from oag.io.source import Source
@@ -21,7 +21,7 @@ INTEGERS = {"int32": "<i4", "int64": "<i8", "int32be": ">i4", "int64be": ">i8"}
 
 
 def record(length: int, **fields: tuple[str, int]) -> np.dtype[np.void]:
-    """A record of `length` bytes, with each field's type and offset."""
+    """Return the NumPy dtype of a record of `length` bytes, given each field's type and byte offset."""
     types, offsets = zip(*fields.values(), strict=True)
     return np.dtype({"names": list(fields), "formats": types, "offsets": offsets, "itemsize": length})
 
@@ -43,7 +43,10 @@ LCS_KINDS = dict.fromkeys((3, 4, 5, 6, 7, 8, 10, 11, 13, 14), kinds.WRITE) | {9:
 
 
 def binary_format(source: Source) -> str | None:
-    """The format of a file that is not text, by its magic, its name or what its first records say of each other."""
+    """Detect a binary file's trace format from its magic number, its name or its first records.
+
+    Return the format's name, or None if it is not recognised.
+    """
     name = Path(source.name).name.lower()
     if source.head.startswith(LCS_MAGIC) or source.suffix == ".lcs":
         return "lcs"
@@ -56,7 +59,11 @@ def binary_format(source: Source) -> str | None:
 
 
 def _is_oracle_general(records: NDArray[np.void]) -> bool:
-    """Objects have sizes and next requests are places. Those are right or left blank, or time runs forwards."""
+    """Return whether bytes that were parsed as oracleGeneral records are plausible as such.
+
+    The next-request fields must look like positions in a trace. In addition they must all be left blank, or point at
+    the same key in records that have sizes, or else time must run forwards.
+    """
     following, keys, times = records["next"], records["key"], records["time"].astype(np.int64)
     never = np.isin(following, (-2, -1, 0, 2**63 - 1))
     are_places = (never | ((following > 0) & (following < 2**40))).all() and np.mean(never | (following < 2**32)) > 0.5
@@ -74,16 +81,21 @@ def _is_oracle_general(records: NDArray[np.void]) -> bool:
     )
 
 
-def _records(
+def _read_records(
     source: Source, layout: np.dtype[Record], skip: int = 0, claimed: int | None = None
 ) -> Iterator[NDArray[Record]]:
+    """Yield the file's contents as arrays of records of the dtype `layout`, after a header of `skip` bytes.
+
+    Raise `InputError` if the last record is cut off, or if the count differs from `claimed`, the header's count.
+    """
     # Whole records, and few enough to be still in the processor's cache when they are numbered.
     source.stride = layout.itemsize * 16_384
     rest, count = b"", 0
     for chunk in source.chunks():
         # Only the record that two chunks share is copied.
         start, skip = skip + min(-len(rest) % layout.itemsize, len(chunk)), 0
-        rest += chunk[:start] if rest else b""
+        if rest:
+            rest += chunk[:start]
         if len(rest) == layout.itemsize:
             yield np.frombuffer(rest, layout)
             rest, count = b"", count + 1
@@ -97,16 +109,21 @@ def _records(
         raise source.error(f"the file is cut off or damaged: its header claims {claimed:,} requests, not {count:,}")
 
 
-def _rows(
+def _records_to_rows(
     source: Source, batches: Iterator[NDArray[np.void]], kind_of_code: dict[int, int], otherwise: int
 ) -> Iterator[Rows]:
+    """Convert batches of binary records to `Rows`, with their operations and lifetimes if the user asked for those.
+
+    `kind_of_code` maps operation codes to kinds of row, and any other code gets the kind `otherwise`.
+    """
     codes = np.array([kind_of_code.get(code, otherwise) for code in range(256)], np.int8)
     for records in batches:
         rows, fields = Rows(records["key"], records["size"]), records.dtype.names or ()
         row_kinds = codes[records["operation"]] if "operation" in fields else None
         if source.file.operations:
             rows = rows._replace(kinds=row_kinds)
-            source.notices += ["it has no operations, so every row is a read"] if row_kinds is None else []
+            if row_kinds is None:
+                source.notices.append("it has no operations, so every row is a read")
             if "ttl" in fields:
                 rows = rows._replace(
                     times=records["time"] * 1.0, lifetimes=np.where(records["ttl"] > 0, records["ttl"], np.inf)
@@ -117,11 +134,13 @@ def _rows(
 
 
 def read_oracle_general(source: Source, sized: bool) -> Iterator[Rows]:
+    """Return the batches of rows in a trace in libCacheSim's oracleGeneral format."""
     source.steps.append("oracleGeneral")
-    return _rows(source, _records(source, ORACLE_GENERAL), {}, kinds.READ)
+    return _records_to_rows(source, _read_records(source, ORACLE_GENERAL), {}, kinds.READ)
 
 
 def read_lcs(source: Source, sized: bool) -> Iterator[Rows]:
+    """Check the header of a trace in libCacheSim's lcs format, and return its batches of rows."""
     head = source.head
     if not head.startswith(LCS_MAGIC):
         raise source.error("this is not an lcs trace: it lacks the magic number")
@@ -132,10 +151,11 @@ def read_lcs(source: Source, sized: bool) -> Iterator[Rows]:
     if version not in LCS:
         raise source.error(f"lcs version {version} is not supported; versions 1 to 8 are")
     source.steps.append(f"lcs version {version}")
-    return _rows(source, _records(source, LCS[version], LCS_HEADER, claimed), LCS_KINDS, kinds.READ)
+    return _records_to_rows(source, _read_records(source, LCS[version], LCS_HEADER, claimed), LCS_KINDS, kinds.READ)
 
 
 def _vscsi_version(source: Source) -> int | None:
+    """Return the vscsi format version, 1 or 2, that the first 100 records all state, or None if there is none."""
     for version, (layout, offset) in VSCSI.items():
         if set(source.head[offset : 100 * layout.itemsize : layout.itemsize]) == {version}:
             return version
@@ -143,6 +163,7 @@ def _vscsi_version(source: Source) -> int | None:
 
 
 def read_vscsi(source: Source, sized: bool) -> Iterator[Rows]:
+    """Return the batches of rows in a vscsi disk trace. With `block`, offsets count 512-byte sectors by default."""
     if (version := _vscsi_version(source)) is None:
         raise source.error("this is not a vscsi trace of version 1 or 2")
     source.steps.append(f"vscsi version {version}")
@@ -151,10 +172,11 @@ def read_vscsi(source: Source, sized: bool) -> Iterator[Rows]:
         source.notices.append(f"{cause}; --block 4KiB --offset-unit 512 replays the blocks that requests cover")
     elif source.file.offset_unit is None:
         source.file = replace(source.file, offset_unit=512)
-    return _rows(source, _records(source, VSCSI[version][0]), KIND_OF_SCSI, kinds.IGNORE)
+    return _records_to_rows(source, _read_records(source, VSCSI[version][0]), KIND_OF_SCSI, kinds.IGNORE)
 
 
 def read_integers(source: Source, sized: bool) -> Iterator[Rows]:
+    """Yield the batches of rows in a file of raw integer keys, whose width and byte order the format's name gives."""
     source.steps.append(f"raw {source.file.format}")
-    for keys in _records(source, np.dtype(INTEGERS[str(source.file.format)])):
+    for keys in _read_records(source, np.dtype(INTEGERS[str(source.file.format)])):
         yield Rows(keys.astype(np.int64).view(np.uint64))

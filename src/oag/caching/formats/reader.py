@@ -1,23 +1,24 @@
-"""A file as a trace: telling its format, then spelling out, limiting, sampling and numbering its requests."""
+"""Reads a file as a trace: detects its format, then expands, limits, samples and numbers its requests."""
 
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from oag.caching import kinds
+from oag.caching.core import kinds
 from oag.caching.formats import vocabulary
 from oag.caching.formats.access import AccessLog, looks_like_access_log
 from oag.caching.formats.binary import INTEGERS, binary_format, read_integers, read_lcs, read_oracle_general, read_vscsi
+from oag.caching.formats.checks import check_repeats
 from oag.caching.formats.meaning import trace_from
 from oag.caching.formats.redis import looks_like_monitor, read_monitor
-from oag.caching.formats.requests import Rows, in_blocks, joined, repeated
-from oag.caching.formats.tabular import TableReader
-from oag.caching.sampling import Sample
-from oag.caching.trace import MOST_REQUESTS, Trace
+from oag.caching.formats.requests import Rows, expand_repeats, split_into_blocks, with_joined_keys
+from oag.caching.formats.tabular import TableReader, open_block_lists
+from oag.caching.replay.sampling import Sample
+from oag.caching.replay.trace import MOST_REQUESTS, Trace
 from oag.io.file import File
 from oag.io.inspection import FileKind
 from oag.io.keys import Numbering, hashed
-from oag.io.source import Reading, Source, opened
+from oag.io.source import RECIPES, Reading, Source, opened
 from oag.io.table import Table
 from oag.io.tables import TABLE_FORMATS, container
 from oag.io.text import is_binary, opening
@@ -36,22 +37,25 @@ READERS: dict[str, Callable[[Source, bool], Iterable[Rows]]] = {
 
 
 def read_trace(file: File, sized: bool = False) -> tuple[Trace, Reading]:
-    """Sizes are read only if `sized`."""
+    """Read a trace file, and return the trace and a report of how it was read. Sizes are read only if `sized`."""
     with opened(file) as source:
         return trace_of(source, sized), source.reading
 
 
 def trace_of(source: Source, sized: bool) -> Trace:
+    """Read an open file as a `Trace`, applying its `limit` and `sample`. Sizes are read only if `sized`."""
     file, numbering, kept = source.file, Numbering(), []
-    reader = READERS[name := _format(source)](source, sized)
+    name = _detect_format(source)
+    reader = READERS[name](source, sized)
     seen = length = 0
     sample = None if file.sample is None else Sample(file.sample)
-    for rows in _requests(source, reader, sized):
+    for rows in _expand_requests(source, reader, sized):
         rows = rows.at(None if file.limit is None else slice(file.limit - seen))
         seen += len(rows.keys)
         if sample is not None and len(rows.keys):
             rows = rows.at(sample.choose(hashed(rows.keys), rows.reads, rows.sizes, rows.costs))
-        if (length := length + len(rows.keys)) > MOST_REQUESTS:
+        length += len(rows.keys)
+        if length > MOST_REQUESTS:
             raise source.error(f"more than the limit of {MOST_REQUESTS:,} requests; try --limit or --sample")
         if len(rows.keys):
             numbering.add(rows.keys)
@@ -66,16 +70,33 @@ def trace_of(source: Source, sized: bool) -> Trace:
         is_cache_aside = {"redis": True, "vscsi": False}.get(name)
         if isinstance(reader, TableReader):
             keys, is_cache_aside = reader.named(keys), reader.is_cache_aside
-        trace = trace_from(source, Rows(pages, *parts), keys, is_cache_aside)
+        cost_reader = reader.cost_reader if isinstance(reader, TableReader | AccessLog) else None
+        trace = trace_from(source, Rows(pages, *parts), keys, is_cache_aside, cost_reader)
     except InputError as error:
-        raise source.error(f"{error}{'; take a larger --sample' if seen and not length else ''}") from None
+        raise source.error(f"{error}{'' if length else _why_no_requests(source, seen)}") from None
+    # Only where there was a choice of columns can the key be the wrong one.
+    if isinstance(reader, TableReader | AccessLog) and source.unused and file.block is None:
+        check_repeats(source, len(keys), length)
     if file.sample is not None:
         source.steps.append(f"{100 * file.sample:g}% of the keys sampled ({length:,} of {seen:,} requests)")
         trace.sample = sample
     return trace
 
 
-def _requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[Rows]:
+def _why_no_requests(source: Source, seen: int) -> str:
+    """Return the end of the error message for a trace with no requests, which says why its rows were left out."""
+    if seen:
+        return "; take a larger --sample"
+    reasons = [f"{why} ({count:,})" for why, count in source.left_out.items() if count]
+    return f", since every row is left out: {', '.join(reasons)}; {RECIPES}" if reasons else ""
+
+
+def _expand_requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[Rows]:
+    """Yield the reader's batches with one row for each request.
+
+    Ignored rows are dropped, repeat counts and byte ranges are expanded, and a key's columns are joined. Raise
+    `InputError` if the user asked for costs or blocks and the format has none.
+    """
     for read in reader:
         if source.file.cost_column is not None and read.costs is None:
             raise source.error("--cost-column needs a table or an access log; this format has no costs")
@@ -85,22 +106,29 @@ def _requests(source: Source, reader: Iterable[Rows], sized: bool) -> Iterator[R
             source.left_out["neither a read nor a write"] += int(ignored.sum())
             source.harmless.add("neither a read nor a write")
             read = read.at(~ignored)
-        for copies in repeated(source, read):
-            for rows in in_blocks(source, copies):
+        for copies in expand_repeats(source, read):
+            for rows in split_into_blocks(source, copies):
                 if len(rows.keys):
-                    yield joined(rows if sized else rows._replace(sizes=None))
+                    yield with_joined_keys(rows if sized else rows._replace(sizes=None))
 
 
 def _log_format(source: Source) -> str | None:
+    """Return "access" or "redis" if the file's first lines look like such a log, or None to read it as a table."""
     file = source.file
     # Whoever names a delimiter or a column is reading the log as a table.
     if file.delimiter is not None or file.column is not None or container(source):
         return None
     lines = [line for line in opening(source).split("\n")[:20] if line.strip()]
-    return "access" if looks_like_access_log(lines) else "redis" if looks_like_monitor(lines) else None
+    if looks_like_access_log(lines):
+        return "access"
+    return "redis" if looks_like_monitor(lines) else None
 
 
-def _format(source: Source) -> str:
+def _detect_format(source: Source) -> str:
+    """Return the file's format as a key of `READERS`: the one that the user named, or else the one detected.
+
+    Any table is reported as "csv", since one reader serves them all. Raise `InputError` for an unknown format.
+    """
     if (given := source.file.format) is not None:
         if given not in READERS:
             raise unknown("trace format", given, READERS)
@@ -115,8 +143,9 @@ def _format(source: Source) -> str:
 
 
 def _facts(file: File) -> tuple[dict[str, object], Reading]:
+    """Read a trace, and return the summary that `oag inspect` shows and the report of how the file was read."""
     if file.prefixes:
-        prefixes, reading = locate("oag.caching.prefixes.trace:read_prefixes")(file)
+        prefixes, reading = locate("oag.prefixes.trace:read_prefixes")(file, open_block_lists)
         return {"requests": len(prefixes), "blocks": len(prefixes.blocks), "distinct": len(prefixes.parents)}, reading
     trace, reading = read_trace(file, sized=True)
     return {
@@ -125,13 +154,14 @@ def _facts(file: File) -> tuple[dict[str, object], Reading]:
         "requested_once": int(np.count_nonzero(np.bincount(trace.pages) == 1)),
         "lowest_miss_ratio": len(trace.keys) / len(trace) if trace.kinds is None else None,
         "first_keys": [trace.keys.name(page) for page in trace.pages[:5]],
-        "first_rows": [_row(trace, row) for row in range(min(5, len(trace)))],
+        "first_rows": [_describe_row(trace, row) for row in range(min(5, len(trace)))],
         "requested_bytes": None if trace.sizes is None else int(trace.requested_bytes),
         "largest_object": None if trace.sizes is None else int(trace.sizes.max()),
     }, reading
 
 
-def _row(trace: Trace, row: int) -> dict[str, object]:
+def _describe_row(trace: Trace, row: int) -> dict[str, object]:
+    """Return one row's key, operation, size, cost, time and lifetime for `oag inspect`. Missing values are None."""
     columns = {"size": trace.sizes, "cost": trace.costs, "time": trace.times, "lifetime": trace.lifetimes}
     cells = {
         name: None if cells is None or np.isinf(cells[row]) else cells[row].item() for name, cells in columns.items()
@@ -141,6 +171,7 @@ def _row(trace: Trace, row: int) -> dict[str, object]:
 
 
 def _is_evident(source: Source) -> bool:
+    """Return whether the file's options or first bytes show that it is a trace, and not another kind of input."""
     file = source.file
     is_named = (
         file.column is not None
@@ -153,6 +184,7 @@ def _is_evident(source: Source) -> bool:
 
 
 def _likeness(table: Table) -> int:
+    """Score how much a table looks like a trace, from 1 to 6. `oag inspect` picks the kind with the top score."""
     if table.width == 1 or table.source.suffix == ".lis" or table.named(vocabulary.SURE_KEYS | vocabulary.SIZES):
         return 6
     return 4 if table.named(vocabulary.LIKELY_KEYS - {"id"} | vocabulary.LAST_KEYS) else 1

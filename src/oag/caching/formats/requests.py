@@ -8,21 +8,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from oag.caching import kinds
+from oag.caching.core import kinds
 from oag.io.source import Source
 from oag.util.units import byte_count
 
 # The size of a row that does not say. Its key's size in other rows is used.
 UNKNOWN_SIZE = -1
-# One row may stand for this many requests, and they are spelled out about so many at a time.
+# The most requests that one row may stand for. Rows are also expanded in batches of about this many requests.
 LONGEST_RANGE = 1 << 22
 SEPARATOR = "\x1f"
 
 
 class Rows(NamedTuple):
-    """The plain table that every reader makes. `keys` are NumPy ids or Arrow text; the rest are NumPy arrays or None.
+    """A batch of a trace's rows, column by column: what every reader yields.
 
-    `found` says whether the log shows that a read found a value. `prefixes` are a key's other columns.
+    `keys` are NumPy ids or Arrow text. `prefixes` is Arrow text with the other columns of a key that has several. The
+    rest are NumPy arrays, or None where the file has no such column. `found` says whether the log shows that a read
+    found a value, and `repeats` how many requests a row stands for.
     """
 
     keys: Any
@@ -36,41 +38,55 @@ class Rows(NamedTuple):
     prefixes: pa.Array | None = None
 
     def at(self, places: slice | NDArray[np.bool_] | NDArray[np.integer] | None) -> "Rows":
-        """The rows at a slice, a mask or some indices; None is all of them."""
-        return self if places is None else Rows(*(None if part is None else _at(part, places) for part in self))
+        """Return the rows that a slice, a mask or an array of indices selects. None selects all of them."""
+        return self if places is None else Rows(*(None if part is None else _select(part, places) for part in self))
 
     @property
     def reads(self) -> slice | NDArray[np.bool_]:
+        """The mask of the rows that are reads, or a slice of all rows if they have no kinds."""
         return slice(None) if self.kinds is None else self.kinds <= kinds.PROBE
 
 
-def _at(part: Any, places: slice | NDArray[np.bool_] | NDArray[np.integer]) -> Any:
+def _select(part: Any, places: slice | NDArray[np.bool_] | NDArray[np.integer]) -> Any:
+    """Index one column, which is a NumPy or an Arrow array, by a slice, a mask or an array of indices."""
     if isinstance(part, np.ndarray) or isinstance(places, slice):
         return part[places]
     return part.filter(places) if places.dtype == bool else part.take(places)
 
 
 def spread(source: Source, rows: Rows, counts: NDArray[np.integer]) -> Iterator[tuple[Rows, NDArray[np.int64]]]:
-    """Each row `counts` times, and beside them 0, 1, ... within each row's copies."""
-    ends = np.cumsum(counts := counts.astype(np.int64))
+    """Repeat each row as often as `counts` says, in batches of bounded size.
+
+    Yield each batch with an array that numbers the copies of each row from 0. Raise `InputError` if there would be too
+    many.
+    """
+    counts = counts.astype(np.int64)
+    ends = np.cumsum(counts)
     if len(counts) and counts.max() > LONGEST_RANGE:
         raise source.error(f"one row stands for {counts.max():,} requests, and the limit is {LONGEST_RANGE:,}")
     if len(counts) and source.file.limit is None and source.file.sample is None and ends[-1] >= 2**31:
         raise source.error("its rows add up to over 2**31 requests; try --limit or --sample")
     cuts = np.flatnonzero(np.diff(ends // LONGEST_RANGE)) + 1
-    for places, some in zip(np.split(np.arange(len(counts)), cuts), np.split(counts, cuts), strict=True):
-        yield rows.at(np.repeat(places, some)), np.arange(some.sum()) - np.repeat(np.cumsum(some) - some, some)
+    for places, batch_counts in zip(np.split(np.arange(len(counts)), cuts), np.split(counts, cuts), strict=True):
+        yield (
+            rows.at(np.repeat(places, batch_counts)),
+            np.arange(batch_counts.sum()) - np.repeat(np.cumsum(batch_counts) - batch_counts, batch_counts),
+        )
 
 
-def repeated(source: Source, rows: Rows) -> Iterator[Rows]:
+def expand_repeats(source: Source, rows: Rows) -> Iterator[Rows]:
+    """Yield batches in which each row occurs as often as its repeat count says, or once if there are no counts."""
     if rows.repeats is None:
         yield rows
     else:
         yield from (copies for copies, _ in spread(source, rows._replace(repeats=None), rows.repeats))
 
 
-def in_blocks(source: Source, rows: Rows) -> Iterator[Rows]:
-    """The keys are offsets, and the sizes lengths. A request covers each block that it touches."""
+def split_into_blocks(source: Source, rows: Rows) -> Iterator[Rows]:
+    """Yield batches with one row for each block that a request touches, keyed by the block's number.
+
+    The given keys are offsets, and the sizes are lengths. Without the `block` option, yield the rows unchanged.
+    """
     if source.file.block is None:
         yield rows
         return
@@ -87,11 +103,13 @@ def in_blocks(source: Source, rows: Rows) -> Iterator[Rows]:
         yield copies._replace(keys=copies.keys + steps.astype(np.uint64))
 
 
-def joined(rows: Rows) -> Rows:
+def with_joined_keys(rows: Rows) -> Rows:
+    """Return the rows with their `prefixes`, a key's other columns, joined to the front of their keys."""
     if rows.prefixes is None:
         return rows
     return rows._replace(keys=join([rows.prefixes, pa.array(rows.keys).cast(pa.string())]), prefixes=None)
 
 
 def join(columns: list[pa.Array]) -> pa.Array:
+    """Join columns of text row by row, with `SEPARATOR` between them, to make one key of several columns."""
     return pc.binary_join_element_wise(*columns, SEPARATOR)

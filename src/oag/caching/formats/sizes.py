@@ -1,4 +1,4 @@
-"""Sizes and costs that a row does not give, or gives badly."""
+"""Fills in the sizes and costs that rows lack, or give unreliably."""
 
 from typing import TypeVar
 
@@ -9,15 +9,22 @@ from oag.caching.formats.requests import UNKNOWN_SIZE
 from oag.io.source import Source
 
 Amount = TypeVar("Amount", np.int64, np.float64)
+NO_OWN_SIZE = "rows with no size of their own; each has that of its key's other rows"
 
 
-def poor(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Marks sizes, such as an error page's, to be used only for want of any better. Marking twice gives them back."""
+def mark_as_fallback(sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Mark sizes, such as an error page's, as fallbacks, which are used only if their key has no better size.
+
+    A marked size is encoded as a number below `UNKNOWN_SIZE`. Marking it again gives back the original.
+    """
     return np.where(sizes == UNKNOWN_SIZE, sizes, UNKNOWN_SIZE - 1 - sizes)
 
 
 def from_other_rows(pages: NDArray[np.int32], amounts: NDArray[Amount]) -> NDArray[Amount]:
-    """A negative amount becomes its key's latest that is not, or failing that its first."""
+    """Return `amounts` with each negative, that is unknown, one replaced from another row of the same key.
+
+    The latest known amount before it is used, or else the first after it. If the key has none, it stays as it is.
+    """
     order = np.argsort(pages, kind="stable")
     keys, ordered, places = pages[order], amounts[order], np.arange(len(pages))
     known = ordered >= 0
@@ -29,22 +36,26 @@ def from_other_rows(pages: NDArray[np.int32], amounts: NDArray[Amount]) -> NDArr
     return found
 
 
-def settled_sizes(
+def fill_missing_sizes(
     source: Source, pages: NDArray[np.int32], sizes: NDArray[np.int64], matter: NDArray[np.bool_]
 ) -> NDArray[np.int64] | None:
-    """Every row's size, or None if most keys have none. Only the rows that `matter` may put a key into a cache."""
+    """Return every row's size with the unknown ones filled in, or None if most keys have no size.
+
+    A row takes a size from its key's other rows, or else a fallback size, or else the median. `matter` marks the rows
+    that may put a key into a cache: only these are counted in notices, and given the median.
+    """
     given = sizes >= 0
     if not given.all():
         sizes = from_other_rows(pages, sizes)
         source.assume(
-            "rows with no size of their own; each has that of its key's other rows",
+            NO_OWN_SIZE,
             np.count_nonzero(matter & ~given & (sizes >= 0)),
         )
         source.assume(
             "rows whose key has only the size of an error page or an empty reply",
-            np.count_nonzero(matter & (sizes < poor(np.zeros(1, np.int64)))),
+            np.count_nonzero(matter & (sizes < mark_as_fallback(np.zeros(1, np.int64)))),
         )
-        sizes = from_other_rows(pages, np.where(sizes < 0, poor(sizes), sizes))
+        sizes = from_other_rows(pages, np.where(sizes < 0, mark_as_fallback(sizes), sizes))
     if (unknown := matter & (sizes < 0)).any():
         if 2 * len(np.unique(pages[unknown])) > len(np.unique(pages[matter])):
             return None

@@ -1,8 +1,8 @@
-"""The names of a trace's columns, in their plain form, and the words for its operations."""
+"""The usual names of a trace's columns, in lower case and without punctuation, and the words for its operations."""
 
 import re
 
-from oag.caching import kinds
+from oag.caching.core import kinds
 from oag.util.names import plain
 
 # Names that can only mean the key, then names that mean it if nothing else does.
@@ -16,6 +16,9 @@ LENGTHS = {"length", "len", "iosize", "valuesize", "scbytes", "responsesize", "c
 SECTOR_COUNTS = {"sectors", "nsectors", "nrsectors", "numsectors", "sectorcount"}
 OPERATIONS = {"op", "operation", "opcode", "optype", "command", "cmd", "rw", "iotype"}
 METHODS = {"method", "csmethod", "requestmethod", "httpmethod", "verb", "clientrequestmethod"}
+# Names that show a log to be of HTTP: the endings of a method column's name, and the names of a key column.
+HTTP_METHODS = ("csmethod", "requestmethod", "httpmethod")
+TARGETS = {"url", "uri", "path", "requesturi", "requesturl", "requestpath", "csuristem", "csuri"}
 STATUSES = {"status", "scstatus", "statuscode", "httpstatus", "responsestatus", "responsecode", "edgeresponsestatus"}
 STATUSES |= {"downstreamstatus"}
 # Clocks and lifetimes, each with its unit in seconds.
@@ -58,10 +61,14 @@ KIND_OF_WORD = {word: kind for kind, words in WORDS.items() for word in words.sp
 KIND_OF_SCSI = dict.fromkeys((0x08, 0x28, 0x88, 0xA8), kinds.READ) | dict.fromkeys(
     (0x0A, 0x2A, 0x8A, 0xAA), kinds.WRITE
 )
+SCSI_READS_AND_WRITES = ("28", "2a", "88", "8a")
 
 
 def kind_of(word: str, scsi: bool = False) -> int:
-    """What an operation does, or -1 for an unknown one. S3's REST.GET.OBJECT counts as its middle part."""
+    """Return the constant in `kinds` for an operation's name, or -1 if the name is unknown.
+
+    With `scsi`, a hexadecimal number is read as a SCSI opcode. S3's REST.GET.OBJECT counts as its middle part.
+    """
     if scsi and re.fullmatch(r"(0x)?[0-9a-f]{1,2}", word.lower()):
         return KIND_OF_SCSI.get(int(word, 16), kinds.IGNORE)
     return KIND_OF_WORD.get(plain(word.split(".")[1] if word.startswith("REST.") else word), -1)

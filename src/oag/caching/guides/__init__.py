@@ -2,6 +2,8 @@
 
 from oag.wiring.registry import GuideKind, GuideRegistry
 
+PREDICTIONS = "oag.caching.replay.predictions"
+
 GUIDES = GuideRegistry(
     __name__,
     GuideKind("oracle", ".next_use:NextUse"),
@@ -10,9 +12,11 @@ GUIDES = GuideRegistry(
     GuideKind("random", ".candidates:AnyValid"),
     GuideKind("callable", ".asking:build"),
     GuideKind("learned", ".learned.guide:Learned", learns=True),
-    GuideKind("popu", ".predictions:build"),
-    GuideKind("pleco", ".predictions:build"),
-    GuideKind("noisy", ".predictions:build", ".predictions:load_noisy", "noisy:SIGMA", clairvoyant=True, numbered=True),
-    GuideKind("predictions", ".predictions:build", ".predictions:load_times", "predictions:FILE"),
-    GuideKind("predictor", ".predictions:build", ".predictions:load_predictor", "predictor:module:name"),
+    GuideKind("popu", f"{PREDICTIONS}:build"),
+    GuideKind("pleco", f"{PREDICTIONS}:build"),
+    GuideKind(
+        "noisy", f"{PREDICTIONS}:build", f"{PREDICTIONS}:load_noisy", "noisy:SIGMA", clairvoyant=True, numbered=True
+    ),
+    GuideKind("predictions", f"{PREDICTIONS}:build", f"{PREDICTIONS}:load_times", "predictions:FILE"),
+    GuideKind("predictor", f"{PREDICTIONS}:build", f"{PREDICTIONS}:load_predictor", "predictor:module:name"),
 )

@@ -1,8 +1,8 @@
 cimport cython
 
-from oag.caching.budget cimport CacheBudget
-from oag.caching.page_cache cimport PageCache
-from oag.caching.policy cimport NarrowPolicy
+from oag.caching.core.budget cimport CacheBudget
+from oag.caching.core.page_cache cimport PageCache
+from oag.caching.core.policy cimport NarrowPolicy
 from oag.kernel cimport native
 from oag.kernel.indexed_set cimport IndexedSet
 from oag.kernel.protocol cimport IntGuide
@@ -22,18 +22,18 @@ cdef class Candidates(IntGuide):
 
     cdef int pick(self, IndexedSet among) noexcept
     @cython.final
-    cdef inline int favourite(self) except -2
+    cdef inline int pick_valid(self) except -2
     @cython.final
-    cdef int favourite_spare(self) except -2
+    cdef int pick_spare(self) except -2
     @cython.final
     @cython.locals(held=IndexedSet)
     cdef int gather_spare(self) except -1
     @cython.final
     cdef inline int track(self, int page, double priority) except -1
     @cython.final
-    cdef int sort(self, int page, double priority) except -1
+    cdef int put_in_valid_or_waiting(self, int page, double priority) except -1
     @cython.final
-    cdef inline void catch_up(self) noexcept
+    cdef inline void sync_epoch(self) noexcept
     @cython.final
     cdef void begin_epoch(self) noexcept
 
@@ -45,7 +45,7 @@ cdef class Timed(Candidates):
     cdef public long long[::1] clock
     cdef public long long now, hand
 
-    @cython.locals(best=cython.longlong, most=double, score=double)
+    @cython.locals(best=cython.longlong, best_score=double, score=double)
     cdef int pick(self, IndexedSet among) noexcept
     @cython.final
     @cython.locals(wait=double)

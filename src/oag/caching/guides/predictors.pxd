@@ -9,4 +9,4 @@ cpdef double[::1] popu(const int[::1] pages, int distinct)
 cpdef double[::1] pleco(const int[::1] pages, int distinct)
 
 @cython.locals(count=cython.longlong, width=Py_ssize_t, left=Py_ssize_t, right=Py_ssize_t, takes_right=Py_ssize_t)
-cpdef long long unordered_pairs(double[::1] values, double[::1] spare) except -1
+cpdef long long unordered_pairs(double[::1] values, double[::1] scratch) except -1

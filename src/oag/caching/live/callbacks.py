@@ -1,35 +1,32 @@
-"""Calling a service's own functions. Its predictor, guide and cost function must never fail a request."""
+"""Wrappers for the user's functions. A predictor, guide or cost function that fails must never fail a request."""
 
-import logging
 import math
 from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
 
-from oag.caching.capacity import LARGEST_COST
 from oag.caching.guides.asking import ValidKeys
+from oag.util.capacity import LARGEST_COST
 from oag.util.errors import InputError, brief
+from oag.util.logs import log_first_fault
 from oag.wiring.user_code import two_argument
 
 UNKNOWN = -math.inf
 
 
-def log_failure(message: str, with_traceback: bool = True) -> None:
-    logging.getLogger("oag").warning(message, exc_info=with_traceback)
-
-
-def log_first_fault(culprit: str) -> None:
-    log_failure(f"A cache's {culprit} failed, so it went on without that answer. Later faults are only counted.")
-
-
 def checked_cost(cost: object) -> float:
+    """Return a cost as a float. Raise `InputError` unless it is a number from 0 to `LARGEST_COST`."""
     if isinstance(cost, bool) or not isinstance(cost, Real | Decimal) or not 0 <= float(cost) <= LARGEST_COST:
-        raise InputError(f"a cost must be a finite number of at least 0, not {brief(cost)}")
+        limits = f"at least 0 and at most {LARGEST_COST:g}"
+        raise InputError(f"a cost must be a finite number of {limits}, not {brief(cost)}")
     return float(cost)
 
 
 class Callbacks:
-    """Whatever goes wrong, the answer is dropped, counted in `faults`, and logged the first time."""
+    """Calls the user's predictor, guide and cost function, and catches their failures.
+
+    An exception or a bad answer is ignored and counted in `faults`. Only the first fault is logged.
+    """
 
     def __init__(
         self, predictor: Callable[[object], float] | None, guide: Callable[..., object] | None, cost: object
@@ -41,7 +38,7 @@ class Callbacks:
         self._guide = None if guide is None else two_argument(guide)
 
     def predict(self, key: object) -> float:
-        """The requests until the key's next use, or UNKNOWN."""
+        """Return the predictor's number of requests until the key's next use, or `UNKNOWN` if the predictor fails."""
         assert self.predictor is not None
         try:
             wait = self.predictor(key)
@@ -53,7 +50,11 @@ class Callbacks:
             return UNKNOWN
 
     def ask(self, key: object, valid: ValidKeys) -> object:
-        """A valid key, or else a value that is no key."""
+        """Ask the user's guide which key to evict to make room for `key`, and return its choice.
+
+        If the guide declines, fails or names an invalid key, return this object instead, which cannot be any cached
+        key. A key that only the loss budget rules out is returned, and is not a fault.
+        """
         assert self._guide is not None
         try:
             victim = self._guide(key, valid)
@@ -66,7 +67,7 @@ class Callbacks:
         return self
 
     def cost_of(self, value: object) -> float:
-        """Or -1, if it is not known."""
+        """Return what the user's cost function says a value costs, or -1 if it fails or gives a bad cost."""
         assert self.cost is not None
         try:
             return checked_cost(self.cost(value))
@@ -74,20 +75,33 @@ class Callbacks:
             self._fault("cost function")
             return -1.0
 
+    def restore(self, faults: int) -> None:
+        """Set the count of faults to that of a pickled cache."""
+        self.faults = faults
+
     def _fault(self, culprit: str) -> None:
+        """Count a failure of the user's function named `culprit`, and log it if it is this cache's first."""
         self.faults += 1
         if self.faults == 1:
             log_first_fault(culprit)
 
 
 class Measure:
-    """A value's size as a whole number of at least 1, so that `maxsize` also bounds the number of items."""
+    """Wraps the user's `getsizeof`, and checks its answers.
+
+    A size is rounded up to a whole number of at least 1, so that `maxsize` also bounds the number of items.
+    """
 
     def __init__(self, getsizeof: Callable[[object], float], maxsize: int) -> None:
         self.getsizeof = getsizeof
         self.maxsize = maxsize
 
+    def resize(self, maxsize: int) -> None:
+        """Change the largest size that a value may have."""
+        self.maxsize = maxsize
+
     def __call__(self, value: object) -> int:
+        """Return a value's size. Raise `InputError` if it is over `maxsize`, or `TypeError` if it is no valid size."""
         size = self.getsizeof(value)
         if not isinstance(size, Real) or not float(size) >= 0:
             # Not a ValueError, which cachetools would swallow as "too large".

@@ -1,11 +1,11 @@
 cimport cython
 
 from oag.caching.algorithms.segmented cimport Segmented
-from oag.caching.budget cimport CacheBudget
-from oag.caching.expiry cimport Expiry
+from oag.caching.core.budget cimport CacheBudget
+from oag.caching.core.expiry cimport Expiry
 from oag.caching.guides.candidates cimport Candidates
-from oag.caching.page_cache cimport PageCache
-from oag.caching.player cimport CachePlayer
+from oag.caching.core.page_cache cimport PageCache
+from oag.caching.core.player cimport CachePlayer
 from oag.kernel.auto_trust cimport AutoTrust
 from oag.kernel.streams cimport Stream
 
@@ -31,8 +31,8 @@ cdef class Engine:
     cdef public Expiry expiry
 
     cpdef double known_cost(self, int page) noexcept
-    cdef void welcome(self, int page) noexcept
-    cdef inline void load(self, int page, long long size, double cost, double prediction) noexcept
+    cdef void sample_for_shadows(self, int page) noexcept
+    cdef inline void set_request(self, int page, long long size, double cost, double prediction) noexcept
     @cython.locals(reloads=bint)
     cdef bint hit(self, int page, double prediction, bint is_ours_alone) except -1
     @cython.locals(reloads=bint)
@@ -42,8 +42,10 @@ cdef class Engine:
     cdef int store(self, int page, long long size, double cost, double prediction, double lifetime, bint is_ours_alone) except -1
     @cython.locals(shadow=CachePlayer, page=int)
     cpdef introduce(self, Engine before)
-    cdef double prediction_of(self, int page) noexcept
+    cdef double guide_priority(self, int page) noexcept
     cdef int delete(self, int page) except -1
+    cdef bint is_spare(self, int page) noexcept
+    cdef int evict_spare(self, int page) except -1
     @cython.locals(shadow=CachePlayer)
     cpdef delete_from_shadows(self, int page)
     @cython.locals(shadow=CachePlayer, count=cython.longlong)
@@ -54,4 +56,4 @@ cdef class Engine:
     cdef bint is_shadowed(self, int page) noexcept
 
 cdef Segmented ghosts_of(PageCache cache)
-cdef bint knows(PageCache cache, Segmented ghosts, int page) noexcept
+cdef bint holds_or_remembers(PageCache cache, Segmented ghosts, int page) noexcept

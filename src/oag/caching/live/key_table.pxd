@@ -13,12 +13,13 @@ cdef class KeyTable:
     cdef public signed char[::1] in_use
     cdef public int free
 
-    cpdef int search(self, key, long long code) except -1
-    @cython.locals(is_simple=bint)
-    cdef int search_quietly(self, key, long long code) except -2
-    cdef int claim(self, long long code) noexcept
+    cpdef int search(self, key, long long key_hash) except -1
+    cdef int search_quietly(self, key, long long key_hash) except -2
+    cdef int claim(self, long long key_hash) noexcept
     cdef void release(self, int page) noexcept
     cpdef grow(self, int pages)
 
+@cython.locals(ours=tuple, theirs=tuple, place=Py_ssize_t)
+cdef bint is_plainly_equal(held, key) except -1
 @cython.locals(ours=tuple, theirs=tuple)
 cdef bint is_equal(held, key) except -1

@@ -4,14 +4,15 @@ import copyreg
 import math
 import os
 import reprlib
-import threading
 import time
 from collections.abc import Callable, ItemsView, Iterator, Mapping, MutableMapping, ValuesView
 from datetime import timedelta
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, overload
 
 from oag.caching.live.callbacks import checked_cost
 from oag.caching.live.key_table import ABSENT
+from oag.caching.live.overrides import call_override, contains_by_peeking, takes_default, value_or_default
 from oag.caching.live.pickling import FORMAT, drop_what_cannot_be_pickled, load, save
 from oag.caching.live.settings import CacheSettings, checked_maxsize, seconds
 from oag.caching.live.stats import Stats as Stats
@@ -58,8 +59,8 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     guide
         `guide(valid_keys)` names the key to evict. With neither, the built-in learned predictor guides.
     cost
-        Keep the values that are dear to load. "time" measures the seconds from each failed lookup to its store, and a
-        function of the value can give tokens or money. The guidance and the loss budget then go by cost.
+        Keep the values that are expensive to load. "time" measures the seconds from each failed lookup to its store,
+        and a function of the value can give tokens or money. The guidance and the loss budget then go by cost.
     getsizeof
         `getsizeof(value)` is what a value counts towards `maxsize`. Otherwise each counts 1.
     ttl, timer
@@ -106,17 +107,19 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
             "guide": guide,
         }
         values = {"cost": cost, "getsizeof": getsizeof, "ttl": ttl, "timer": timer, "on_evict": on_evict}
-        super().__init__(Store(CacheSettings(maxsize=maxsize, policy=policy, seed=seed, **guidance, **values)))
+        super().__init__(Store(CacheSettings.checked(maxsize=maxsize, policy=policy, seed=seed, **guidance, **values)))
 
     def __init_subclass__(cls, **keywords: object) -> None:
+        """Make `in` use a subclass's own `peek`, unless the subclass also overrides `__contains__`."""
         super().__init_subclass__(**keywords)
         # The compiled `in` does not go through `peek`, so it would pass over a subclass's.
-        if cls.peek is not GuidedCache.peek and cls.__contains__ is Subscripts.__contains__:
-            cls.__contains__ = _contains_by_peeking  # type: ignore[method-assign, assignment]
+        if cls.peek is not GuidedCache.peek and cls.__contains__ in (Subscripts.__contains__, contains_by_peeking):
+            contains = contains_by_peeking if takes_default(cls.peek) else Subscripts.__contains__
+            cls.__contains__ = contains  # type: ignore[method-assign]
 
     @staticmethod
     def getsizeof(value: Any) -> float:
-        """What a value counts towards `maxsize`. A subclass may override it."""
+        """Return what a value counts towards `maxsize`, which is 1 unless a subclass overrides this."""
         return 1
 
     if TYPE_CHECKING:
@@ -149,15 +152,21 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     @overload
     def peek(self, key: K, default: T) -> V | T: ...
     def peek(self, key: K, default: object = None) -> object:
-        """Like `get`, but not a request: the policy, the predictor and the statistics do not hear of it."""
-        return default if (value := self._live.peek(key)) is ABSENT else value
+        """Return a key's value, or `default`, without making a request.
+
+        Unlike with `get`, the policy, the predictor and the statistics do not hear of it.
+        """
+        return value_or_default(self._live.peek(key), default)
 
     @overload
     def setdefault(self: "GuidedCache[K, T | None]", key: K, default: None = None) -> T | None: ...
     @overload
     def setdefault(self, key: K, default: V) -> V: ...
     def setdefault(self, key: K, default: object = None) -> object:
-        """One request, and after a failed lookup part of the same one."""
+        """Return a key's value. If the key is missing, store `default` and return that.
+
+        This counts as one request, or after a failed lookup of the key as part of that same request.
+        """
         return self._live.setdefault(key, default)
 
     @overload
@@ -166,28 +175,69 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     def pop(self, key: K, default: T) -> V | T: ...
     def pop(self, key: K, default: object = ABSENT) -> object:
         """Remove a key and return its value. This is neither a request nor an eviction."""
-        if (value := self._live.take(key)) is ABSENT and default is ABSENT:
+        value = self._live.take(key)
+        if value is ABSENT and default is ABSENT:
             raise KeyError(key)
-        return default if value is ABSENT else value
+        return value_or_default(value, default)
 
     def popitem(self) -> tuple[K, V]:
         """Remove and return the item that the base policy would evict next."""
 
         def victim(outermost: bool) -> Any:
+            """Return the next key to be evicted, or any key in a nested operation, or `ABSENT` if there is none."""
             return self._live.contents.victim() if outermost else next(iter(self), ABSENT)
 
         def take_victim(outermost: bool) -> tuple[K, V] | None:
+            """Remove and return the next item to be evicted, or any item in a nested operation, or None if empty."""
             if outermost:
                 return self._live.contents.take_victim()
             return next(((key, self._live.take(key)) for key in self), None)
 
-        # A subclass's own `pop` hears of it.
-        if type(self).pop is not GuidedCache.pop and (key := self._live.act(victim)) is not ABSENT:  # noqa: SIM102
-            if (value := self.pop(key, self)) is not self:
+        # If a subclass overrides `pop`, remove the item through that, so that the subclass sees the removal.
+        if type(self).pop is not GuidedCache.pop and takes_default(type(self).pop):
+            key = self._live.act(victim)
+            if key is not ABSENT and (value := call_override(self, self.pop, key)) is not ABSENT:
                 return key, value  # type: ignore[return-value]
-        if (item := self._live.act(take_victim)) is None:
+        item = self._live.act(take_victim)
+        if item is None:
             raise KeyError("the cache is empty")
         return item
+
+    if not TYPE_CHECKING:  # Type checkers keep `MutableMapping`'s overloads.
+
+        def update(self, other=(), /, **keywords):
+            """Store the items of a mapping, or pairs. Those of another `GuidedCache` keep the time they have left."""
+            if isinstance(other, GuidedCache):
+                for key in other:
+                    self._copy_item(other, key)
+                other = ()
+            super().update(other, **keywords)
+
+    def _copy_item(self, source: "GuidedCache[K, V]", key: K) -> None:
+        """Copy one key's value from another `GuidedCache`, so that it expires no later than it would there."""
+        try:
+            value: object = source[key]
+        except KeyError:
+            return  # It has expired, or another thread has removed it.
+        item = source._with_lock(lambda: source._live.contents.find_item(key))
+        if item is None:
+            return
+        time_left, cost = item.time_left, item.cost
+        store = self._live
+        if type(self).__setitem__ is not Subscripts.__setitem__:
+            # The subclass may store something else, or nothing. What it stores is then given the shorter life.
+            self[key] = value  # type: ignore[assignment]
+            if time_left >= store.lifetime:
+                return
+            value = self._with_lock(lambda: store.find(key, hash(key)))
+            if value is ABSENT:
+                return
+        # A load's time cannot be measured again, so it is copied. This cache works out any other cost for itself.
+        store.put(key, value, min(time_left, store.lifetime), cost if store.settings.measures_time else -1.0)
+        ours, theirs = store.timing.claims, source._live.timing.claims
+        if ours is not None and theirs is not None and not theirs.is_stated(hash(key)):
+            # What was only a timing there is still to be confirmed here.
+            self._with_lock(lambda: ours.forget(hash(key)))
 
     def clear(self) -> None:
         """Forget every item, and all that was learned. The statistics stay."""
@@ -212,15 +262,17 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
 
     @property
     def maxsize(self) -> Any:
-        """A whole number, or None for no limit."""
+        """The most that the cache may hold: a whole number, or None for no limit."""
         return self._live.settings.maxsize
 
     @property
     def policy(self) -> str:
+        """The name of the base policy."""
         return str(self._live.settings.policy.name)
 
     @property
     def ttl(self) -> float | None:
+        """The seconds for which a value lives by default, or None if values do not expire by default."""
         return self._live.settings.ttl
 
     @property
@@ -230,7 +282,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
 
     @property
     def trust(self) -> float:
-        """The τ in force. It can be set to anything that the constructor takes."""
+        """The probability τ that guidance is followed now. It can be set to anything that the constructor takes."""
         return self._with_lock(lambda: self._assembly().trust)
 
     @trust.setter
@@ -245,6 +297,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
 
     @property
     def stats(self) -> Stats:
+        """The counts so far of hits, misses, evictions, expirations, loads and guidance."""
         return self._with_lock(lambda: stats_of(self._live))
 
     def record(self, path: str | os.PathLike[str], *, operations: bool = False) -> "Recorder":
@@ -262,24 +315,37 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         Recorder
             It has `close()`, and is a context manager.
         """
-        from oag.caching.live.recorder import OperationRecorder, Recorder
+        from oag.caching.live.recorder import OperationRecorder, RecordedCache, Recorder
 
         store = self._live
 
         def begin() -> Recorder:
-            if store.tally.recorder is not None and not store.tally.recorder.closed:
+            """Create the recorder, attach it to the cache, and return it. The lock must be held."""
+            if store.tally.is_recording:
                 raise InputError("the cache is already being recorded")
             ttl = None if self.ttl == math.inf else self.ttl
-            store.tally.recorder = recorder = (OperationRecorder if operations else Recorder)(path, store, ttl)
+            with_lock = partial(_with_lock_of, store)
+            is_sized, is_priced = store.measure is not None, store.context.is_priced
+            cache = RecordedCache(is_sized, is_priced, store.settings.measures_time, ttl, store.loads, with_lock)
+            recorder = (OperationRecorder if operations else Recorder)(path, cache)
+            store.tally.record_with(recorder)
             return recorder
 
         return self._with_lock(begin)
 
     def _with_lock(self, action: Callable[[], T]) -> T:
-        return self._live.act(lambda outermost: action())
+        """Call `action` with the cache's lock held, and return its result."""
+        return _with_lock_of(self._live, action)
 
     def _when_outermost(self, what: str, action: Callable[[], T]) -> T:
+        """Call `action` with the lock held, and return its result.
+
+        Raise `RuntimeError`, saying that one cannot do `what`, if this call comes from within another of the cache's
+        operations, as from a predictor.
+        """
+
         def attempt(outermost: bool) -> T:
+            """Call `action`, or raise `RuntimeError` in a nested operation."""
             if not outermost:
                 raise RuntimeError(f"cannot {what} from within one of the cache's own operations")
             return action()
@@ -287,19 +353,25 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         return self._live.act(attempt)
 
     def _assembly(self) -> Assembly:
+        """Return the engine's assembly, after building its guide and loss budget if need be. The lock must be held."""
         self._live.contents.wake()
         return self._live.contents.engine.assembly
 
     def _overdue(self) -> tuple[int, int]:
+        """Return the number and the total size of the values that have expired but are not yet removed."""
         expiry = self._live.contents.engine.expiry
         return (0, 0) if expiry is None else expiry.ours.overdue(expiry.now)
 
     def _items(self) -> Iterator[tuple[K, V]]:
+        """Return an iterator over the items as they are now. It makes no requests, and locks once per batch."""
+
         def begin(outermost: bool) -> tuple[Walk | None, list[tuple[K, V]]]:
-            walk = Walk(self._live.contents) if outermost else None
+            """Start a walk, and return it with its first batch. In a nested operation, return None and all items."""
+            walk = self._live.contents.begin_walk() if outermost else None
             return walk, self._live.items() if walk is None else walk.stride()
 
         def rest(walk: Walk | None, first: list[tuple[K, V]]) -> Iterator[tuple[K, V]]:
+            """Yield the first batch of items, and then the walk's remaining batches."""
             yield from first
             while walk is not None and not walk.is_over:
                 yield from self._with_lock(walk.stride)
@@ -308,18 +380,21 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
 
     def __len__(self) -> int:
         def count(outermost: bool) -> int:
+            """Return the number of unexpired items, allowing for deferred writes in a nested operation."""
             return self._live.contents.engine.cache.count - self._overdue()[0] if outermost else len(self._live.items())
 
         return self._live.act(count)
 
     def __iter__(self) -> Iterator[K]:
-        """The keys as they are now, in no particular order."""
+        """Iterate over the keys as they are now, in no particular order."""
         return (key for key, _ in self._items())
 
     def items(self) -> ItemsView[K, V]:
+        """Return a view of the items. Reading it does not count as requests."""
         return _Items(self)
 
     def values(self) -> ValuesView[V]:
+        """Return a view of the values. Reading it does not count as requests."""
         return _Values(self)
 
     def __eq__(self, other: object) -> bool:
@@ -332,7 +407,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         return f"{type(self).__name__}({dict(self._items())!r}, maxsize={self.maxsize}, currsize={self.currsize})"
 
     def copy(self) -> Self:
-        """A cache with the same items and all that was learned. Only lookups that still await a store are lost."""
+        """Return a cache with the same items and all that was learned. Only lookups that await a store are lost."""
         twin = type(self).__new__(type(self))
         twin.__setstate__(self.__getstate__())
         return twin
@@ -340,11 +415,14 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
     __copy__ = copy
 
     def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
-        if isinstance(state := self.__getstate__(), dict) and "users_state" in state:
+        """Tell pickle how to rebuild the cache, leaving out the state of a user's policy if it cannot be pickled."""
+        state = self.__getstate__()
+        if isinstance(state, dict) and "users_state" in state:
             drop_what_cannot_be_pickled(state)
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __getstate__(self) -> dict[str, Any]:
+        """Return the cache's settings, items and learned state, with any attributes that were set on the instance."""
         state = self._when_outermost("copy or pickle it", lambda: save(self._live))
         if "getsizeof" not in vars(self):
             state["settings"]["getsizeof"] = None
@@ -352,6 +430,7 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         return state | {"attributes": attributes}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Set the cache up from what `__getstate__` returned. Raise `InputError` for an unknown format."""
         if state.get("format") not in range(1, FORMAT + 1):
             raise InputError(f"this cache was pickled in format {state.get('format')}, which needs a later oag")
         GuidedCache.__init__(self, **state["settings"])
@@ -359,22 +438,13 @@ class GuidedCache(Subscripts, MutableMapping[K, V]):
         vars(self).update(state["attributes"])
 
 
-_peeking = threading.local()
-
-
-def _contains_by_peeking(cache: GuidedCache[object, object], key: object) -> bool:
-    if getattr(_peeking, "cache", None) is cache:
-        # The subclass's `peek` is itself asking.
-        return Subscripts.__contains__(cache, key)
-    try:
-        _peeking.cache = cache
-        return cache.peek(key, ABSENT) is not ABSENT
-    finally:
-        _peeking.cache = None
+def _with_lock_of(store: Store, action: Callable[[], T]) -> T:
+    """Call `action` with a store's lock held, and return its result."""
+    return store.act(lambda outermost: action())
 
 
 class _Items(ItemsView[K, V]):
-    """The usual views look each key up, which here would be a request."""
+    """A view of a cache's items that makes no requests. The standard view would look each key up."""
 
     _mapping: GuidedCache[K, V]
 
@@ -388,6 +458,8 @@ class _Items(ItemsView[K, V]):
 
 
 class _Values(ValuesView[V]):
+    """A view of a cache's values that makes no requests. The standard view would look each key up."""
+
     _mapping: GuidedCache[Any, V]
 
     def __iter__(self) -> Iterator[V]:

@@ -1,6 +1,7 @@
 """A live cache's stored form, for pickle and copy.
 
 Format 2 adds the loss budget's settings and account, and each item's lifetime, to format 1. Format 3 adds costs.
+Its key `quotas` may be missing, and then every cost in seconds counts as a first timing.
 """
 
 import copy
@@ -12,13 +13,15 @@ from typing import Any
 
 from oag.caching.algorithms.user import UserPolicy
 from oag.caching.guides.learned.guide import Learned
-from oag.caching.live.callbacks import log_failure
-from oag.caching.live.contents import Contents
-from oag.caching.live.key_table import ABSENT, KeyTable
+from oag.caching.live.contents import Contents, Item
+from oag.caching.live.context import CacheContext
+from oag.caching.live.key_table import KeyTable
+from oag.caching.live.pages import PageAllocator
+from oag.caching.live.restart import restart
 from oag.caching.live.stats import stats_of
 from oag.caching.live.store import Store
-from oag.caching.live.succession import Item, account_of, fill, items_of, resume_account
-from oag.caching.live.tally import COUNTS
+from oag.kernel.budget import Account, PausedAccount
+from oag.util.logs import log_failure
 from oag.wiring import snapshot
 
 FORMAT = 3
@@ -26,42 +29,52 @@ RESTARTS = "The state of a cache's policy cannot be copied, so in the copy it an
 
 
 def save(store: Store) -> dict[str, Any]:
-    """Settings, counts and items in plain values; beside them, an exact picture of the engine."""
+    """Return a cache's state: settings, counts and items as plain values, and an exact snapshot of its engine."""
     store.contents.wake()
-    contents, stats = store.contents, stats_of(store)
-    counts = {name: getattr(store.tally, name) for name in COUNTS}
-    counts |= {"asked": stats.guidance_asked, "followed": stats.guidance_followed, "faults": stats.guidance_faults}
+    contents, context, stats = store.contents, store.context, stats_of(store)
+    guidance = {"asked": stats.guidance_asked, "followed": stats.guidance_followed, "faults": stats.guidance_faults}
+    # Those nearest to eviction come first.
+    items = [contents.item(page) for page in contents.engine.cache.policy.order()]
+    claims = context.timing.claims
     return {
         "format": FORMAT,
-        "settings": store.settings.arguments(),
-        "entries": store.settings.entries,
-        "costs": _costs(store),
-        "counts": counts,
-        "account": account_of(contents),
+        "settings": context.settings.arguments(),
+        "entries": context.entries,
+        "costs": _costs(context) if context.is_priced else None,
+        "counts": context.tally.counts() | context.loads.counts() | guidance,
+        "account": _plain_tuple(contents.account(keeps_items=True)),
         "saved_at": time.time(),
-        # Those nearest to eviction come first.
-        "items": items_of(contents, contents.engine.cache.policy.order()),
+        "items": [tuple(item) for item in items],
+        "quotas": None if claims is None else [claims.saved(hash(item.key)) for item in items],
         "layout": snapshot.LAYOUT,
-        "engine": _picture(contents, _users_state(contents)),
+        "engine": _take_snapshot(contents, _users_state(contents)),
         # Pickled with the items, so that a key is one object in both.
-        "users_state": _copied(_users_state(contents)),
+        "users_state": _copy_users_state(_users_state(contents)),
     }
 
 
-def _costs(store: Store) -> tuple[object, ...] | None:
-    settings, tally = store.settings, store.tally
-    figures = settings.fill_cost, tally.usual_cost, settings.governor.threshold, tally.paused_account
-    return figures if settings.is_priced else None
+def _plain_tuple(figures: tuple[object, ...] | None) -> tuple[object, ...] | None:
+    """Convert a named tuple to a plain one, so that the pickle names no class that a later version must keep."""
+    return None if figures is None else tuple(figures)
+
+
+def _costs(context: CacheContext) -> tuple[object, ...]:
+    """Return what a cache with costs must also store: the cost of a fill, the usual cost, and any pause of guidance."""
+    timing = context.timing
+    return context.fill_cost, context.loads.usual_cost, timing.governor.threshold, _plain_tuple(timing.paused_account)
 
 
 def _users_state(contents: Contents) -> list[object]:
-    """Of each copy of a user's policy that runs: the user's own object, and our three dicts of its keys."""
+    """Return the state of every running copy of a user's policy: the user's object, and our three dicts of its keys."""
     policies = (part.base.policy for part in contents.engine.assembly.parts)  # type: ignore[attr-defined]
     return [thing for policy in policies if isinstance(policy, UserPolicy) for thing in policy.state()]
 
 
-def _copied(users_state: list[object]) -> list[object] | None:
-    """A deep copy that shares the keys, which may be equal only to themselves."""
+def _copy_users_state(users_state: list[object]) -> list[object] | None:
+    """Return a deep copy of the state of a user's policy, or log the failure and return None.
+
+    The keys are shared and not copied, since a key may be equal only to itself.
+    """
     keys = (key for thing in users_state if type(thing) is dict for key in thing)
     try:
         return copy.deepcopy(users_state, {id(key): key for key in keys})
@@ -71,6 +84,7 @@ def _copied(users_state: list[object]) -> list[object] | None:
 
 
 def drop_what_cannot_be_pickled(state: dict[str, Any]) -> None:
+    """Remove the state of a user's policy from a saved cache, and log that, if it cannot be pickled."""
     # Where the class itself cannot be pickled, `copy.deepcopy` or cloudpickle is asking.
     if state["users_state"] and _can_pickle(state["settings"]["policy"]) and not _can_pickle(state["users_state"]):
         log_failure(RESTARTS, False)
@@ -78,82 +92,99 @@ def drop_what_cannot_be_pickled(state: dict[str, Any]) -> None:
 
 
 def _can_pickle(thing: object) -> bool:
+    """Return whether `pickle.dumps` accepts an object."""
     try:
         return bool(pickle.dumps(thing))
     except Exception:
         return False
 
 
-def _outside(contents: Contents, table: KeyTable, users_state: list[object]) -> dict[str, object]:
-    return {"table": table, "ask": contents.settings.callbacks.ask} | {str(n): it for n, it in enumerate(users_state)}
+def _external_objects(context: CacheContext, table: KeyTable, users_state: list[object]) -> dict[str, object]:
+    """Return, by name, the objects that a snapshot of the engine refers to but does not contain."""
+    return {"table": table, "ask": context.callbacks.ask} | {str(n): thing for n, thing in enumerate(users_state)}
 
 
-def _picture(contents: Contents, users_state: list[object]) -> bytes:
-    table = contents.table
-    if contents.keeps_shadowed_keys:
-        # A key with no value is not stored, so the original lets go of those too, or the two would come to differ.
-        for page in range(1, len(table)):
-            if table.values[page] is ABSENT:
-                contents.in_hand = 0
-                contents.engine.delete_from_shadows(page)
-                contents.release(page)
-                contents.in_hand = -1
+def _take_snapshot(contents: Contents, users_state: list[object]) -> bytes:
+    """Serialise the engine and the table's page numbering, without the keys and values, and return the bytes."""
+    # A key with no value is not stored, so the original lets go of those too, or the two would come to differ.
+    contents.forget_shadowed_keys()
+    table, pages = contents.table, contents.pages
     in_use = array("b", bytes(table.in_use))
-    parts = contents.engine, table.index, in_use, table.free, contents.hand, contents.reclaimed
-    return snapshot.take(parts, _outside(contents, table, users_state))
+    parts = contents.engine, table.index, in_use, table.free, pages.sweep_at, pages.reclaimed
+    return snapshot.take(parts, _external_objects(contents.context, table, users_state))
 
 
 def load(store: Store, state: dict[str, Any]) -> None:
-    settings, counts = store.settings, state["counts"]
+    """Give a new cache the state that `save` returned, in this version or an earlier one."""
+    context = store.context
     # Values age in storage too, if their timer is one that is known to count seconds.
-    in_seconds = settings.timer in (time.monotonic, time.time, time.perf_counter)
+    in_seconds = context.settings.timer in (time.monotonic, time.time, time.perf_counter)
     elapsed = max(0.0, time.time() - state["saved_at"]) if in_seconds else 0.0
-    items = state["items"]
+    items, account = _items_and_account(state, context.settings.lifetime)
+    _restore_context(context, state)
+    _restore_quotas(context, items, state.get("quotas"))
+    contents = _from_snapshot(context, state, items, elapsed)
+    if contents is None:
+        contents = restart(context, items, elapsed, account)
+    # The stored counts of guidance include those of the stored engine.
+    contents.engine.take_guidance_counts()
+    context.tally.restore(state["counts"])
+    store.replace_contents(contents)
+
+
+def _items_and_account(state: dict[str, Any], lifetime: float) -> tuple[list[Item], Account | None]:
+    """Return a saved cache's items and loss budget's figures (or None), filling in what an earlier format lacks."""
+    items, account = state["items"], state.get("account")
     if state["format"] == 1:
-        never = settings.lifetime == math.inf
-        items = [(key, value, size, math.inf if never else left, settings.lifetime) for key, value, size, left in items]
-    account = state.get("account")
+        never = lifetime == math.inf
+        items = [(key, value, size, math.inf if never else left, lifetime) for key, value, size, left in items]
     if state["format"] < 3:
-        items, account = [(*item, -1.0) for item in items], account and (*account, round(account[0]))
-    if costs := state.get("costs"):
-        settings.is_priced = True
-        settings.fill_cost, store.tally.usual_cost, settings.governor.threshold, store.tally.paused_account = costs
-    settings.entries = state.get("entries", settings.entries)
-    # Earlier versions took each miss for a load.
-    counts = {"loads": counts["misses"], "refills": 0, "base_refills": 0, "miss_cost": 0.0} | counts
-    for name in COUNTS:
-        setattr(store.tally, name, counts[name])
-    settings.callbacks.faults = counts["faults"]
-    store.contents = contents = Contents(settings, store.tally)
-    if state["layout"] != snapshot.LAYOUT or not _restore(contents, state, items, elapsed):
-        fill(contents, items, elapsed)
-        resume_account(contents, account)
-    contents.retire_counts()
-    store.tally.asked, store.tally.followed = counts["asked"], counts["followed"]
+        items = [(*item, -1.0) for item in items]
+        if account:
+            # Without costs, the reference's total is also its number of misses.
+            account = (*account, round(account[0]))
+    return [Item(*item) for item in items], account and Account(*account)
 
 
-def _restore(contents: Contents, state: dict[str, Any], items: list[Item], elapsed: float) -> bool:
-    """Take up the exact picture, if it is still good."""
-    table, picture, users_state = KeyTable(), state["engine"], state["users_state"]
-    if users_state is None or len({key for key, *_ in items}) < len(items):
-        return False
+def _restore_context(context: CacheContext, state: dict[str, Any]) -> None:
+    """Copy a saved cache's scale, costs, pause of guidance, and counts of loads and faults into a new context."""
+    fill_cost, usual_cost, threshold, paused = state.get("costs") or (0.0, 0.0, None, None)
+    if state.get("costs"):
+        context.start_pricing()
+    context.set_scale(state.get("entries", context.entries), fill_cost)
+    context.loads.restore(state["counts"], usual_cost)
+    context.timing.restore(threshold, paused and PausedAccount(*paused))
+    context.callbacks.restore(state["counts"]["faults"])
+
+
+def _restore_quotas(context: CacheContext, items: list[Item], quotas: list[Any] | None) -> None:
+    """Restore how far each item's timing has been relied on, if the cache measures time and that was saved."""
+    if context.timing.claims is not None and quotas is not None:
+        for item, quota in zip(items, quotas, strict=True):
+            if quota is not None:
+                context.timing.claims.restore(hash(item.key), quota)
+
+
+def _from_snapshot(context: CacheContext, state: dict[str, Any], items: list[Item], elapsed: float) -> Contents | None:
+    """Return the contents exactly as they were, with all that was learned, or None if the snapshot cannot be used."""
+    users_state = state.get("users_state")
+    if state["layout"] != snapshot.LAYOUT or users_state is None or len({item.key for item in items}) < len(items):
+        return None
+    table = KeyTable()
     try:
-        engine, table.index, table.in_use, table.free, *sweep = snapshot.restore(
-            picture, _outside(contents, table, users_state)
+        engine, index, in_use, free, *sweep = snapshot.restore(
+            state["engine"], _external_objects(context, table, users_state)
         )
     except (pickle.UnpicklingError, AttributeError):
-        return False
-    table.keys += [ABSENT] * (len(table.in_use) - 1)
-    table.values = [ABSENT] * len(table.keys)
-    for page, (key, value, *_) in zip(engine.cache.policy.order(), items, strict=True):
-        table.keys[page], table.values[page] = key, value
-        # Another process may hash the key differently. What was remembered by hash alone is then simply never found.
-        table.index.recode(page, hash(key))
+        return None
+    table.restore(index, in_use, free)
+    # In a process that hashes differently, what was remembered by hash alone is simply never found.
+    for page, item in zip(engine.cache.policy.order(), items, strict=True):
+        table.restore_item(page, item.key, item.value)
         if isinstance(engine.guide, Learned):
-            engine.guide.recode(page, hash(key))
+            engine.guide.rehash(page, hash(item.key))
     if engine.expiry is not None:
-        engine.expiry.move_to(contents.settings.timer() - elapsed)
-    contents.table = table
-    contents.hand, contents.reclaimed = sweep
-    contents.adopt(engine)
-    return True
+        engine.expiry.move_to(context.settings.timer() - elapsed)
+    contents = Contents(context)
+    contents.adopt(table, PageAllocator(table, context.departures, *sweep), engine)
+    return contents

@@ -1,46 +1,64 @@
-"""What a live cache keeps beside its contents, and so through `clear`."""
+"""A live cache's counts of requests, and the recording of them."""
 
 from typing import TYPE_CHECKING
-
-from oag.caching.live.awaited import Awaited
 
 if TYPE_CHECKING:
     from oag.caching.live.recorder import Recorder
 
-# A list that is emptied gives its memory back, so the list of parked things is never shorter than this.
-PADDING = 32
-COUNTS = ("clock", "hits", "misses", "evictions", "expirations", "loads", "refills", "base_refills", "miss_cost")
-
 
 class Tally:
-    """The counts; the keys whose store may follow; and what is to be let go once the lock is free."""
+    """Counts a cache's hits, misses, evictions and expirations, and holds its recorder, if it has one.
+
+    `clock` is the number of requests so far, including stores that follow no lookup. It is never reset.
+    """
 
     def __init__(self) -> None:
         self.clock = self.hits = self.misses = self.evictions = self.expirations = 0
-        # A load is a miss that did not wait for another's computation, or a refill: a store after a failed `in`.
-        self.loads = self.refills = self.base_refills = 0
-        self.miss_cost = self.usual_cost = 0.0
-        # The latest suspect timing of some keys, by their hashes.
-        self.suspects: dict[int, float] = {}
-        # While guidance is paused: the reference's cost and loads less ours, and the credit less the allowance.
-        self.paused_account: tuple[float, int, float] | None = None
-        # The guidance counts of engines that have been replaced.
+        # How often the guide was asked and followed, in engines that have since been replaced.
         self.asked = self.followed = 0
-        self.failed_lookups = Awaited()
-        self.failed_tests = Awaited()
-        # With costs: the keys whose latest failed lookup came while another was awaiting its store.
-        self.overlapping = Awaited()
-        # A key's or a value's `__del__` must not run under the lock, nor must `on_evict`.
-        self.parked: list[object] = [None] * PADDING
-        self.evicted: list[tuple[object, object]] = []
-        self.expired: list[tuple[object, object]] = []
         self.recorder: Recorder | None = None
 
-    def reset_requests(self) -> None:
-        self.hits = self.misses = self.loads = self.refills = self.base_refills = 0
-        self.miss_cost, self.paused_account = 0.0, self.paused_account and (0.0, 0, 0.0)
+    def count_hit(self) -> None:
+        self.clock += 1
+        self.hits += 1
 
-    def let_go(self) -> None:
-        """With the lock free. Another thread may be doing the same."""
-        while len(self.parked) > PADDING:
-            self.parked.pop()
+    def count_miss(self) -> None:
+        self.clock += 1
+        self.misses += 1
+
+    def count_store(self) -> None:
+        """Count a store that follows no lookup, and so is a request of its own."""
+        self.clock += 1
+
+    def count_eviction(self) -> None:
+        self.evictions += 1
+
+    def count_expirations(self, expirations: int) -> None:
+        self.expirations += expirations
+
+    def add_guidance(self, asked: int, followed: int) -> None:
+        """Add a replaced engine's counts of how often its guide was asked and followed."""
+        self.asked += asked
+        self.followed += followed
+
+    def reset_lookups(self) -> None:
+        """Set the counts of hits and misses to 0."""
+        self.hits = self.misses = 0
+
+    def record_with(self, recorder: "Recorder") -> None:
+        """Make `recorder` the one that hears of the cache's requests from now on."""
+        self.recorder = recorder
+
+    @property
+    def is_recording(self) -> bool:
+        """Whether the cache has a recorder that is still open."""
+        return self.recorder is not None and not self.recorder.closed
+
+    def counts(self) -> dict[str, int]:
+        """Return the counts by the names under which a pickle stores them."""
+        return {name: getattr(self, name) for name in ("clock", "hits", "misses", "evictions", "expirations")}
+
+    def restore(self, counts: dict[str, int]) -> None:
+        """Set the counts to those of a pickled cache."""
+        for name in (*self.counts(), "asked", "followed"):
+            setattr(self, name, counts[name])

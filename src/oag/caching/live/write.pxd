@@ -9,8 +9,8 @@ cdef int UNSTATED, BOTH_MISSED, ONLY_WE_MISSED
 cdef class Write:
     cdef bint is_stated
     cdef object key, value
-    cdef long long code, size
+    cdef long long key_hash, size
     cdef double lifetime, cost
     cdef int cause
 
-    cpdef Write fill(self, key, long long code, value, long long size, double lifetime, double cost)
+    cpdef Write fill(self, key, long long key_hash, value, long long size, double lifetime, double cost)

@@ -8,10 +8,14 @@ ONLY_WE_MISSED = 2
 
 
 class Write:
-    """`code` is the key's hash. The value `ABSENT` is a deletion, and a negative `cost` is not known."""
+    """One store or deletion that is to be applied to a live cache.
+
+    The value `ABSENT` means a deletion. A negative `cost` means that the cost is not known. `cause` is one of the three
+    constants above.
+    """
 
     key: object
-    code: int
+    key_hash: int
     value: object
     size: int
     lifetime: float
@@ -20,8 +24,9 @@ class Write:
     # Whether the program gave the cost itself, so that it is no timing to be doubted.
     is_stated: bool
 
-    def fill(self, key: object, code: int, value: object, size: int, lifetime: float, cost: float) -> "Write":
+    def fill(self, key: object, key_hash: int, value: object, size: int, lifetime: float, cost: float) -> "Write":
+        """Set the fields, with no cause and with `is_stated` False, and return this write."""
         # Not a constructor, whose arguments would be Python objects even when compiled.
-        self.key, self.code, self.value, self.size, self.lifetime = key, code, value, size, lifetime
+        self.key, self.key_hash, self.value, self.size, self.lifetime = key, key_hash, value, size, lifetime
         self.cost, self.cause, self.is_stated = cost, UNSTATED, False
         return self

@@ -81,8 +81,8 @@ def cached(
         Concurrent calls that miss on one key compute it once. A number is how many seconds they wait for that, True is
         60, and with False each computes its own. Exceptions are not cached.
     cost
-        Keep the results that are dear to compute. "time" measures each call, and a function of the result can give
-        tokens or money.
+        Keep the results that are expensive to compute. "time" measures each call, and a function of the result can
+        give tokens or money.
     predictor
         Is called with the function's own arguments, or with the key if there is a `key`. It gives the number of calls
         until the same one comes again.
@@ -117,6 +117,7 @@ def cached(
 
 
 def _wrap(function: object, options: dict[str, object]) -> Any:
+    """Return the cached form of a function, `async def`, static method or class method, given `cached`'s options."""
     if isinstance(function, staticmethod):
         return staticmethod(_wrap(function.__func__, options))
     if isinstance(function, classmethod):

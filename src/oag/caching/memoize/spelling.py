@@ -13,7 +13,10 @@ VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
 class Rewrite(NamedTuple):
-    """Turns calls of one spelling into another. Numbers are places among a call's arguments followed by `defaults`."""
+    """A recipe that turns a call of one spelling into the same call in another.
+
+    Its numbers are indices into the call's argument values followed by `defaults`.
+    """
 
     positional: list[int]
     keywords: dict[str, int]
@@ -22,6 +25,10 @@ class Rewrite(NamedTuple):
     omitted: list[tuple[int, object]]
 
     def apply(self, arguments: tuple[object, ...]) -> Call | None:
+        """Return the (args, kwargs) of the rewritten call, given all the original's argument values in order.
+
+        Return None if the new spelling leaves out an argument whose value is not the default.
+        """
         for place, default in self.omitted:
             if not _same(arguments[place], default):
                 return None
@@ -31,12 +38,13 @@ class Rewrite(NamedTuple):
 
 
 def rewrites(function: Callable[..., object], own: Spelling, seen: frozenset[Spelling]) -> list[Rewrite]:
-    """From the spelling `own` to those by position alone and those `seen`. This is slow, and worth remembering.
+    """Return the rewrites from the spelling `own` to each purely positional spelling, and to each one `seen`.
 
-    A `TypeError` says that the function cannot be called so.
+    Return none if the function's signature is not known. Raise `TypeError` if the function cannot be called as `own`.
+    This is slow, so callers should cache the result.
     """
     try:
-        signature = inspect.signature(function, follow_wrapped=_passes_all_on(function))
+        signature = inspect.signature(function, follow_wrapped=_takes_only_variadics(function))
     except (TypeError, ValueError):
         return []
     try:
@@ -62,19 +70,23 @@ def rewrites(function: Callable[..., object], own: Spelling, seen: frozenset[Spe
 
 
 def _parameters_of(signature: inspect.Signature, spelling: Spelling) -> list[str | int]:
-    """The parameter that each argument goes to. One that goes to `*args` is known by its place."""
+    """Return the name of the parameter that each argument of a spelling goes to, or its index if it goes to `*args`.
+
+    Raise `TypeError` if the spelling does not fit the signature.
+    """
     count, names = spelling
     signature.bind(*range(count), **dict.fromkeys(names))
     ordered = [each.name for each in signature.parameters.values() if each.kind < Parameter.VAR_POSITIONAL]
     return [*ordered[:count], *range(len(ordered), count), *names]
 
 
-def _passes_all_on(function: Callable[..., object]) -> bool:
-    """Whether it takes just `*args, **kwargs`, so that the parameters that matter are those of what it wraps."""
+def _takes_only_variadics(function: Callable[..., object]) -> bool:
+    """Return whether a function takes only `*args` and `**kwargs`, so that the signature of what it wraps applies."""
     return all(each.kind in VARIADIC for each in inspect.signature(function, follow_wrapped=False).parameters.values())
 
 
 def _same(value: object, other: object) -> bool:
+    """Return whether two values are identical or equal. A comparison that fails, as one of arrays does, is False."""
     try:
         return value is other or bool(value == other)
     except (TypeError, ValueError):

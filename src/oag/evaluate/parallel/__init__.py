@@ -1,1 +1,1 @@
-"""Running a sweep's tasks in other threads, processes and machines."""
+"""Running a comparison's tasks in other threads, processes and machines."""

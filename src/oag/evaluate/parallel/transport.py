@@ -13,26 +13,28 @@ from typing import Any
 import cloudpickle
 
 from oag.evaluate.job import Job, Task
-from oag.evaluate.parallel.dispatch import SEND_IT
+from oag.evaluate.parallel.dispatch import JOB_MISSING
 from oag.evaluate.runs import Outcome
 from oag.util.errors import InputError, describe
 from oag.util.version import VERSION
 
 ALIGNMENT = 64
 
+# The job that this worker process unpacked last, by its token.
 _held: dict[str, Job] = {}
 
 
-def pack(job: Job, travels: bool) -> list[Any]:
-    """The job as buffers to write end to end, with its arrays uncopied.
+def pack(job: Job, remote: bool) -> list[Any]:
+    """Serialise a job, and return a list of buffers to write end to end. Its arrays are not copied.
 
-    If it `travels` to machines that may lack the user's modules, their code goes with it.
+    If `remote` is true, the job goes to machines that may lack the user's modules, so their code is included. Raise
+    `InputError` if the job cannot be pickled.
     """
     for problem in job.problems:
         problem.share()
     arrays: list[pickle.PickleBuffer] = []
     try:
-        with _by_value(job if travels else None):
+        with _pickle_user_code_by_value(job if remote else None):
             head = cloudpickle.dumps(job, protocol=5, buffer_callback=arrays.append)
     except Exception as error:
         raise InputError(f"cannot send the work to other processes ({describe(error)}); use one job") from error
@@ -42,7 +44,10 @@ def pack(job: Job, travels: bool) -> list[Any]:
 
 
 def unpack(data: bytes | mmap.mmap) -> Job:
-    """The job again. Its arrays stay where they are in `data`, so a mapped file is shared by all workers."""
+    """Rebuild a job from the bytes that `pack` made.
+
+    Its arrays are views of `data`, not copies, so all workers share one memory-mapped file.
+    """
     whole, parts, offset = memoryview(data), [], 0
     (count,) = struct.unpack_from("<q", whole)
     for length in (8 * (count + 1), *struct.unpack_from(f"<{count}q", whole, 8)):
@@ -53,17 +58,22 @@ def unpack(data: bytes | mmap.mmap) -> Job:
 
 
 def new_token() -> str:
+    """Return a unique identifier for a job. It starts with oag's version, which each worker checks against its own."""
     return f"{VERSION} {uuid.uuid4().hex}"
 
 
 def perform(token: str, packed: str | bytes | mmap.mmap, task: Task) -> Outcome | str:
-    """What a worker runs. `packed` is the job, or the path of a file that holds it."""
+    """Run one task in a worker process, and return its outcome or an error message.
+
+    `packed` is the packed job, or the path of a file that holds it. It is unpacked once, and cached under `token`.
+    Return `JOB_MISSING` if the job is not cached and this worker cannot see the file.
+    """
     if (job := _held.get(token)) is None:
         if token.split()[0] != VERSION:
             return f"a worker has oag {VERSION}, and the sweep was started with {token.split()[0]}"
         if isinstance(packed, str):
             if not Path(packed).is_file():
-                return SEND_IT
+                return JOB_MISSING
             with open(packed, "rb") as file:
                 packed = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
         job = unpack(packed)
@@ -73,21 +83,26 @@ def perform(token: str, packed: str | bytes | mmap.mmap, task: Task) -> Outcome 
 
 
 @contextmanager
-def _by_value(job: Job | None) -> Iterator[None]:
+def _pickle_user_code_by_value(job: Job | None) -> Iterator[None]:
+    """Make cloudpickle include the code of the job's user-written policies and guides, within a `with` block.
+
+    Modules of oag, and those installed in the Python environment, are still pickled by name. If `job` is None, do
+    nothing.
+    """
     settings = [spec.setting for spec in job.specs] if job else []
-    things = [setting.policy.build for setting in settings] + [s.guide.data for s in settings if s.guide]
-    names = {getattr(thing, "__module__", None) or "oag" for thing in things}
+    user_objects = [setting.policy.build for setting in settings] + [s.guide.data for s in settings if s.guide]
+    names = {getattr(each, "__module__", None) or "oag" for each in user_objects}
     modules = [sys.modules[name] for name in names if name in sys.modules and name.split(".")[0] != "oag"]
-    loose = [
+    user_modules = [
         module
         for module in modules
         if not str(getattr(module, "__file__", sys.prefix)).startswith((sys.prefix, sys.base_prefix))
         and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
     ]
-    for module in loose:
+    for module in user_modules:
         cloudpickle.register_pickle_by_value(module)
     try:
         yield
     finally:
-        for module in loose:
+        for module in user_modules:
             cloudpickle.unregister_pickle_by_value(module)

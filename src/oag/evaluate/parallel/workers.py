@@ -3,7 +3,6 @@
 import signal
 import sys
 import tempfile
-import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -12,38 +11,52 @@ from pathlib import Path
 from typing import NamedTuple
 
 from oag.evaluate.job import Job, Task
+from oag.evaluate.parallel.cluster import on_dask
 from oag.evaluate.parallel.dispatch import Dispatch, Done, Submit
-from oag.evaluate.runs import Outcome
 from oag.util.errors import InputError
 
 # Below this many seconds of work, starting workers costs more than they save.
-WORTH_WORKERS = 1.5
+MIN_SECONDS_FOR_WORKERS = 1.5
 
 
 class Workers(NamedTuple):
-    """`jobs` local processes (None: every core, if the work is worth it), or an executor, or a Dask scheduler."""
+    """Says where tasks run: in `jobs` local processes, on an `executor`, or on the Dask cluster at `scheduler`.
+
+    If all three are None, every core is used, provided that there is enough work to repay starting the processes.
+    """
 
     jobs: int | None = None
     executor: Executor | None = None
     scheduler: str | None = None
 
     def perform(self, job: Job, tasks: Sequence[Task], tick: Callable[[float], None]) -> Done:
-        """Each task's outcome as it arrives. `tick` hears of seconds of work done on a task in hand."""
+        """Run the tasks, and yield each with its outcome, or its error message, as it finishes.
+
+        `tick` is called now and then with the estimated seconds of work done on the current task. That is always 0 when
+        tasks run on workers.
+        """
         with ExitStack() as stack:
             if tasks and (submit := self._connect(job, tasks, stack)):
                 # The first rows go first, to have something to show, and then the slowest, so that all end together.
-                quick, slow = list(tasks[:8]), sorted(tasks[8:], key=lambda task: -job.seconds(task))
-                yield from stack.enter_context(closing(Dispatch(submit))).run(quick + slow, tick)
+                first, rest = list(tasks[:8]), sorted(tasks[8:], key=lambda task: -job.seconds(task))
+                yield from stack.enter_context(closing(Dispatch(submit))).run(first + rest, tick)
                 return
         for task in tasks:
-            yield task, job.perform(task, partial(_scaled, tick, job.seconds(task)))
+            yield task, job.perform(task, partial(_tick_in_seconds, tick, job.seconds(task)))
 
     def _connect(self, job: Job, tasks: Sequence[Task], stack: ExitStack) -> Submit | None:
+        """Start or connect to the workers, make the job available to them, and return a function that submits a task.
+
+        Return None if the tasks should run in this process: there would be only one worker, or the user did not ask for
+        workers and the job is too small or cannot be pickled. `stack` releases whatever is started here.
+        """
         if isinstance(self.executor, ThreadPoolExecutor):
             threads = self.executor
-            return lambda task, in_full: threads.submit(job.perform, task)
+            return lambda task, with_job: threads.submit(job.perform, task)
         is_local = self.executor is None and self.scheduler is None
-        if is_local and (self.jobs == 1 or (self.jobs is None and sum(map(job.seconds, tasks)) < WORTH_WORKERS)):
+        if is_local and (
+            self.jobs == 1 or (self.jobs is None and sum(map(job.seconds, tasks)) < MIN_SECONDS_FOR_WORKERS)
+        ):
             return None
         import loky
 
@@ -53,47 +66,34 @@ class Workers(NamedTuple):
         if is_local and count == 1:
             return None
         try:
-            parts = transport.pack(job, travels=not is_local)
+            parts = transport.pack(job, remote=not is_local)
         except InputError:
             if is_local and self.jobs is None:
                 return None
             raise
         perform = partial(transport.perform, transport.new_token())
         if self.scheduler is not None:
-            return _on_dask(self.scheduler, perform, b"".join(parts), stack)
+            return on_dask(self.scheduler, perform, b"".join(parts), stack)
         path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="oag-", ignore_cleanup_errors=True)), "job")
         with path.open("wb") as file:
             file.writelines(parts)
         executor = self.executor
         if executor is None:
-            executor = loky.ProcessPoolExecutor(count, initializer=_settle_worker)
+            executor = loky.ProcessPoolExecutor(count, initializer=_init_worker)
             stack.callback(executor.shutdown, wait=True, kill_workers=True)
-        return lambda task, in_full: executor.submit(perform, path.read_bytes() if in_full else str(path), task)
+        return lambda task, with_job: executor.submit(perform, path.read_bytes() if with_job else str(path), task)
 
 
-def _settle_worker() -> None:
-    """Ctrl-C reaches every process of the terminal, and standard output may be for JSON: both are the parent's."""
+def _init_worker() -> None:
+    """Make a new worker process ignore Ctrl-C and print to standard error.
+
+    Ctrl-C reaches every process of the terminal, and is for the parent to handle. Standard output may be reserved for
+    the parent's JSON.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr
 
 
-def _scaled(tick: Callable[[float], None], seconds: float, share: float) -> None:
+def _tick_in_seconds(tick: Callable[[float], None], seconds: float, share: float) -> None:
+    """Call `tick` with the seconds of work done, given a task's estimated `seconds` and the `share` that is done."""
     tick(seconds * share)
-
-
-def _on_dask(address: str, perform: Callable[[bytes, Task], Outcome | str], data: bytes, stack: ExitStack) -> Submit:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: install oag with its extra, oag[dask]") from None
-    try:
-        client = stack.enter_context(Client(address, timeout=10, set_as_default=False))
-        client.wait_for_workers(1, timeout=30)
-        # Scattered data is lost with the last worker that holds it. The scheduler can run a task again.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            shared = client.submit(bytes, data, pure=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot use the Dask scheduler at {address}: {error}") from None
-    executor = client.get_executor(pure=False)
-    return lambda task, in_full: executor.submit(perform, shared, task)

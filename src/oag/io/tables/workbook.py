@@ -1,4 +1,4 @@
-"""An Excel workbook, as the CSV that saving its first sheet would give."""
+"""Converts the first sheet of an Excel workbook to CSV."""
 
 import csv
 import io
@@ -14,6 +14,10 @@ LARGEST_UNPACKED = 1 << 31
 
 
 def as_csv(source: Source) -> None:
+    """Replace the content of `source`, an Excel workbook, with its first sheet as CSV.
+
+    Raise `InputError` if the workbook is damaged or too large, or is some other zip archive.
+    """
     data = b"".join(source.chunks())
     try:
         parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
@@ -29,7 +33,8 @@ def as_csv(source: Source) -> None:
         # The reader is written in Rust, whose panics are not an `Exception`.
         raise source.error(f"the workbook is cut off or damaged ({error})") from None
     source.steps.append(f"Excel sheet {brief(sheet)}")
-    source.notices += [f"only the first of its {1 + len(others)} sheets was read"] if others else []
+    if others:
+        source.notices.append(f"only the first of its {1 + len(others)} sheets was read")
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([_text(cell) for cell in row] for row in rows)
     source.replace_content(text.getvalue().encode(errors="replace"))
@@ -37,7 +42,10 @@ def as_csv(source: Source) -> None:
 
 
 def _text(cell: object) -> str:
-    """Excel has no whole numbers, and writes midnight as a bare date."""
+    """Convert an Excel cell to text, writing 7.0 as "7" and adding "00:00:00" to a bare date.
+
+    Excel stores whole numbers as floats, and gives a time at midnight as a bare date.
+    """
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return str(int(cell))
     return f"{cell} 00:00:00" if type(cell).__name__ == "date" else str(cell)

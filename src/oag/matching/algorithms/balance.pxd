@@ -7,4 +7,4 @@ cdef double[::1] DISCOUNTS
 
 cdef class Balance(MatchingAlgorithm):
     @cython.locals(step=Py_ssize_t)
-    cdef double appeal(self, int node) noexcept
+    cdef double weight_factor(self, int node) noexcept

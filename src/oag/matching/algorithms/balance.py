@@ -3,7 +3,7 @@ from array import array
 
 from oag.matching.base import MatchingAlgorithm
 
-# 1 - e^(x - 1), in 1024ths of x.
+# A table of 1 - e^(x - 1), for x from 0 to 1 in steps of 1/1024.
 DISCOUNTS = array("d", [1.0 - math.exp(step / 1024 - 1.0) for step in range(1024)])
 
 
@@ -21,10 +21,12 @@ class Balance(MatchingAlgorithm):
     """
 
     def propose(self, request: int) -> int:
-        return self.most_appealing(request)
+        """Return the free neighbour whose edge weighs most once discounted, or -1 if none weighs more than 0."""
+        return self.best_weighted_neighbour(request)
 
-    def appeal(self, node: int) -> float:
+    def weight_factor(self, node: int) -> float:
+        """Return the discount on a node's edges: about 1 − e^(x − 1), where x is the share of its capacity in use."""
         share = 1.0 * self.used[node] / self.capacities[node] if self.has_capacities else 0.0
         step = int(1024.0 * share)
-        # The second term tells apart the shares that fall in one step.
+        # The second factor breaks ties between shares that fall in the same step of the table.
         return DISCOUNTS[step] * (1.0 - 1e-6 * share)

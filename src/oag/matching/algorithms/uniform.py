@@ -2,7 +2,7 @@ from oag.matching.base import MatchingAlgorithm
 
 
 class RandomNeighbour(MatchingAlgorithm):
-    """`random`: match each arrival to a uniformly random free neighbour.
+    """Match each arrival to a uniformly random free neighbour. This is the policy `random`.
 
     >>> import oag
     >>> uniform = oag.matching.algorithm("random", nodes=["x", "y"], seed=1)
@@ -11,6 +11,7 @@ class RandomNeighbour(MatchingAlgorithm):
     """
 
     def propose(self, request: int) -> int:
+        """Return a uniformly random free neighbour of the arrival, or -1 if none is free."""
         free = 0
         for edge in range(self.starts[request], self.starts[request + 1]):
             free += 1 - self.taken[self.neighbours[edge]]

@@ -1,1 +1,1 @@
-"""Files as bipartite graphs."""
+"""Reading bipartite graphs from files."""

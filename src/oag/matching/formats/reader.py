@@ -1,4 +1,4 @@
-"""A file as a graph: telling its format. And a file of the nodes' capacities."""
+"""Reading a graph from a file in any supported format, and reading a file of node capacities."""
 
 import re
 
@@ -23,6 +23,10 @@ MONEY = re.compile(r"(?i)budget|spend|funds|balance|amount|usd|eur|[$€£]")
 
 
 def read_graph(file: File) -> tuple[Graph, Reading]:
+    """Read an edge list or a Matrix Market file, keeping only the first `file.limit` arrivals if that is set.
+
+    Return the graph, and the record of how the file was read.
+    """
     with opened(file) as source:
         if file.format not in (None, *FORMATS):
             raise unknown("graph format", file.format, FORMATS)
@@ -40,13 +44,18 @@ def read_graph(file: File) -> tuple[Graph, Reading]:
 
 
 def read_capacities(file: File) -> tuple[dict[str, int], Reading]:
-    """A row for each node: its name, then its capacity."""
+    """Read a table that has a row for each node, with its name and its capacity.
+
+    Return a dict from name to capacity, and the record of how the file was read. Raise if a node has two different
+    capacities.
+    """
     with opened(file) as source:
         table = open_table(source, HEADINGS | CAPACITIES)
-        # A saved series has the nodes as its index.
-        every = table.data_columns if table.width > 2 else list(range(table.width))
-        rooms = table.named(CAPACITIES) or every[1:]
-        if len(columns := [column for column in every if column not in rooms][:1] + rooms) != 2:
+        # A saved pandas Series has the nodes as its index, so a table of two columns keeps its index column.
+        candidates = table.data_columns if table.width > 2 else list(range(table.width))
+        capacity_columns = table.named(CAPACITIES) or candidates[1:]
+        columns = [column for column in candidates if column not in capacity_columns][:1] + capacity_columns
+        if len(columns) != 2:
             raise source.error(f"capacities need two columns, the node and its capacity; {table.listing()}")
         if MONEY.search(table.label(columns[1])):
             source.warnings.append(f"{table.label(columns[1])} sounds like money, but a capacity counts arrivals")
@@ -61,6 +70,7 @@ def read_capacities(file: File) -> tuple[dict[str, int], Reading]:
 
 
 def _facts(file: File) -> tuple[dict[str, object], Reading]:
+    """Read a graph for `oag inspect`. Return its sizes, best matching values and first nodes, and how it was read."""
     graph, reading = read_graph(file)
     sizes = {"arrivals": len(graph), "nodes": len(graph.nodes), "edges": len(graph.neighbours)}
     most = int(solve(graph.starts, graph.neighbours, len(graph.nodes), None, None).value)
@@ -69,13 +79,21 @@ def _facts(file: File) -> tuple[dict[str, object], Reading]:
 
 
 def _is_evident(source: Source) -> bool:
+    """Return whether a file's options, its suffix or a leading "%" show that it holds a graph."""
     is_named = source.file.format in ("edges", "mtx") or source.file.weight_column is not None
     return is_named or source.suffix in (".mtx", ".edges") or opening(source)[:1] == "%"
 
 
 def _likeness(table: Table) -> int:
-    # Traces have items too.
-    return 5 if {0, 1} & set(table.named(HEADINGS - {"item", "itemid"})) else 2 if table.width <= 3 else 0
+    """Score how much a table looks like an edge list, for `oag inspect` to guess what kind of file it is.
+
+    Return 5 if one of the first two columns is named like a node, or else 2 if there are at most three columns, or else
+    0.
+    """
+    # A column named "item" is no evidence, since cache traces have those too.
+    if {0, 1} & set(table.named(HEADINGS - {"item", "itemid"})):
+        return 5
+    return 2 if table.width <= 3 else 0
 
 
 GRAPHS = FileKind("graph", _facts, HEADINGS, _likeness, _is_evident)

@@ -14,4 +14,4 @@ cdef class Saturation(MtsAlgorithm):
     cdef bint prepare(self, int request) except -1
     @cython.locals(skip=int)
     cdef int propose(self, int request) except -2
-    cdef double last_stretch(self, long long row, double cheapest) noexcept
+    cdef double share_in_new_phase(self, long long row, double cheapest) noexcept

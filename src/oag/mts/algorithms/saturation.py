@@ -29,7 +29,7 @@ class Saturation(MtsAlgorithm):
         self.switch_cost = switch_cost = metric.switch_cost
         states = metric.states
         self.full = switch_cost * (1.0 - TOLERANCE)
-        # Two rows of loads: those before the task in hand start at `before`, and those after it at `after`.
+        # Two rows of loads: those before the current task start at `before`, and those after it at `after`.
         self.loads = floats(2 * states)
         self.before = 0
         self.after = states
@@ -38,6 +38,11 @@ class Saturation(MtsAlgorithm):
         self.only = -1
 
     def prepare(self, request: int) -> bool:
+        """Add the task's costs to the states' loads, find the valid states, and return whether there are several.
+
+        A state's load is what it has cost in this phase. `only` is set to the forced answer: the current state if that
+        is still unsaturated, or the cheapest state if all are saturated. Otherwise it is -1.
+        """
         row = request * self.states
         before = self.before
         after = self.after
@@ -55,9 +60,11 @@ class Saturation(MtsAlgorithm):
         return unsaturated > 1
 
     def is_valid(self, request: int, answer: int) -> bool:
+        """Return whether `answer` is the forced state or, if none is forced, is still unsaturated after this task."""
         return answer == self.only if self.only >= 0 else self.loads[self.after + answer] < self.full
 
     def propose(self, request: int) -> int:
+        """Return the forced state if there is one, or else a uniformly random state that is still unsaturated."""
         if self.only >= 0:
             return self.only
         skip = self.random.below(self.unsaturated)
@@ -68,17 +75,24 @@ class Saturation(MtsAlgorithm):
         return state
 
     def commit(self, request: int, answer: int) -> None:
+        """Move to the state `answer`, and keep the loads that `prepare` worked out.
+
+        If every state is saturated, start a new phase, whose loads are the part of this task that falls in it.
+        """
         if self.unsaturated == 0:
             row = request * self.states
-            rest = self.last_stretch(row, self.costs[row + self.only])
+            rest = self.share_in_new_phase(row, self.costs[row + self.only])
             for state in range(self.states):
                 self.loads[self.after + state] = rest * self.costs[row + state] if rest > 0.0 else 0.0
             self.phase += 1
         self.before, self.after = self.after, self.before
         self.state = answer
 
-    def last_stretch(self, row: int, cheapest: float) -> float:
-        """The share of this task that falls after the last phase that ends in it."""
+    def share_in_new_phase(self, row: int, cheapest: float) -> float:
+        """Return the share of this task, from 0 to 1, that falls after the last phase that ends during it.
+
+        `row` is the task's offset in `costs`, and `cheapest` is its lowest cost.
+        """
         rest = 1.0
         for state in range(self.states):
             if self.loads[self.before + state] < self.full:

@@ -20,6 +20,7 @@ class Threshold(MtsAlgorithm):
         self.k = k
 
     def propose(self, request: int) -> int:
+        """Return the state with the least sum of the task's cost and `k` × the move there. On a tie it stays."""
         row = request * self.states
         best, least = self.state, self.costs[row + self.state]
         for state in range(self.states):
@@ -38,4 +39,5 @@ class Stay(Threshold):
     """
 
     def propose(self, request: int) -> int:
+        """Return the current state or, if the task forbids that, the state that is cheapest with the move included."""
         return self.state if self.is_legal(request, self.state) else Threshold.propose(self, request)

@@ -24,12 +24,16 @@ class WorkFunction(MtsAlgorithm):
         self.work.reset(start)
 
     def propose(self, request: int) -> int:
+        """Return the state with the least sum of its work function, the task's cost and its distance to this state.
+
+        On a tie the algorithm stays where it is.
+        """
         row = request * self.states
         best = self.state
         least = self.work.excess(best) + self.costs[row + best] - self.metric.diameter
         for state in range(self.states):
             value = self.work.excess(state) + self.costs[row + state]
-            # Counting every distance from the diameter leaves a uniform one out of the sum, and so out of its rounding.
+            # With the diameter subtracted, a uniform switch cost adds exactly 0 here, and so no rounding error.
             value += self.distance(state, self.state) - self.metric.diameter
             if value < least and state != self.state:
                 best = state
@@ -37,5 +41,6 @@ class WorkFunction(MtsAlgorithm):
         return best
 
     def commit(self, request: int, answer: int) -> None:
+        """Add the task to the work function, and move to the state `answer`."""
         self.work.add(request)
         self.state = answer

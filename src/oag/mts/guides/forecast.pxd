@@ -13,7 +13,7 @@ cdef class IssuedForecast:
     cdef public bint is_silent
 
     @cython.locals(ahead=cython.longlong)
-    cdef long long reach(self, long long request) noexcept
+    cdef long long rows_ahead(self, long long request) noexcept
 
 cdef class Forecast(Planning):
     cdef public IssuedForecast forecast

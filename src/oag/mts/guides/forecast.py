@@ -10,9 +10,12 @@ from oag.wiring.environment import GuideContext
 
 
 class IssuedForecast:
-    """A forecast as far as it has been issued. `latest[time]` is its newest row for that time, or -1.
+    """The part of a forecast that has been issued so far.
 
-    `issues` are its rows in the order in which they become known. With none, rows may be `post`ed instead.
+    `latest[time]` is the row of `values` with the newest forecast for that time, or -1 if there is none. In a replay,
+    `issues` are the forecast's rows in the order in which they become known. A live service has no `issues`: it sets
+    `takes_posts` and calls `post`, and its time 0 is always the current task. `is_silent` means that there is no
+    forecast.
     """
 
     def __init__(self, issues: Any, horizon: int, states: int, takes_posts: bool) -> None:
@@ -22,17 +25,21 @@ class IssuedForecast:
         self.known_from: Ints = longs() if issues is None else view(issues.known_from)
         self.latest = longs(room if issues is None else issues.length, -1)
         self.horizon = horizon
+        # How many of the issued rows have been taken in.
         self.heard = 0
         self.is_silent = issues is None
 
     def post(self, rows: list[list[float]] | None) -> None:
-        """A service's next request has come, with the forecast for those after it or with None."""
+        """Advance a live service to its next task, and store `rows` as the forecast of the tasks after that one.
+
+        None means that the task came with no forecast.
+        """
         self.is_silent = rows is None
         if rows is None and self.latest[0] < 0 and self.latest[min(1, self.horizon)] < 0:
             return
         values: Any = getattr(self.values, "base", self.values)
         states = len(values) // len(self.latest)
-        # What was last forecast for the present row stays, to show its error.
+        # The last forecast for the current row is kept, so that the learned guide can measure its error.
         self.latest[0] = 0 if self.horizon > 0 and self.latest[1] >= 0 else -1
         values[:states] = values[states : 2 * states] if self.horizon > 0 else values[:states]
         for time in range(1, len(self.latest)):
@@ -40,8 +47,11 @@ class IssuedForecast:
             if rows is not None and time <= len(rows):
                 values[time * states : (time + 1) * states] = array("d", rows[time - 1])
 
-    def reach(self, request: int) -> int:
-        """Take in what has been issued by now, and say for how many rows ahead there is a forecast."""
+    def rows_ahead(self, request: int) -> int:
+        """Take in the rows issued by the time of `request`, and return how many rows after it have a forecast.
+
+        The count stops at the first row without one, and at the horizon.
+        """
         while self.heard < len(self.targets) and self.known_from[self.heard] <= request:
             self.latest[self.targets[self.heard]] = self.heard
             self.heard += 1
@@ -52,7 +62,7 @@ class IssuedForecast:
 
 
 class Forecast(Planning):
-    """The first step of the best plan over the true present row and the forecast's rows after it."""
+    """A guide that names the first state of the cheapest plan over the true current row and the forecast after it."""
 
     def __init__(self, context: GuideContext) -> None:
         Planning.__init__(self, context.base, False)
@@ -60,12 +70,15 @@ class Forecast(Planning):
         self.work = Work(self.forecast.values, self.system.metric, True)
 
     def advise(self, request: int) -> int:
+        """Return the valid state that starts the cheapest plan, or -1 if there is no forecast or no valid state."""
         return -1 if self.forecast.is_silent else self.best(request)
 
     def look(self, request: int) -> None:
+        """Compute each state's cost to go, by running the work function backwards over the forecast's known rows."""
         self.work.reset(-1)
-        for later in range(request + self.forecast.reach(request), request, -1):
+        for later in range(request + self.forecast.rows_ahead(request), request, -1):
             self.work.add(self.forecast.latest[later])
 
     def ahead(self, request: int, state: int) -> float:
+        """Return how much more the forecast's rows cost from `state` than from the best state, as `look` computed."""
         return self.work.excess(state)

@@ -18,4 +18,4 @@ cdef class LearnedForecast(Forecast):
     cdef public double[::1] excess, row, fadings
 
     cdef int plan(self, int request, long long steps) except -1
-    cdef double corrected(self, Py_ssize_t request, Py_ssize_t step, Py_ssize_t state) noexcept
+    cdef double corrected_forecast(self, Py_ssize_t request, Py_ssize_t step, Py_ssize_t state) noexcept

@@ -21,4 +21,4 @@ cdef class SaturationOrder(Choosing):
 
     @cython.locals(count=int)
     cdef look(self, int request)
-    cdef int fill(self, int request, int count) noexcept
+    cdef int charge_task(self, int request, int count) noexcept

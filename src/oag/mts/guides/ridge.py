@@ -4,7 +4,10 @@ from oag.kernel.arrays import Floats, floats
 
 
 class Ridge:
-    """The `weights` are drawn towards `prior`, as if by `penalty` samples of each feature alone."""
+    """A linear regression whose `weights` are drawn towards `prior`.
+
+    The pull is as strong as `penalty` samples of each feature alone.
+    """
 
     def __init__(self, prior: Floats, penalty: float) -> None:
         self.size = len(prior)
@@ -17,13 +20,17 @@ class Ridge:
         self.fit(1.0)
 
     def add(self, sample: Floats) -> None:
-        """A sample has its features, and then its target."""
+        """Add one sample, its features followed by its target, to the sums. The weights change only in `fit`."""
         for row in range(self.size):
+            # A feature of 0 adds nothing to its row, so the range is empty for it.
             for column in range(row, self.size + 1 if sample[row] != 0.0 else 0):
                 self.sums[row * (self.size + 1) + column] += sample[row] * sample[column]
 
     def fit(self, retention: float) -> None:
-        """Solve for the weights, and keep that share of the evidence. The system needs no pivots, being definite."""
+        """Solve for the weights, and then scale the samples so far by `retention`, so that old ones fade.
+
+        The Gaussian elimination needs no pivoting, because the system is positive definite.
+        """
         size, width = self.size, self.size + 1
         for cell in range(size * width):
             self.system[cell] = self.sums[cell]

@@ -14,6 +14,6 @@ cdef class Rules:
     cdef public Py_ssize_t leader
 
     cdef double score(self, Py_ssize_t rule, double move, double cost, double predicted, double planned) noexcept
-    cdef double standing(self, Py_ssize_t rule) noexcept
+    cdef double handicapped_total(self, Py_ssize_t rule) noexcept
     @cython.locals(best=Py_ssize_t, here=Py_ssize_t)
     cdef int play(self, const double[::1] costs, const double[::1] predicted, Work plan) except -1

@@ -1,10 +1,10 @@
-"""Predicting costs from their past alone: a seasonal mean, plus the present difference from it, which fades."""
+"""Predicts costs from their past alone: a seasonal mean, plus the current deviation from it, which fades."""
 
 import math
 
 from oag.kernel.arrays import Floats, floats, grown
 
-# Periods of up to a week of half-hours are looked for, and the mean is over this many of them.
+# Periods of up to a week of half-hours are looked for, and the seasonal mean is over CYCLES periods.
 LONGEST_PERIOD = 336
 CYCLES = 14
 MEMORY = CYCLES * LONGEST_PERIOD + 1
@@ -17,7 +17,11 @@ FORBIDDEN = 1e120
 
 
 class Seasons:
-    """Keeps the latest rows in a ring. The `period` is 1 until the data shows a longer one."""
+    """A seasonal model of each state's costs, learned from the latest rows, which it keeps in a ring buffer.
+
+    `period` is the season's length in rows, and is 1 until the data shows a longer one. `fading` is the share of a
+    deviation from the seasonal mean that is expected to remain one row later.
+    """
 
     def __init__(self, states: int) -> None:
         self.states = states
@@ -30,23 +34,29 @@ class Seasons:
         self.products = self.squares = 0.0
         self.fading = 0.9
 
-    def at(self, time: int, state: int) -> float:
+    def cost_at(self, time: int, state: int) -> float:
+        """Return a state's stored cost in row number `time`, which must be one of the latest `MEMORY` rows."""
         return self.rows[time % MEMORY * self.states + state]
 
     def residual(self, time: int, state: int) -> float:
+        """Return a state's cost less its seasonal mean in row `time`, which must be one of the latest `LAG + 1`."""
         return self.residuals[time % (LAG + 1) * self.states + state]
 
     def mean(self, time: int, state: int) -> float:
-        """Of the known rows that are whole periods before `time`; or the latest row, if there is none."""
+        """Return a state's seasonal mean for row `time`: its mean cost in recent rows that are whole periods earlier.
+
+        If no such row is known, return the state's latest cost.
+        """
         earlier = time - self.period * (max(0, time - self.count) // self.period + 1)
         total, cycles = 0.0, 0
         while earlier >= max(0, self.count - MEMORY) and cycles < (CYCLES if self.period > 1 else 48):
-            total += self.at(earlier, state)
+            total += self.cost_at(earlier, state)
             cycles += 1
             earlier -= self.period
-        return total / cycles if cycles > 0 else self.at(self.count - 1, state)
+        return total / cycles if cycles > 0 else self.cost_at(self.count - 1, state)
 
     def add(self, costs: Floats, row: int) -> None:
+        """Store the row of `costs` at the offset `row`, and estimate `fading` and `period` anew when they are due."""
         if self.count < MEMORY and len(self.rows) <= self.count * self.states:
             self.rows = grown(self.rows, min(2 * self.count, MEMORY) * self.states)
         time = self.count
@@ -56,7 +66,7 @@ class Seasons:
         for state in range(self.states):
             cost = costs[row + state]
             # A state that is forbidden now is expected back at its last price.
-            cost = cost if abs(cost) < FORBIDDEN else self.at(time - 1, state) if time > 0 else 0.0
+            cost = cost if abs(cost) < FORBIDDEN else self.cost_at(time - 1, state) if time > 0 else 0.0
             self.rows[time % MEMORY * self.states + state] = cost
             self.residuals[time % (LAG + 1) * self.states + state] = cost - self.mean(time, state)
             if time > LAG:
@@ -69,26 +79,33 @@ class Seasons:
             self.find_period()
 
     def find_period(self) -> None:
-        """The shortest lag at which the steps from row to row repeat about as well as at any."""
+        """Set `period` to the shortest lag at which the changes from row to row repeat about as well as at any lag.
+
+        If no lag's autocorrelation is higher than chance would give, the period is 1.
+        """
         longest = min(LONGEST_PERIOD, self.count // 2 - 1)
         first = max(self.count - 2 * LONGEST_PERIOD, longest + 1)
-        likeness = floats(longest + 1)
+        autocovariance = floats(longest + 1)
         for lag in range(longest + 1):
             for time in range(first, self.count):
                 for state in range(self.states):
-                    step = self.at(time, state) - self.at(time - 1, state)
-                    likeness[lag] += step * (self.at(time - lag, state) - self.at(time - lag - 1, state))
-        # Smooth costs are alike at short lags too, so a period can come only after the likeness has been lost.
-        lost = 1
-        while lost < longest and likeness[lost] > 0.0:
-            lost += 1
+                    step = self.cost_at(time, state) - self.cost_at(time - 1, state)
+                    autocovariance[lag] += step * (
+                        self.cost_at(time - lag, state) - self.cost_at(time - lag - 1, state)
+                    )
+        # Smooth costs are alike at short lags too, so a period can come only after the autocovariance has hit 0.
+        first_dip = 1
+        while first_dip < longest and autocovariance[first_dip] > 0.0:
+            first_dip += 1
         best = 0.0
-        for lag in range(lost, longest + 1):
-            best = max(best, likeness[lag])
+        for lag in range(first_dip, longest + 1):
+            best = max(best, autocovariance[lag])
         self.period = 1
-        # Chance alone gives a likeness of up to about this share.
-        if best > likeness[0] * min(0.5, 3.5 / math.sqrt((self.count - first) * self.states)):
-            period = lost
-            while likeness[period] < 0.6 * best or (period < longest and likeness[period + 1] > likeness[period]):
+        # Chance alone gives an autocovariance of up to about this share of that at lag 0.
+        if best > autocovariance[0] * min(0.5, 3.5 / math.sqrt((self.count - first) * self.states)):
+            period = first_dip
+            while autocovariance[period] < 0.6 * best or (
+                period < longest and autocovariance[period + 1] > autocovariance[period]
+            ):
                 period += 1
             self.period = period

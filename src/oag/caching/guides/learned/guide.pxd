@@ -8,7 +8,7 @@ from oag.kernel.indexed_set cimport IndexedSet
 
 
 cdef Py_ssize_t STAMP, RECORD, WORTH, MARKS
-cdef Py_ssize_t FEATURES, AHEAD, NOTES, RANKED_FROM, SHORTCUT, LOOKS, FORESIGHT, LARGE, DEFERENCE, COST_WEIGHT
+cdef Py_ssize_t FEATURES, AHEAD, NOTES, RANKED_FROM, SCORE_ROW, LOOKS, PREFETCH_DISTANCE, LARGE, REFERENCE_BONUS, COST_WEIGHT
 
 @cython.final
 cdef class Hand:
@@ -29,21 +29,21 @@ cdef class Learned(Candidates):
     cdef int served(self, int request) except -1
     @cython.locals(record=int)
     @cython.final
-    cdef inline int describe(self, int page, int slot, bint tries) except -2
+    cdef inline int record_request(self, int page, int slot, bint may_train) except -2
     @cython.final
     cdef inline long long fingerprint(self, int page) noexcept
     @cython.final
-    cdef inline int record(self, int page) noexcept
-    @cython.locals(first=int, shortcut=int)
+    cdef inline int history_record(self, int page) noexcept
+    @cython.locals(first=int, score_row=int)
     @cython.final
-    cdef inline int worth(self, Py_ssize_t at, int bucket, double bar) noexcept
+    cdef inline int estimate_worth(self, Py_ssize_t at, int bucket, double bar) noexcept
     @cython.locals(end=cython.longlong, worth=cython.longlong, handicap=int)
     @cython.final
-    cdef inline long long appraise(self, int page, int slot, double bar) noexcept
+    cdef inline long long refresh_worth(self, int page, int slot, double bar) noexcept
     @cython.final
-    cdef inline int expect_eviction(self, int page, int slot) except -1
+    cdef inline int prefetch_eviction(self, int page, int slot) except -1
     @cython.final
-    cdef inline void expect_look(self, Py_ssize_t slot) noexcept
+    cdef inline void prefetch_slot(self, Py_ssize_t slot) noexcept
     @cython.locals(is_large=bint, hand=Hand, bar=cython.longlong, place=int, looked=int, best=int, least=cython.longlong, slot=int)
     cdef int pick(self, IndexedSet among) noexcept
-    cpdef recode(self, int page, long long fingerprint)
+    cpdef rehash(self, int page, long long fingerprint)

@@ -1,17 +1,22 @@
-"""What the learned guide remembers of recent keys, and the features of a request that it makes of that."""
+"""What the learned guide remembers of recent keys, and the features of a request that it computes from that.
+
+A *gap* is the number of requests between two for one key. A *step* is a gap on a logarithmic scale, in half-octaves:
+about 2 × log2(gap) + 1, with 0 for a key that is new. A *trial* is a request that serves as a training sample.
+"""
 
 from array import array
 from itertools import accumulate
 
-from oag.caching.guides.learned.hazards import Hazards
-from oag.caching.guides.learned.shortcuts import Shortcuts
-from oag.caching.guides.learned.trials import Trials
+from oag.caching.guides.learned.score_cache import ScoreCache
 from oag.kernel import native
 from oag.kernel.arrays import grown, ints, shorts
 from oag.kernel.hash_index import HashIndex
+from oag.learning.hazards import Hazards
+from oag.learning.samples import TrainingSamples
 
-# A record's traits: its key's requests; its last and its mean gap between them, in half-octaves (the mean times 16);
-# two counts that fade, times 16; its trial, or -1; and whether the key is cached.
+# Each record has `TRAITS` 16-bit numbers in the array `traits`. They are how often its key has returned; its last gap,
+# as a step; its mean step, times 16; two counts of its requests that decay, one fast and one slowly, times 16; its
+# trial, or -1; and whether the key is cached.
 COUNT = 0
 GAP = 1
 MEAN_GAP = 2
@@ -20,11 +25,11 @@ LASTING = 4
 TRIAL = 5
 HELD = 6
 TRAITS = 7
-# Records keep this much of the time. A key left alone for longer seems young again for a while, which is harmless.
+# Records keep only these bits of the time. A key idle for longer seems young again for a while, which is harmless.
 CLOCK = 2**31 - 1
 FEWEST_RECORDS = 4096
 GROWTH_STEP = 16_384
-# Trials that are due are moved on together, once in so many requests. It is a power of two.
+# Trials that are due are advanced together, once in this many requests. It must be a power of two.
 BATCH = 32
 # The features of a request, in the order in which `describe` gives them, and how many values each can have.
 # Counts and gaps are on a logarithmic scale, and a gap is the number of requests between two for one key.
@@ -44,66 +49,77 @@ FEATURES = {
 
 
 class History:
-    """A record for each recent key, found by a 64-bit fingerprint and 34 bytes in all. Keys themselves are not kept.
+    """Keeps a record of each recent key, computes the features of each request, and trains the model on them.
 
-    There are 12 records for each cached entry, falling to 8 in caches of millions.
+    A record is found by a 64-bit hash of its key, the fingerprint, and takes 34 bytes in all. Keys themselves are not
+    kept. There are 12 records for each cached entry, falling to 8 in caches of millions.
     """
 
     def __init__(self, entries: int) -> None:
         self.hazards = Hazards(entries, len(FEATURES), sum(FEATURES.values()))
-        self.trials = Trials(self.hazards, eager=4000)
+        self.trials = TrainingSamples(self.hazards, eager=4000)
         self.index = HashIndex(1)
         self.times = ints()
         self.traits = shorts()
         self.count = self.hand = self.now = 0
-        self.shortcuts = Shortcuts()
-        # The latest request's features, and its row of shortcuts.
+        self.score_cache = ScoreCache()
+        # The latest request's features. Its row in the score cache is `shortcut`.
         self.features = shorts(len(FEATURES))
         # The model numbers the values of all features in one range. This is where each feature's begin.
         self.first_values = array("i", accumulate(FEATURES.values(), initial=0))
         self.described = 0
         self.shortcut = 0
-        # The stream around a request: the gap of the one before it, also in half-octaves; how long requests have been
-        # repeating an earlier order or (below 0) all been new; the recent share of new keys; and the last long gap.
+        # What is known of the requests as a whole: the previous request's gap and step; how long requests have been
+        # repeating an earlier order or (below 0) have all been new; the last long gap, as a step; and the recent share
+        # of new keys.
         self.last_gap = self.last_step = self.run = self.long_step = 0
         self.novelty = 0.0
         self.scale(entries)
 
     def scale(self, entries: int) -> None:
+        """Adapt to a cache of this many `entries`: set `reach`, how many records to keep, and rescale the model."""
         self.entries = entries = min(entries, 1 << 26)
         self.reach = max(FEWEST_RECORDS, 8 * entries, min(12 * entries, 3_000_000))
         self.hazards.scale(entries)
 
-    def expect(self, record: int) -> None:
+    def prefetch(self, record: int) -> None:
+        """Start fetching a record's time and traits from memory."""
         native.prefetch(self.times[record])
         native.prefetch(self.traits[record * TRAITS])
 
-    def expect_search(self, fingerprint: int) -> None:
+    def prefetch_search(self, fingerprint: int) -> None:
+        """Start fetching from memory the first record that a search for this hash will look at."""
         record = self.index.first(fingerprint)
         if record >= 0:
-            native.prefetch(self.index.codes[record])
+            native.prefetch(self.index.hashes[record])
             native.prefetch(self.index.chain[record])
-            self.expect(record)
+            self.prefetch(record)
 
     def record_of(self, fingerprint: int) -> int:
+        """Return the number of the record for a key's hash. If there is none, create one that is marked as new."""
         record = self.index.find(fingerprint)
         if record < 0:
-            record = self.vacancy()
+            record = self.allocate_record()
             self.index.link(record, fingerprint)
             self.times[record] = -1
             self.traits[record * TRAITS + TRIAL] = -1
         return record
 
-    def vacancy(self) -> int:
-        """A new record or, once there are enough, the stalest of the next four that nothing else needs."""
-        stalest, most, looked = -1, -1, 0
+    def allocate_record(self) -> int:
+        """Return the number of a free record: a new one or, once there are `reach` records, a stale one reused.
+
+        The record reused is the stalest of the next four round a clock, where a key seen only once counts as three
+        times its age. Records of cached keys and of running trials are never reused. The search goes on past four until
+        it finds another, and adds a new record if there is none.
+        """
+        stalest, stalest_age, looked = -1, -1, 0
         while self.count >= self.reach and (looked < 4 or stalest < 0) and looked < self.count:
             self.hand = self.hand + 1 if self.hand + 1 < self.count else 0
             looked += 1
             at = self.hand * TRAITS
             age = ((self.now - self.times[self.hand]) & CLOCK) * (1 if self.traits[at + COUNT] else 3)
-            if age > most and self.traits[at + TRIAL] < 0 and not self.traits[at + HELD]:
-                stalest, most = self.hand, age
+            if age > stalest_age and self.traits[at + TRIAL] < 0 and not self.traits[at + HELD]:
+                stalest, stalest_age = self.hand, age
         if stalest >= 0:
             self.index.unlink(stalest)
             return stalest
@@ -113,22 +129,31 @@ class History:
         return self.count - 1
 
     def grow(self, records: int) -> None:
+        """Make room for this many records, and for as many trials, up to half of `reach`."""
         self.index.grow(records)
         self.trials.grow(records if records < self.reach // 2 else self.reach // 2)
         self.traits = grown(self.traits, records * TRAITS)
         self.times = grown(self.times, records)
 
     def hold(self, record: int, held: bool) -> None:
+        """Note whether a record's key is cached. The record of a cached key is never reused for another key."""
         self.traits[record * TRAITS + HELD] = held
 
     def touch(self, record: int) -> bool:
-        """Note only the time of a request, unless a trial is waiting for it."""
+        """Record only the time of a request, which is cheaper than `observe`, and return True.
+
+        Return False, changing nothing, if a trial is waiting for this key. The caller must then use `observe`.
+        """
         if self.traits[record * TRAITS + TRIAL] >= 0:
             return False
         self.tick(record)
         return True
 
     def tick(self, record: int) -> None:
+        """Advance the clock by one request, and stamp `record` with the new time.
+
+        Once in `BATCH` requests, also advance the trials that are due, and detach from their records those that end.
+        """
         self.now += 1
         self.times[record] = self.now & CLOCK
         while self.now & (BATCH - 1) == 0 and self.now >= self.trials.next_due:
@@ -136,8 +161,11 @@ class History:
             if owner >= 0:
                 self.traits[owner * TRAITS + TRIAL] = -1
 
-    def observe(self, record: int, tries: bool) -> None:
-        """Learn from a request, and leave its `features`. If it `tries`, the request may become a trial."""
+    def observe(self, record: int, may_train: bool) -> None:
+        """Learn from a request for the key of `record`, update that record, and compute the request's `features`.
+
+        If `may_train`, the request may become a trial.
+        """
         at = record * TRAITS
         gap = step = 0
         is_regular = False
@@ -159,10 +187,14 @@ class History:
         self.last_gap, self.last_step = gap, step
         if step > self.hazards.lowest + 1:
             self.long_step = step
-        if tries:
+        if may_train:
             self.traits[at + TRIAL] = self.trials.begin(record, self.features, self.now)
 
     def note_return(self, at: int, gap: int, step: int) -> None:
+        """Update the traits of a key that has returned after `gap` requests, and end its trial, if it has one.
+
+        `at` is where the key's traits begin, and `step` is the gap in half-octaves. Ending the trial trains the model.
+        """
         if self.traits[at + TRIAL] >= 0:
             self.trials.returned(self.traits[at + TRIAL], self.now + 1)
             self.traits[at + TRIAL] = -1
@@ -170,38 +202,49 @@ class History:
         self.traits[at + COUNT] = min(count + 1, 255)
         self.traits[at + GAP] = step
         self.traits[at + MEAN_GAP] = (11 * self.traits[at + MEAN_GAP] + 80 * step + 8) >> 4 if count else 16 * step
-        self.traits[at + FADING] = self.faded(self.traits[at + FADING], gap, 8.0 * self.entries)
-        self.traits[at + LASTING] = self.faded(self.traits[at + LASTING], gap, 64.0 * self.entries)
+        self.traits[at + FADING] = self.decayed_count(self.traits[at + FADING], gap, 8.0 * self.entries)
+        self.traits[at + LASTING] = self.decayed_count(self.traits[at + LASTING], gap, 64.0 * self.entries)
 
-    def faded(self, count: int, gap: int, span: float) -> int:
+    def decayed_count(self, count: int, gap: int, span: float) -> int:
+        """Return a count of requests after it has decayed for `gap` requests and then gained one.
+
+        Counts are kept times 16, and stop at 32,767. A gap of `span` requests halves the count.
+        """
         fresh = int(min(count * span / (span + gap) + 16.5, 32767.0))
         return fresh  # noqa: RET504
 
     def describe(self, at: int, step: int, is_regular: bool) -> None:
-        """Give the `FEATURES` of a request, whose key's traits begin `at` and whose gap is `step` half-octaves."""
+        """Compute the `FEATURES` of a request into `features`, and its row in the score cache into `shortcut`.
+
+        `at` is where the key's traits begin, and `step` is its gap in half-octaves. `is_regular` says that this gap is
+        about as long as the key's previous one.
+        """
         count, mean = self.traits[at + COUNT], (self.traits[at + MEAN_GAP] + 8) >> 4
-        often = count if count < 4 else native.log_steps(count, 1)
+        frequency = count if count < 4 else native.log_steps(count, 1)
         is_new = 1 if step == 0 else 0
         run = 0 if self.run == 0 else native.log_steps(max(self.run, -self.run), 0) + (1 if self.run > 0 else 12)
         novelty = int(15.99 * self.novelty)
         self.described = 0
-        self.give(often)
+        self.give(frequency)
         self.give(mean)
         self.give(native.log_steps(self.traits[at + FADING], 2) - 16)
         self.give(native.log_steps(self.traits[at + LASTING], 2) - 16)
         self.give(((self.last_step + 1) & ~1) + is_new)
         self.give(run)
         self.give(2 * novelty + is_new)
-        self.give(8 * ((step + 1) >> 1) + min(often, 7))
+        self.give(8 * ((step + 1) >> 1) + min(frequency, 7))
         self.give_relative((1 if is_regular else 0) + (2 if self.run > 2 else 0), step)
         self.give_relative(min(count, 2), mean)
         self.give_relative(is_new, self.long_step)
         assert self.described == self.hazards.features, "a feature was not given"
         lasting = min(native.log_steps(self.traits[at + LASTING], 1) - 8, 7)
-        self.shortcut = self.shortcuts.row(8 * ((step + 1) >> 1) + lasting)
+        self.shortcut = self.score_cache.row(8 * ((step + 1) >> 1) + lasting)
 
     def give(self, value: int) -> None:
-        """The next feature's value, from 0."""
+        """Set the next feature of the request being described to `value`, which counts from 0.
+
+        What is stored in `features` is the offset of that value's weights in the model.
+        """
         assert 0 <= value < self.first_values[self.described + 1] - self.first_values[self.described], "too few values"
         value += self.first_values[self.described]
         # Nearly always the row is there, and a call would cost more than finding it.
@@ -210,7 +253,12 @@ class History:
         self.described += 1
 
     def give_relative(self, value: int, step: int) -> None:
-        """The same, but its weights go by the age over a gap, so that a loop of one length teaches loops of all."""
+        """Set the next feature to `value`, with weights that go by the key's age relative to a gap.
+
+        `step` is that gap in half-octaves. The offset of the weights is shifted by it, so that a loop of one length
+        teaches the model about loops of all lengths. A `step` of 0 means that there is no gap, and gives the feature a
+        value reserved for that case.
+        """
         if step == 0:
             self.give(0)
         else:

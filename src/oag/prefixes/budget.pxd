@@ -1,0 +1,10 @@
+cimport cython
+
+from oag.prefixes.tree cimport PrefixTree
+from oag.kernel.budget cimport LossBudget
+
+
+@cython.final
+cdef class PrefixBudget(LossBudget):
+    cdef public PrefixTree tree, reference
+    cdef public long long lacking, misses

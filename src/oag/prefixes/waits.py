@@ -1,0 +1,18 @@
+"""Checks what a user's predictor returns for a request to a prefix cache."""
+
+from collections.abc import Iterable
+from numbers import Real
+
+from oag.util.errors import InputError, brief
+
+
+def checked_waits(answer: object, blocks: int) -> list[float]:
+    """Convert a predictor's `answer` to a list that has, for each block, the number of requests until its next use.
+
+    The answer must be one number for all the blocks, or one for each. Raise InputError for anything else, or for NaN.
+    """
+    waits = list(answer) if isinstance(answer, Iterable) else [answer] * blocks
+    numbers = [float(wait) for wait in waits if isinstance(wait, Real) and wait == wait]
+    if not len(numbers) == len(waits) == blocks:
+        raise InputError(f"a predictor must return a number, or one for each of {blocks} blocks, not {brief(answer)}")
+    return numbers
