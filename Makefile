@@ -24,13 +24,16 @@ test-python: .venv/dev
 	$(BIN)/python -c "import shutil as s; s.rmtree('build/python', True); s.copytree('src/oag', 'build/python/oag', ignore=s.ignore_patterns('*.so', '*.pyd', '__pycache__'))"
 	OAG_BUILD=python PYTHONPATH=$(CURDIR)/build/python $(PYTEST)
 
-# The embedded caches' tests under another version of Python: make test-other OTHER=python3.13
+# The embedded objects' tests under another version of Python: make test-other OTHER=python3.14
+EMBEDDED := tests/caching/live tests/caching/memoize tests/caching/test_combinations.py tests/prefixes tests/matching tests/mts
+EMBEDDED += tests/programs/test_forks_and_interrupts.py tests/programs/test_released_behaviour.py tests/programs/test_web_service.py
+EMBEDDED += tests/releases/test_compatibility.py
 test-other:
 	$(OTHER) -m venv --clear build/other
-	OAG_BUILD=compiled build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy pandas pytest pytest-xdist trio
-	build/other/bin/python -m pytest -q -n auto tests/caching/live tests/programs/test_computations_under_way.py tests/test_promises.py
+	build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy networkx pandas pytest pytest-xdist trio
+	build/other/bin/python -m pytest -q -n auto $(EMBEDDED)
 
-# Each release's own tests and manual, against the present code.
+# Each release's own tests and manual against the present code, and then both side by side on generated input.
 releases: build
 	$(BIN)/python -m tests.releases
 
