@@ -11,7 +11,9 @@ PARTS = (
     "problems",
     "live",
     "memoize",
+    "timings",
     "costs",
+    "libraries",
     "prefixes",
     "scaling",
     "resources",
@@ -19,7 +21,7 @@ PARTS = (
     "quality",
     "guarantees",
 )
-NEED_DATA = ("costs", "prefixes", "corpus", "quality", "guarantees")
+NEED_DATA = ("timings", "costs", "prefixes", "corpus", "quality", "guarantees")
 
 
 def main():

@@ -9,7 +9,7 @@ import zstandard
 
 import oag
 from oag.caching.formats.reader import read_trace
-from oag.caching.trace import Trace
+from oag.caching.replay.trace import Trace
 from oag.evaluate.runs import whole_run
 from oag.model.beta import Schedule
 from oag.wiring.setting import Setting

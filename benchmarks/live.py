@@ -19,6 +19,44 @@ def run(data, scratch):
     traces = {path.name.split(".")[0]: read_trace(oag.File(path))[0] for path in paths if path.exists()}
     for name, trace in (traces or {"Zipf, 1 M": generated(1_000_000)}).items():
         measure(name, trace.pages.tolist())
+    measure_warm_hits()
+
+
+def measure_warm_hits():
+    """Time each way of calling a cached function, on keys that are all cached already."""
+    keys = list(range(500)) * 100
+    decorators = {
+        "functools.lru_cache": functools.lru_cache,
+        "oag.cached(trust=0)": partial(oag.cached, trust=0),
+        "oag.cached": oag.cached,
+    }
+
+    def by_position(function):
+        for key in keys:
+            function(key)
+
+    def as_a_method(instance):
+        for key in keys:
+            instance.method(key)
+
+    def by_keyword(function):
+        for key in keys:
+            function(key=key)
+
+    def function(decorator):
+        return decorator(SIZE)(lambda key: key)
+
+    def instance(decorator):
+        return type("Service", (), {"method": decorator(SIZE)(lambda self, key: key)})()
+
+    header("warm hits", "lru_cache, ns", *(f"{name}, × its rate" for name in list(decorators)[1:]))
+    for calls, make in ((by_position, function), (as_a_method, instance), (by_keyword, function)):
+        rival, *ours = race(40, **{name: partial(calls, make(each)) for name, each in decorators.items()}).values()
+        row(
+            calls.__name__.replace("_", " "),
+            f"{1e9 * rival / len(keys):.0f}",
+            *(f"{rival / each:.2f}" for each in ours),
+        )
 
 
 def measure(title, keys):
@@ -44,7 +82,7 @@ def measure(title, keys):
         cache.close()
         misses["theine"] = missed
 
-    def decorated(name, decorator, keys):
+    def decorated(name, decorator):
         def play():
             function = decorator(SIZE)(lambda key: key)
             for key in keys:
@@ -68,13 +106,7 @@ def measure(title, keys):
         "oag.cached(trust=0)": partial(oag.cached, trust=0),
         "oag.cached": oag.cached,
     }
-    for calling, calls in ((title, keys), (f"{title} modulo 500, so that all hit", [key % 500 for key in keys])):
-        report(
-            calling,
-            race(rounds, **{name: decorated(name, each, calls) for name, each in decorators.items()}),
-            misses,
-            len(keys),
-        )
+    report(title, race(rounds, **{name: decorated(name, each) for name, each in decorators.items()}), misses, len(keys))
 
 
 def report(title, seconds, misses, requests):

@@ -9,7 +9,7 @@ import time
 import oag
 from benchmarks import peer
 from benchmarks.common import OAG, as_oracle_general, command, generated, header, player, race, row, speed_traces
-from oag.caching.problem import CacheProblem
+from oag.caching.replay.problem import CacheProblem
 from oag.model.trust import Auto
 from oag.wiring.setting import GuideSpec
 

@@ -7,7 +7,7 @@ from unittest import mock
 import oag
 from benchmarks import peer
 from benchmarks.common import as_csv, as_oracle_general, as_zstd, header, player, race, row, speed_traces
-from oag.caching.problem import CacheProblem
+from oag.caching.replay.problem import CacheProblem
 from oag.matching.objects import graph_of
 from oag.matching.problem import MatchingProblem
 from oag.model.trust import Auto

@@ -6,8 +6,8 @@ import numpy as np
 
 import oag
 from benchmarks.common import header, player, race, row
-from oag.caching.problem import CacheProblem
-from oag.caching.trace import Trace
+from oag.caching.replay.problem import CacheProblem
+from oag.caching.replay.trace import Trace
 from oag.evaluate.inputs import Inputs
 from oag.matching.objects import graph_of
 from oag.matching.problem import MatchingProblem
