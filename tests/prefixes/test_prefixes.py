@@ -14,13 +14,10 @@ from hypothesis import strategies as st
 
 import oag
 from oag.wiring import snapshot
+from tests.prefixes.plain import PlainCache, conversations, documents, paths
 from tests.support import compiled_only, lines, worst_losses, write
 
 small_traces = st.lists(st.lists(st.integers(0, 2), max_size=4), min_size=1, max_size=9).filter(any)
-
-
-def paths(request):
-    return [tuple(request[: depth + 1]) for depth in range(len(request))]
 
 
 def plain_lru(trace, size):
@@ -50,18 +47,6 @@ def brute_force(trace, size):
         return misses + min(best(time + 1, kept) for kept in ways(held | needed, needed))
 
     return best(0, frozenset())
-
-
-def conversations(count, seed=1):
-    """Each request with its hint. After a tool call a conversation goes on, and after an answer it is over."""
-    random, waiting, fresh = Random(seed), [], iter(range(10, 10**9))
-    for _ in range(count):
-        goes_on = len(waiting) > 20
-        before = waiting.pop(random.randrange(8)) if goes_on else [random.randrange(3)]
-        blocks = before + [next(fresh) for _ in range(random.randrange(1, 4))]
-        stop = "tool" if random.random() < 0.6 else "answer"
-        waiting += [blocks] if stop == "tool" else []
-        yield [*blocks, next(fresh)], stop
 
 
 def feed(prefix_cache, requests):
@@ -95,6 +80,20 @@ def test_each_policy_names_its_own_leaf(policy, evicted):
     cache = oag.PrefixCache(3, policy=policy, trust=0)
     feed(cache, [([name], None) for name in "abcccaab"])
     assert cache.acquire(["d"]).evicted == [evicted]
+
+
+@pytest.mark.parametrize("size", [20, 70])
+@pytest.mark.parametrize("policy", ["lru", "fifo", "lfu"])
+def test_each_policy_evicts_as_it_would_block_by_block(policy, size):
+    cache, plain = oag.PrefixCache(size, policy=policy, trust=0), PlainCache(size, policy)
+    random, running = Random(size), {}
+    for blocks in documents(400):
+        if tuple(blocks) not in running:
+            held = running[tuple(blocks)] = plain.acquire(blocks)
+            assert cache.acquire(blocks) == (held.hits, len(held.ids), held.evicted)
+        while len(running) > random.randrange(4):
+            cache.release(ended := random.choice(list(running)))
+            plain.release(running.pop(ended))
 
 
 @compiled_only
