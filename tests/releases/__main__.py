@@ -6,6 +6,7 @@ Arguments are passed on to pytest.
 
 import json
 import shutil
+import signal
 import subprocess
 import sys
 import tomllib
@@ -41,6 +42,8 @@ def passes(version, release, is_latest):
 
 
 if __name__ == "__main__":
+    # A shell's background job ignores Ctrl-C, and so would the commands that the releases' tests wait to interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     shutil.rmtree(BUILD, ignore_errors=True)
     BUILD.mkdir(parents=True)
     # The tests look for the public data sets beside their project.
