@@ -16,6 +16,7 @@ _HOMES = {
     "GuidedCache": "oag.caching.live.mapping",
     "InputError": "oag.util.errors",
     "Interrupted": "oag.evaluate.comparison",
+    "Lease": "oag.prefixes.live",
     "Matcher": "oag.matching.matcher",
     "OnlineAlgorithm": "oag.model.algorithm",
     "Placer": "oag.mts.placer",
@@ -63,6 +64,7 @@ if TYPE_CHECKING:
     from oag.model.game import Game as Game
     from oag.mts.compare import compare_mts as compare_mts
     from oag.mts.placer import Placer as Placer
+    from oag.prefixes.live import Lease as Lease
     from oag.prefixes.live import PrefixCache as PrefixCache
     from oag.report.page import write_report as write_report
     from oag.report.plots import plot as plot

@@ -234,12 +234,12 @@ def test_threads_share_one_cache():
 
 @compiled_only
 def test_memory_follows_maxsize():
+    tracemalloc.start()
     cache = oag.PrefixCache(50)
     feed(cache, ((range(n, n + 60), n) for n in range(1000)))
-    before = len(pickle.dumps(cache))
-    tracemalloc.start()
+    before, (traced_before, _) = len(pickle.dumps(cache)), tracemalloc.get_traced_memory()
     feed(cache, ((range(n, n + 60), f"word {n}") for n in range(1000, 4000)))
-    grown, _ = tracemalloc.get_traced_memory()
+    grown = tracemalloc.get_traced_memory()[0] - traced_before
     tracemalloc.stop()
     assert max(grown, len(pickle.dumps(cache)) - before) < 100_000
 

@@ -72,7 +72,7 @@ class Job(NamedTuple):
     def seconds(self, task: Task) -> float:
         """Estimate roughly how many seconds a task takes, for progress and for deciding whether to start workers."""
         if task.kind == "optimum":
-            return self.problems[task.subject].effort() * (5e-8 if is_compiled() else 3e-6)
+            return self.problems[task.subject].work() * (5e-8 if is_compiled() else 3e-6)
         spec = self.specs[task.subject]
         setting = spec.setting
         guide = setting.guide
@@ -82,7 +82,7 @@ class Job(NamedTuple):
         weight = (1 if guide is None else 3) * (3 if setting.constant_trust is None else 1)
         if guide is not None and guide.learns and setting.beta.levels != (1.0,):
             weight *= 10
-        return self.problems[spec.problem].effort() * weight * (1e-6 if in_python else 2e-8)
+        return self.problems[spec.problem].work() * weight * (1e-6 if in_python else 2e-8)
 
     def perform(self, task: Task, tick: Tick = lambda share: None) -> Outcome | str:
         """Run one task, and return its outcome, or an error message if it raised an exception.

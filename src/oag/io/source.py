@@ -22,6 +22,9 @@ from oag.util.errors import InputError
 from oag.util.words import FIRST_ROW, so_many
 
 CHUNK = 1 << 22
+# The most blocks or repeats that one row may stand for.
+MOST_IN_A_ROW = 1 << 22
+TOO_MANY_BLOCKS = f"the request has more than the limit of {MOST_IN_A_ROW:,} blocks"
 UNREADABLE = "unreadable"
 RECIPES = "docs/formats.md has recipes that turn other layouts into a plain table"
 # An assumption that affects more than this share of the rows gets a warning. A rarer one gets only a notice.

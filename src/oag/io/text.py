@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oag.io.source import Source
+from oag.io.source import MOST_IN_A_ROW, TOO_MANY_BLOCKS, Source
 
 LONGEST_LINE = 1 << 26
 BYTE_ORDER_MARKS = {
@@ -94,7 +94,21 @@ def blocks(source: Source) -> Iterator[Block]:
             has_seen_utf8 = not is_windows_1252
             # Files that were joined end to end have a byte-order mark at each join.
             data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+        if source.file.prefixes:
+            _check_list_lengths(source, Block(first, data))
         yield Block(first, data)
+
+
+def _check_list_lengths(source: Source, block: Block) -> None:
+    """Raise `InputError` for a list with more than `MOST_IN_A_ROW` items, before gigabytes are spent on parsing it."""
+    if len(block.data) < 2 * MOST_IN_A_ROW:
+        return
+    text = np.frombuffer(block.data, np.uint8)
+    bounds = np.concatenate([[0], np.flatnonzero((text == ord("[")) | (text == ord("]"))), [len(text)]])
+    for at in np.flatnonzero(np.diff(bounds) >= 2 * MOST_IN_A_ROW):
+        start, stop = bounds[at], bounds[at + 1]
+        if text[start] == ord("[") and block.data.count(b",", start, stop) >= MOST_IN_A_ROW:
+            raise source.error(TOO_MANY_BLOCKS, block.first + block.data.count(b"\n", 0, start))
 
 
 def _without_zero_runs(source: Source, chunks: Iterator[bytes]) -> Iterator[bytes]:

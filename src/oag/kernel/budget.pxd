@@ -23,6 +23,8 @@ cdef class LossBudget:
     cdef void start_interval(self, bint fills_credit) noexcept
     @cython.final
     cdef bint affords(self, int request, int answer) except -1
+    @cython.final
+    cdef double widest_gap(self, int request, int answer) except? -1
     cdef double gap(self, int request, int answer) except? -1
     cdef double price(self, int request, int answer) except? -1
     cdef int rejoin(self, int request, int proposal) except -2

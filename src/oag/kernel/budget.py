@@ -64,8 +64,11 @@ class LossBudget:
 
     def affords(self, request: int, answer: int) -> bool:
         """Return whether the credit that is left after an answer covers the gap after it."""
-        left = min(self.credit - self.sign * self.price(request, answer), self.cap)
-        return self.gap(request, answer) <= left + self.tolerance
+        return self.gap(request, answer) <= self.widest_gap(request, answer)
+
+    def widest_gap(self, request: int, answer: int) -> float:
+        """Return the widest gap that an answer may leave, which is the credit that is left after it."""
+        return min(self.credit - self.sign * self.price(request, answer), self.cap) + self.tolerance
 
     def earn(self, value: float, floor: float) -> None:
         """Add the reference's cost or payoff for a request. Only the part above the `floor` earns credit."""

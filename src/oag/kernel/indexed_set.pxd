@@ -8,6 +8,7 @@ cdef class IndexedSet:
     cdef public double[::1] priorities
     cdef void put(self, int member, double priority) noexcept
     cdef void discard(self, int member) noexcept
+    cdef void replace(self, int member, int successor, double priority) noexcept
     cdef double priority(self, int member) noexcept
     cdef inline void settle(self, Py_ssize_t index, int member, double priority) noexcept
     cdef inline Py_ssize_t sift(self, Py_ssize_t index, double priority) noexcept

@@ -41,6 +41,12 @@ class IndexedSet:
             if index < self.count:
                 self.settle(index, self.items[self.count], self.priorities[self.count])
 
+    def replace(self, member: int, successor: int, priority: float) -> None:
+        """Put a `successor`, which must not be in the set, in a member's place. At the same priority nothing moves."""
+        index = self.position[member]
+        self.position[member] = -1
+        self.settle(index, successor, priority)
+
     def priority(self, member: int) -> float:
         """Return the priority of a member, which must be in the set."""
         return self.priorities[self.position[member]]

@@ -5,6 +5,8 @@ cdef class Queues:
     @cython.final
     cdef inline void push(self, Py_ssize_t queue, Py_ssize_t page) noexcept
     @cython.final
+    cdef void insert_behind(self, Py_ssize_t ahead, Py_ssize_t page) noexcept
+    @cython.final
     cdef inline void remove(self, Py_ssize_t page) noexcept
     @cython.final
     cdef void move(self, Py_ssize_t queue, Py_ssize_t page) noexcept

@@ -32,6 +32,17 @@ class Queues:
         else:
             self.links[2 * last + 1] = page
 
+    def insert_behind(self, ahead: int, page: int) -> None:
+        """Add a page, which must be in no queue, right behind the page `ahead`, which must be in one."""
+        behind = self.links[2 * ahead + 1]
+        self.links[2 * page] = ahead
+        self.links[2 * page + 1] = behind
+        self.links[2 * ahead + 1] = page
+        if behind < 0:
+            self.backs[~behind] = page
+        else:
+            self.links[2 * behind] = page
+
     def remove(self, page: int) -> None:
         """Take a page out of its queue. The page must be in one."""
         ahead = self.links[2 * page]

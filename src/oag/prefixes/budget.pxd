@@ -6,5 +6,4 @@ from oag.kernel.budget cimport LossBudget
 
 @cython.final
 cdef class PrefixBudget(LossBudget):
-    cdef public PrefixTree tree, reference
-    cdef public long long lacking, misses
+    cdef public PrefixTree tree

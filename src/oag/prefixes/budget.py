@@ -7,8 +7,8 @@ from oag.prefixes.tree import PrefixTree
 class PrefixBudget(LossBudget):
     """The loss budget of a prefix cache, in missed blocks.
 
-    The gap is `lacking`: the number of blocks that the reference holds and the real cache does not, once the current
-    request has been served. `misses` is the real cache's cost for that request.
+    The gap is the tree's `lacking`: the number of blocks that the reference holds and the real cache does not. Both
+    have admitted the current call's blocks by the time that anything is evicted.
     """
 
     def __init__(
@@ -16,35 +16,29 @@ class PrefixBudget(LossBudget):
     ) -> None:
         LossBudget.__init__(self, max_loss, allowance, headroom, 1.0)
         self.tree = tree
-        self.reference = tree.reference = reference
-        self.lacking = self.misses = 0
-
-    def led(self, request: int, answer: int) -> None:
-        """Update `misses`, `lacking` and the spare leaves after the reference has served a request, before the real
-        cache.
-        """
-        hits = self.tree.cached_prefix(request)
-        self.misses = self.tree.requests.length(request) - hits
-        self.lacking -= max(self.reference.hits - hits, 0)
-        for index in range(self.reference.evictions):
-            block = self.reference.evicted[index]
-            if self.tree.cached[block]:
-                self.tree.review(block)
-            else:
-                self.lacking -= 1
+        tree.reference, reference.guided = reference, tree
 
     def gap(self, request: int, answer: int) -> float:
-        """Return how many of the reference's blocks the real cache would lack after evicting the block `answer`."""
-        return self.lacking + self.reference.cached[answer]
+        """Return how many of the reference's blocks the real cache would lack after evicting the leaf `answer`."""
+        return self.tree.lacking + (0 if self.tree.spare_blocks(answer) > 0 else 1)
 
     def price(self, request: int, answer: int) -> float:
-        """Return the number of blocks that the current request misses, which is the same whichever leaf is evicted."""
-        return self.misses
+        """Return the number of blocks that the current call misses, which is the same whichever leaf is evicted."""
+        return self.tree.misses
 
     def rejoin(self, request: int, proposal: int) -> int:
         """Return the policy's first choice of the leaves that the reference lacks, or `proposal` if there are none."""
         return self.tree.policy.spare.items[0] if self.tree.policy.spare.count > 0 else proposal
 
     def answered(self, request: int, answer: int) -> None:
-        """Count the evicted block `answer` as lacking if the reference holds it."""
-        self.lacking += self.reference.cached[answer]
+        """Limit the tree's batch to the blocks of the run `answer` that could be afforded one after another.
+
+        Those are the blocks that the reference lacks, and as many others as the credit covers.
+        """
+        covered = max(self.widest_gap(request, answer) - self.tree.lacking, 0.0)
+        if covered < self.tree.batch:
+            self.tree.batch = max(min(self.tree.batch, self.tree.spare_blocks(answer) + int(covered)), 1)
+
+    def resized(self) -> None:
+        """Keep the cap at least one cache-fill above the allowance, after the capacity has changed."""
+        self.widen_headroom(self.tree.runs.capacity)

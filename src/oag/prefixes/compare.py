@@ -15,8 +15,9 @@ from oag.io.file import File, as_file
 from oag.io.source import Source
 from oag.model.trust import Auto
 from oag.prefixes.description import check_policy
+from oag.prefixes.formats.reader import read_prefixes
 from oag.prefixes.problem import PrefixProblem
-from oag.prefixes.trace import PrefixTrace, read_prefixes
+from oag.prefixes.trace import PrefixTrace
 from oag.util.capacity import Capacity
 from oag.util.errors import InputError
 
@@ -46,7 +47,7 @@ def compare_prefixes(
     inputs = Inputs(*parts)
     traces = [inputs.read(part, partial(read_prefixes, open_lists=open_lists), PrefixTrace.of) for part in parts]
     problem, curve = PrefixProblem(traces, 1, optimum), None
-    distinct = [len(trace.parents) for trace in traces]
+    distinct = [trace.distinct for trace in traces]
     sizes = list(dict.fromkeys(each.resolve(sum(distinct) // len(traces)) for each in capacities))
     if not sizes:
         if not options.policies and not options.is_guided:

@@ -12,15 +12,16 @@ POLICIES = PolicyRegistry(
     PolicySpec("lru", ".policies:Lru"),
     PolicySpec("fifo", ".policies:Fifo"),
     PolicySpec("lfu", ".policies:Lfu"),
+    PolicySpec("lfu-history", ".policies:LfuWithHistory"),
 )
 GUIDES = GuideRegistry(
     PACKAGE,
-    *(GuideKind(name, ".guides:Timed") for name in ("oracle", "hostile", "judge")),
+    *(GuideKind(name, ".guides:Oracle") for name in ("oracle", "hostile", "judge")),
     GuideKind("random", ".guides:AnyLeaf"),
     GuideKind("callable", ".guides:Asking"),
     GuideKind("learned", ".learned:Learned", learns=True),
-    GuideKind("predictions", ".guides:Timed", ".problem:load_times", "predictions:FILE"),
-    GuideKind("predictor", ".guides:Timed", ".problem:load_predictor", "predictor:module:name"),
+    GuideKind("predictions", ".guides:Predicted", ".problem:load_times", "predictions:FILE"),
+    GuideKind("predictor", ".guides:Predicted", ".problem:load_predictor", "predictor:module:name"),
 )
 
 
@@ -58,8 +59,8 @@ def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
         predictor="your_predictor" if kind in ("predictions", "predictor") else None,
         guide="your_guide" if kind == "callable" else None,
     )
-    hints = f", hints=[{', '.join(facts['hints'])}]" if facts["hints"] and kind == "learned" else ""
-    return f"cache = {call}  # then cache.acquire(blocks) and cache.release(blocks{hints})"
+    hints = f"hints=[{', '.join(facts['hints'])}]" if facts["hints"] and kind == "learned" else ""
+    return f"cache = {call}  # then lease = cache.lease(blocks) and lease.release({hints})"
 
 
 DESCRIPTION = Description(

@@ -10,8 +10,7 @@ cdef Py_ssize_t FEATURES, LOOKS
 @cython.final
 cdef class Learned(LeafOrder):
     cdef public History history
-    cdef public long long[::1] runs, stamps
+    cdef public long long[::1] segments
     cdef public short[::1] features, notes
-    cdef public long long runs_so_far, appraised
+    cdef public long long segments_so_far
     cdef public Py_ssize_t hand
-    cdef public double appraisal

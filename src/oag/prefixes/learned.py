@@ -1,4 +1,4 @@
-"""The learned guide of a prefix cache. It applies the hazard model to runs: consecutive blocks that share a history."""
+"""The learned guide of a prefix cache. It applies the hazard model to segments: blocks that share a history."""
 
 from oag.kernel.arrays import grown, longs, shorts
 from oag.learning.hazards import RANKED_BUCKETS
@@ -13,60 +13,70 @@ LOOKS = 32
 
 
 class Learned(LeafOrder):
-    """A guide that names the leaf whose run is expected to give the fewest hits for its time in the cache.
+    """A guide that names the leaf whose segment is expected to give the fewest hits for its time in the cache.
 
-    For each block, `runs` has the number of its run, `stamps` the time at which that run's request ended, and
-    `features` the run's features.
+    For each run, `segments` has the number of its segment, and `features` that segment's features.
     """
 
     def __init__(self, context: GuideContext) -> None:
-        self.history = History(context.base.capacity, context.base.requests)
-        self.runs, self.stamps, self.features = longs(), longs(), shorts()
+        self.history = History(context.base.runs)
+        self.segments, self.features = longs(), shorts()
         self.notes = shorts(FEATURES + RANKED_BUCKETS)
-        self.runs_so_far = self.hand = 0
-        # The blocks of a run become leaves one after another, so the last run scored and its priority are kept.
-        self.appraised, self.appraisal = 0, 0.0
+        self.segments_so_far = self.hand = 0
         LeafOrder.__init__(self, context.base)
 
-    def grow(self, blocks: int) -> None:
-        """Make room for blocks numbered below `blocks`."""
-        LeafOrder.grow(self, blocks)
-        self.runs, self.stamps = grown(self.runs, blocks), grown(self.stamps, blocks)
-        self.features = grown(self.features, blocks * FEATURES)
+    def grow(self, count: int) -> None:
+        """Make room for runs numbered below `count`."""
+        LeafOrder.grow(self, count)
+        self.history.grow(count)
+        self.segments, self.features = grown(self.segments, count), grown(self.features, count * FEATURES)
 
-    def began(self, request: int) -> None:
-        """Train the model on a new request, and recompute the priorities of up to `LOOKS` leaves, in rotation."""
-        self.history.begin(request, self.tree.held)
-        self.appraised = 0
-        for _ in range(min(LOOKS, self.leaves.count)):
-            self.hand = (self.hand + 1) % self.leaves.count
-            leaf = self.leaves.items[self.hand]
-            self.place(leaf, True, self.spare.position[leaf] >= 0)
+    def copy(self, lower: int, upper: int) -> None:
+        """Give the upper part of a split run the same segment, features and history."""
+        self.history.copy(lower, upper)
+        self.segments[upper] = self.segments[lower]
+        for feature in range(FEATURES):
+            self.features[upper * FEATURES + feature] = self.features[lower * FEATURES + feature]
 
-    def ended(self, request: int, held: int) -> None:
-        """Split the ending request's `held` blocks into runs, and store each block's run, time and features."""
-        self.history.end(request, held)
+    def forget(self, run: int) -> None:
+        """Drop a run's history. If the run is still cached, it goes on being scored by its last features."""
+        self.history.forget(run)
+
+    def began(self) -> None:
+        """Train the model on the current call. For a new request, also score the next `LOOKS` leaves again."""
+        if self.runs.call.is_new:
+            self.history.tick()
+        self.history.note_returns()
+        if self.runs.call.is_new:
+            for _ in range(min(LOOKS, self.leaves.count)):
+                self.hand = (self.hand + 1) % self.leaves.count
+                self.reconsider(self.leaves.items[self.hand])
+
+    def ended(self) -> None:
+        """Divide the ending request's path into segments, and store each run's segment and features."""
+        self.history.end()
         first = 0
-        while first < held:
-            stop = self.history.run_end(request, first)
-            self.history.describe(request, first, stop)
-            self.runs_so_far += 1
-            for depth in range(first, stop):
-                block = self.requests.block(request, depth)
-                self.runs[block], self.stamps[block] = self.runs_so_far, self.history.now
+        while first < self.runs.steps:
+            stop = self.history.segment_end(first)
+            self.history.describe(first, stop)
+            self.segments_so_far += 1
+            for step in range(first, stop):
+                run = self.runs.path[step]
+                self.segments[run] = self.segments_so_far
                 for feature in range(FEATURES):
-                    self.features[block * FEATURES + feature] = self.history.features[feature]
+                    self.features[run * FEATURES + feature] = self.history.features[feature]
             first = stop
 
-    def priority(self, block: int) -> float:
-        """Return a block's priority for eviction: minus the log of its run's expected hits per unit of time in the
-        cache.
-        """
-        if self.runs[block] != self.appraised:
-            hazards, now = self.history.hazards, self.history.now
-            for feature in range(FEATURES):
-                self.notes[feature] = self.features[block * FEATURES + feature]
-            hazards.rank(self.notes, 0, hazards.bucket(now - self.stamps[block] + 1), hazards.bucket(now) - 1)
-            # Of equal worth, the older goes first.
-            self.appraised, self.appraisal = self.runs[block], -self.notes[FEATURES] - self.stamps[block] * 1e-12
-        return self.appraisal
+    def priority(self, run: int) -> float:
+        """Return minus the log of a run's expected hits per unit of time cached. Of equals, the older is higher."""
+        hazards, now, released = self.history.hazards, self.history.now, self.history.times[run]
+        for feature in range(FEATURES):
+            self.notes[feature] = self.features[run * FEATURES + feature]
+        hazards.rank(self.notes, 0, hazards.bucket(now - released + 1), hazards.bucket(now) - 1)
+        return -self.notes[FEATURES] - released * 1e-12
+
+    def inherited_priority(self, child: int, parent: int) -> float:
+        """Return the child's priority if both are of one segment, as if they were one run, or else the parent's."""
+        if self.segments[child] == self.segments[parent]:
+            return self.leaves.priority(child)
+        return self.priority(parent)

@@ -1,23 +1,24 @@
-"""`PrefixCache`, for a server or a router to embed."""
+"""`PrefixCache` and its `Lease`, for a server or a router to embed."""
 
-from array import array
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from oag.kernel.budget import Account
 from oag.model.loss import DEFAULT, MaxLoss
 from oag.model.trust import Trust
-from oag.prefixes.blocks import Adviser, Ids, LivePrefixes
+from oag.prefixes.adviser import Adviser
+from oag.prefixes.branches import Ids, checked_ids
 from oag.prefixes.description import POLICIES, check_policy
+from oag.prefixes.leases import Admitted, LivePrefixes, Located
+from oag.prefixes.rebuilding import Contents
 from oag.prefixes.waits import checked_waits
 from oag.util.errors import InputError, brief, whole
-from oag.util.names import MOST_KEYS, plain_list
+from oag.util.names import MOST_KEYS
 from oag.wiring.assembly import Assembly
 from oag.wiring.service import Service, service_setting
 from oag.wiring.user_code import fresh
 
-# Blocks for which the predictor failed go first, the oldest of them before the others.
-UNPREDICTED = 1e15
+MOST_BLOCKS = MOST_KEYS // 8
 
 
 class Acquired(NamedTuple):
@@ -51,6 +52,63 @@ class PrefixStats(NamedTuple):
         return self._asdict() | {"hit_ratio": self.hit_ratio}
 
 
+class Lease:
+    """A running request's hold on its blocks, from `PrefixCache.lease`. None of them is evicted until it is released.
+
+    As a context manager it is released at the end of the `with` block, unless you have released it by then. After an
+    exception that is `release(keep=0)`.
+
+    Attributes
+    ----------
+    hits
+        How many of the request's leading blocks were cached.
+    evicted
+        The ids of the blocks that made room for the others, each before its parent.
+    """
+
+    def __init__(self, cache: "PrefixCache", serial: int, hits: int, evicted: list[Any]) -> None:
+        self._cache = cache
+        self._serial = serial
+        self.hits = hits
+        self.evicted = evicted
+
+    def extend(self, blocks: Iterable[Hashable]) -> list[Any] | None:
+        """Add blocks at the end of the request, as decoding makes them. They count as neither hits nor misses.
+
+        Return the ids of the blocks that made room. Return None, changing nothing, if running requests leave no room
+        for all of them. Raise InputError if the lease has been released.
+        """
+        return self._cache._extend_lease(self._serial, checked_ids(blocks))
+
+    def release(self, keep: int | None = None, hints: Iterable[object] = ()) -> list[Any]:
+        """End the request, so that its blocks can be evicted. Releasing it again does nothing.
+
+        Parameters
+        ----------
+        keep
+            For a request that was aborted: how many of its leading blocks were computed. The others go, unless a
+            request that has ended computed them, or another lease holds them. By default all were computed.
+        hints
+            Up to four numbers or words, always in the same order, that may tell when the conversation will go on.
+
+        Returns
+        -------
+        list
+            The ids of the blocks that went because of `keep`, each before its parent.
+        """
+        keep = None if keep is None else whole(keep, "keep", least=0)
+        return self._cache._release_lease(self._serial, keep, _listed_hints(hints))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, exception_type: type[BaseException] | None, *details: object) -> None:
+        self.release(keep=None if exception_type is None else 0)
+
+    def __repr__(self) -> str:
+        return f"Lease(hits={self.hits}, evicted={brief(self.evicted)})"
+
+
 class PrefixCache(Service):
     """Decides which blocks of prompts an LLM server keeps. It holds their ids and no values, and is thread-safe.
 
@@ -61,7 +119,7 @@ class PrefixCache(Service):
     maxsize
         How many blocks there is room for.
     policy
-        The base policy: "lru", "fifo" or "lfu".
+        The base policy: "lru", "fifo", "lfu" or "lfu-history".
     predictor
         `predictor(blocks)` is called as a request is released. It returns in how many requests they will be wanted
         again: one number, or one for each block. With no predictor and no guide, the cache learns by itself.
@@ -79,12 +137,17 @@ class PrefixCache(Service):
     Examples
     --------
     >>> cache = PrefixCache(3)
-    >>> cache.acquire(["system", "hello"])
-    Acquired(hits=0, held=2, evicted=[])
-    >>> cache.release(["system", "hello"], hints=[120, "end_turn"])
-    >>> cache.acquire(["system", "translate", "this"])
-    Acquired(hits=1, held=3, evicted=['hello'])
+    >>> with cache.lease(["system", "hello"]) as lease:
+    ...     print(lease.hits, lease.extend(["answer"]))
+    0 []
+    >>> cache.lease(["system", "translate"])
+    Lease(hits=1, evicted=['answer'])
+    >>> cache.match(["system", "hello", "answer"])
+    2
     """
+
+    _format = 3
+    _environment: LivePrefixes
 
     def __init__(
         self,
@@ -107,14 +170,46 @@ class PrefixCache(Service):
         self._predictor = None if predictor is None else fresh(predictor)
         self._adviser = Adviser(None if guide is None else fresh(guide))
         self._kind = "callable" if guide is not None else "learned" if predictor is None else "predictor"
-        self._hits = self._misses = self._evictions = self._requests = 0
-        environment = LivePrefixes(whole(maxsize, "maxsize", most=MOST_KEYS // 8), self._adviser)
+        self._hits = self._misses = self._evictions = self._requests = self._blocks_held = 0
+        # The serial numbers of the running requests that began with `acquire`, by their length and their last id.
+        self._acquired: dict[Hashable, list[int]] = {}
+        environment = LivePrefixes(whole(maxsize, "maxsize", most=MOST_BLOCKS), self._adviser)
         setting = service_setting(POLICIES.base(policy), trust, max_loss, allowance, True)
         names_budget = max_loss != DEFAULT or allowance is not None
         super().__init__(environment, setting, seed, names_budget, self._kind == "learned")
 
+    def match(self, blocks: Iterable[Hashable]) -> int:
+        """Return how many of a request's leading blocks are cached. This changes and counts nothing."""
+        ids = checked_ids(blocks)
+        return self._locked(lambda: self._environment.match(self._assembly, ids))
+
+    def lease(self, blocks: Iterable[Hashable]) -> Lease | None:
+        """Begin a request, if there is room for all its blocks beside those of the running requests.
+
+        Parameters
+        ----------
+        blocks
+            The ids of its blocks, in order.
+
+        Returns
+        -------
+        Lease or None
+            None means that the request must wait, and that nothing has changed or been counted. A request with more
+            blocks than `maxsize` always gets None.
+        """
+        ids = checked_ids(blocks)
+
+        def lease() -> Lease | None:
+            located = self._environment.locate(ids)
+            if not located.all_fit:
+                return None
+            hits, _, evicted = self._begin_request(located)
+            return Lease(self, self._requests, hits, evicted)
+
+        return self._locked(lease)
+
     def acquire(self, blocks: Iterable[Hashable]) -> Acquired:
-        """Begin a request. The blocks that it then holds are safe from eviction until it is released.
+        """Begin a request that cannot wait: lease as many of its leading blocks as fit, and count the rest as misses.
 
         Parameters
         ----------
@@ -126,17 +221,12 @@ class PrefixCache(Service):
         Acquired
             `hits`, `held` and `evicted`. `held` is under the request's length only if running requests leave no room.
         """
-        ids = _checked(blocks)
+        ids = checked_ids(blocks)
 
         def acquire() -> Acquired:
-            """Serve the request and update the totals. The lock must be held."""
-            with self._changing():
-                acquired = self._acquire(ids)
-                self._hits += acquired.hits
-                self._misses += len(ids) - acquired.hits
-                self._evictions += len(acquired.evicted)
-                self._requests += 1
-            return acquired
+            admitted = self._begin_request(self._environment.locate(ids))
+            self._acquired.setdefault(_lookup_key(ids), []).append(self._requests)
+            return Acquired(*admitted)
 
         return self._locked(acquire)
 
@@ -150,82 +240,34 @@ class PrefixCache(Service):
         hints
             Up to four numbers or words, always in the same order, that may tell when the conversation will go on.
         """
-        if isinstance(hints, Mapping | Set):
-            raise InputError(f"hints are a list of values in a fixed order, not {brief(hints)}")
-        ids, told = _checked(blocks), [hints] if isinstance(hints, str) or not isinstance(hints, Iterable) else [*hints]
+        listed_hints, ids = _listed_hints(hints), checked_ids(blocks)
         waits = self._predict(ids)
+        self._locked(lambda: self._end_request(self._serial_of(ids), None, listed_hints, waits))
 
-        def release() -> None:
-            """End the request, or raise InputError if it is not running. The lock must be held."""
-            if ids not in self._environment.running:
-                raise InputError(f"no running request has the blocks {brief(ids)}; release each acquire once, whole")
-            codes = self._environment.hints.codes(told)
-            with self._changing():
-                self._release(ids, codes, waits)
+    def resize(self, maxsize: int) -> list[Any]:
+        """Change `maxsize`, and return the ids of the blocks that were evicted, each before its parent.
 
-        self._locked(release)
-
-    def _predict(self, ids: Ids) -> list[float] | None:
-        """Ask the predictor in how many requests each block will be wanted again, and return its numbers.
-
-        Return None if there is no predictor, the request is empty, or the predictor fails, which counts as a fault.
+        The blocks of running requests stay, even if they are too many. The excess then goes with a later `lease`,
+        `extend` or `resize`, which reports it.
         """
-        if self._predictor is None or not ids:
-            return None
-        try:
-            return checked_waits(self._predictor(ids), len(ids))
-        except Exception:
-            self._adviser.fault("predictor")
-            return None
+        capacity = whole(maxsize, "maxsize", most=MOST_BLOCKS)
+        return self._locked(lambda: self._evict(lambda: self._environment.resize(self._assembly, capacity)))
 
-    def _acquire(self, ids: Ids) -> Acquired:
-        """Serve a request in the cache and in its reference and shadows, and return the cache's own result.
+    def clear(self) -> list[Any]:
+        """Evict every block that no running request holds, and return their ids, each before its parent.
 
-        Blocks that none of them holds any more give up their numbers. The totals in `stats` are left to the caller.
+        Leases stay valid. The statistics and what was learned are kept.
         """
-        environment: LivePrefixes = self._environment
-        names = environment.names
-        trees: list[Any] = [part.base for part in self._assembly.parts]
-        path = names.path(ids[: environment.capacity])
-        environment.load(ids, path)
-        for each in trees if len(names.ids) > len(trees[0].cached) else ():
-            each.grow(len(names.ids))
-        self._assembly.player.play(0, 1, 0.0)
-        tree, *beside = trees
-        evicted = list(tree.evicted[: tree.evictions])
-        acquired = Acquired(tree.hits, tree.held, [names.ids[block] for block in evicted])
-        environment.note_acquired(ids, path[: tree.held], tree.hits, evicted)
-        gone = {*evicted, *path[tree.held :]}.union(*(each.evicted[: each.evictions] for each in beside))
-        for each in trees:
-            cached = each.cached
-            gone = {block for block in gone if not cached[block]}
-        for block in gone:
-            names.forget(block)
-        return acquired
-
-    def _release(self, ids: Ids, codes: list[int], waits: list[float] | None) -> None:
-        """End a running request in the cache and in its reference and shadows, so that its blocks can be evicted.
-
-        `codes` are its encoded hints, and `waits` are the predictor's numbers, or None if there are none.
-        """
-        environment: LivePrefixes = self._environment
-        environment.load(ids, path := environment.note_released(ids))
-        environment.requests.hints = array("h", codes)
-        if self._predictor is not None:
-            times = [self._requests + wait for wait in waits] if waits else [UNPREDICTED - self._requests] * len(ids)
-            environment.requests.times = array("d", times)
-        trees: list[Any] = [part.base for part in self._assembly.parts]
-        for each in trees:
-            each.release(0, len(path))
+        return self._locked(lambda: self._evict(lambda: self._environment.clear(self._assembly)))
 
     @property
     def maxsize(self) -> int:
         """How many blocks the cache has room for."""
-        return int(self._environment.capacity)
+        return int(self._environment.runs.capacity)
 
     def __len__(self) -> int:
         """Return how many blocks the cache holds."""
-        return len(self._environment.held)
+        return self._blocks_held
 
     def __bool__(self) -> bool:
         """Return True, even if the cache is empty."""
@@ -242,65 +284,165 @@ class PrefixCache(Service):
 
         return self._locked(read)
 
+    # What a `Lease` calls.
+
+    def _extend_lease(self, serial: int, ids: Ids) -> Ids | None:
+        """Add blocks to a running request, and return the evicted ids, or None if there is no room."""
+
+        def extend() -> Ids | None:
+            environment = self._environment
+            if serial not in environment.running:
+                raise InputError("this lease has been released, so it cannot be extended")
+            located = environment.locate(ids, after=environment.running[serial])
+            if not located.all_fit:
+                return None
+            return self._evict(lambda: environment.extend(self._assembly, serial, located).evicted)
+
+        return self._locked(extend)
+
+    def _release_lease(self, serial: int, keep: int | None, hints: list[object]) -> Ids:
+        """End a request unless it has ended, and return the ids of the blocks that were dropped."""
+        running = self._environment.running.get(serial)
+        waits = None if running is None else self._predict(running.ids)
+
+        def release() -> Ids:
+            return self._end_request(serial, keep, hints, waits) if serial in self._environment.running else []
+
+        return self._locked(release)
+
+    def _predict(self, ids: Ids) -> list[float] | None:
+        """Ask the predictor in how many requests each block will be wanted again, and return its numbers.
+
+        Return None if there is no predictor, the request is empty, or the predictor fails, which counts as a fault.
+        """
+        if self._predictor is None or not ids:
+            return None
+        try:
+            return checked_waits(self._predictor(shown := tuple(ids)), len(shown))
+        except Exception:
+            self._adviser.fault("predictor")
+            return None
+
+    # The steps of the calls, for which the lock must be held.
+
+    def _begin_request(self, located: Located) -> Admitted:
+        """Begin a request, whose serial number is then `_requests`, and count its hits, misses and evictions."""
+        with self._changing():
+            admitted = self._environment.begin(self._assembly, self._requests + 1, located)
+            self._requests += 1
+            self._hits += admitted.hits
+            self._misses += len(located.ids) - admitted.hits
+            self._evictions += len(admitted.evicted)
+            self._count_blocks()
+        return admitted
+
+    def _evict(self, change: Callable[[], Ids]) -> Ids:
+        """Make a `change` that has no hits or misses, and count and return the ids that it evicts."""
+        with self._changing():
+            evicted = change()
+            self._evictions += len(evicted)
+            self._count_blocks()
+        return evicted
+
+    def _serial_of(self, ids: Ids) -> int:
+        """Return the serial number of a running request with these ids, or raise InputError if there is none.
+
+        One that began with `acquire` is preferred to a lease, and then the one that holds the fewest blocks, so that
+        the others' blocks stay safe.
+        """
+        running = self._environment.running
+        for serials in (self._acquired.get(_lookup_key(ids), ()), running):
+            if found := [serial for serial in serials if serial in running and running[serial].ids == ids]:
+                return min(found, key=lambda serial: running[serial].held)
+        raise InputError(f"no running request has the blocks {brief(tuple(ids))}; release each acquire once, whole")
+
+    def _end_request(self, serial: int, keep: int | None, hints: list[object], waits: list[float] | None) -> Ids:
+        """End a running request, given its hints and the predictor's `waits`. Return the ids of the dropped blocks."""
+        environment = self._environment
+        ids, codes = environment.running[serial].ids, environment.hints.codes(hints)
+        with self._changing():
+            if self._predictor is not None:
+                # Another thread may have extended the lease since the predictor was asked.
+                environment.predict(self._requests, waits if waits and len(waits) in (1, len(ids)) else None)
+            dropped = environment.end(self._assembly, serial, keep, codes)
+            if others := [each for each in self._acquired.pop(_lookup_key(ids), ()) if each != serial]:
+                self._acquired[_lookup_key(ids)] = others
+            self._count_blocks()
+        return dropped
+
+    def _count_blocks(self) -> None:
+        """Note how many blocks the cache holds, so that `len` needs no lock and never sees a call that is half done."""
+        self._blocks_held = self._assembly.base.count  # type: ignore[attr-defined]
+
+    # What a `Service` asks for.
+
     def _assemble(self) -> Assembly:
         """Build a new assembly, guided by the user's guide, the user's predictor or else the learned guide."""
         assert self._setting.guide is not None
         guide = self._setting.guide._replace(kind=self._kind)
         return Assembly(self._environment, self._setting._replace(guide=guide), self._seed)
 
+    def _fix_trust(self, trust: float) -> None:
+        """Switch to a constant trust, and let go of the blocks that only the parts which that ends were holding."""
+        super()._fix_trust(trust)
+        self._environment.drop_other_caches(self._assembly)
+
     def _outside(self) -> dict[str, object]:
-        """Return, by name, the one object that a snapshot refers to without storing it: the `Adviser`."""
-        return {"adviser": self._adviser}
+        """Return, by name, the objects that hold the user's guide and ids. A snapshot must not make copies of those."""
+        return {"adviser": self._adviser, "branches": self._environment.branches, "running": self._environment.running}
 
     def _rebuild(self, account: Account | None) -> None:
-        """Rebuild the cache from its recorded blocks and running requests, carrying over the budget's `account`."""
-        self._refill(*self._environment.contents())
-        self._settle(account)
+        """Build the cache again from its computed blocks and running requests, carrying over the budget's `account`.
 
-    def _refill(self, paths: list[Ids], running: list[tuple[Ids, int]]) -> None:
-        """Replace the environment and the assembly with new ones that hold these `paths` and `running` requests.
-
-        The blocks fit, so nothing is evicted. If an exception interrupts this, the old environment and assembly are put
-        back.
+        If an exception interrupts this, the old environment and assembly are put back.
         """
-        before = self._environment, self._assembly
+        before, contents = (self._environment, self._assembly), Contents.of(self._environment)
         try:
             self._environment = LivePrefixes(self.maxsize, self._adviser)
             self._assembly = self._assemble()
-            for ids in paths:
-                self._acquire(ids)
-                self._release(ids, self._environment.hints.codes([]), None)
-            for ids, held in running:
-                self._acquire(ids[:held])
-                self._environment.note_acquired(ids, self._environment.note_released(ids[:held]), held, [])
+            contents.refill(self._environment, self._assembly, self._requests)
+            self._settle(account)
         except BaseException:
             self._environment, self._assembly = before
             raise
+        self._requests = max([self._requests, *self._environment.running])
+        self._count_blocks()
 
     def _arguments(self) -> dict[str, object]:
         """Return what `_resume` needs from a pickle: the size, predictor, guide, contents and totals."""
         counts = [self._hits, self._misses, self._evictions, self._requests, self._adviser.faults]
-        own = {"maxsize": self.maxsize, "predictor": self._predictor, "guide": self._adviser.guide}
-        return own | {"contents": self._environment.contents(), "counts": counts}
+        own = {"maxsize": self.maxsize, "predictor": self._predictor, "guide": self._adviser.guide, "counts": counts}
+        acquired = [serial for serials in self._acquired.values() for serial in serials]
+        return own | Contents.of(self._environment)._asdict() | {"acquired": acquired, "held": self._blocks_held}
 
     def _resume(self, arguments: dict[str, Any]) -> None:
-        """Initialise an unpickled cache from `arguments`, and restore its totals, blocks and running requests."""
-        contents, counts = arguments.pop("contents"), arguments.pop("counts")
+        """Initialise an unpickled cache from `arguments`, and restore its totals, ids and running requests."""
+        hits, misses, evictions, requests, faults = arguments.pop("counts")
+        if "contents" in arguments:
+            contents = Contents.from_format_2(arguments.pop("contents"), requests)
+            acquired, held = [serial for serial, *_ in contents.running], 0
+        else:
+            contents = Contents(arguments.pop("branches"), arguments.pop("running"))
+            acquired, held = arguments.pop("acquired"), arguments.pop("held")
         PrefixCache.__init__(self, **arguments)
-        self._hits, self._misses, self._evictions, self._requests, self._adviser.faults = counts
-        self._refill(*contents)
+        self._hits, self._misses, self._evictions, self._requests = hits, misses, evictions, requests
+        self._adviser.faults, self._blocks_held = faults, held
+        contents.load_into(self._environment)
+        for serial in acquired:
+            if running := self._environment.running.get(serial):
+                self._acquired.setdefault(_lookup_key(running.ids), []).append(serial)
 
-    _own = Service._own | {"_predictor", "_adviser", "_kind", "_hits", "_misses", "_evictions", "_requests"}
+    _own = Service._own | {"_predictor", "_adviser", "_kind", "_acquired", "_blocks_held"}
+    _own |= {"_hits", "_misses", "_evictions", "_requests"}
 
 
-def _checked(blocks: Iterable[Hashable]) -> Ids:
-    """Return a request's block ids as a tuple. Raise InputError unless they are ordered, hashable and not NaN."""
-    try:
-        if isinstance(blocks, str | bytes | set | frozenset):
-            raise TypeError("it has no blocks in order")
-        hash(ids := tuple(plain_list(blocks)))
-    except TypeError as error:
-        raise InputError(f"a request is a sequence of hashable block ids, not {brief(blocks)} ({error})") from None
-    if any(name != name for name in ids):
-        raise InputError("NaN cannot be a block's id, since it does not equal itself")
-    return ids
+def _lookup_key(ids: Ids) -> Hashable:
+    """Return a key that few requests share, and that is quicker to hash than all the ids."""
+    return len(ids), ids[-1] if ids else None
+
+
+def _listed_hints(hints: Iterable[object]) -> list[object]:
+    """Return a request's hints as a list, where a single value is a list of one. Raise InputError for a set or dict."""
+    if isinstance(hints, Mapping | Set):
+        raise InputError(f"hints are a list of values in a fixed order, not {brief(hints)}")
+    return [hints] if isinstance(hints, str) or not isinstance(hints, Iterable) else [*hints]

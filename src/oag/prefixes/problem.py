@@ -1,6 +1,6 @@
 """Prefix caching as a problem to evaluate: traces, each replayed from an empty cache, at one capacity."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,12 +9,16 @@ from numpy.typing import NDArray
 from oag.evaluate.imports import load
 from oag.evaluate.inputs import Inputs
 from oag.evaluate.predictions import predicted_times
-from oag.kernel.arrays import view
+from oag.kernel.arrays import Ints, view
+from oag.kernel.protocol import Decider, IntGuide
 from oag.model.trust import Auto
 from oag.prefixes.description import DESCRIPTION, POLICIES
 from oag.prefixes.environment import PrefixEnvironment
-from oag.prefixes.trace import PrefixTrace
-from oag.prefixes.tree import PrefixTree, Requests
+from oag.prefixes.guides import Predictions
+from oag.prefixes.runs import Runs
+from oag.prefixes.schedule import ReplayPlayer, Schedule
+from oag.prefixes.trace import Paths, PrefixTrace
+from oag.prefixes.tree import PrefixTree
 from oag.prefixes.waits import checked_waits
 from oag.util.errors import InputError, brief
 from oag.util.words import so_many
@@ -25,45 +29,65 @@ from oag.wiring.row import Facts
 from oag.wiring.setting import ORACLE, GuideSpec, Setting
 from oag.wiring.user_code import asker, call, fresh, name_of
 
-Times = list[NDArray[np.float64]]
+# For each trace, the arrays of its `Predictions`.
+Times = list[tuple[NDArray[np.float64], NDArray[np.int64]]]
 
 
 class PrefixInstance(PrefixEnvironment, Instance):
-    """One trace, replayed in a cache of one capacity.
+    """One replay of a trace, in a cache of one capacity. It can be played only once.
 
-    `index` is the trace's position in its problem, and `share` is the part of a user's allowance that it gets.
+    `paths` are the trace's, or those of a window of it. `index` is the trace's position in its problem, and `share` is
+    the part of a user's allowance that it gets.
     """
 
-    def __init__(self, trace: PrefixTrace, capacity: int, index: int = 0, share: float = 1.0) -> None:
-        super().__init__(trace.requests(), capacity)
-        self.names = self.trace = trace
+    def __init__(self, trace: PrefixTrace, paths: Paths, capacity: int, index: int = 0, share: float = 1.0) -> None:
+        self.trace, self.paths = trace, paths
         self.index, self.share = index, share
+        self.runs = Runs(capacity)
+        self.runs.load(view(paths.parents), view(paths.stops))
+        if len(trace.hints):
+            self.runs.call.hints = view(trace.hints)
+        self.schedule = Schedule(self.runs, *map(view, (paths.lasts, paths.lengths, paths.endings, paths.ended_before)))
 
     def __len__(self) -> int:
-        return len(self.trace)
+        return len(self.paths.lasts)
 
-    def with_times(self, spec: GuideSpec) -> Requests:
-        """Return a `Requests` with only `times`: the guide's predictions, or the true next uses if it has no data."""
-        timed = Requests()
-        timed.times = view(self.trace.next_use if spec.data is None else spec.data[self.index])
-        return timed
+    def player(self, base: PrefixTree, decider: Decider, guide: IntGuide | None) -> ReplayPlayer:
+        """Build the player that serves the trace from the tree `base`, and asks `decider` which leaves to evict."""
+        return ReplayPlayer(base, decider, self.schedule)
+
+    def uses(self) -> tuple[Ints, ...]:
+        """Return the requests that use each run, for an oracle."""
+        return tuple(map(view, self.paths.uses))
+
+    def predictions_of(self, spec: GuideSpec) -> Predictions:
+        """Return the guide's predictions for this trace."""
+        return Predictions(*map(view, spec.data[self.index]))
 
     def asker(self, spec: GuideSpec) -> Callable[[object, object], object]:
         """Return a function of `(request, valid)` that calls the user's guide, and turns exceptions into InputError."""
         return asker(spec.data)
 
+    def block_id(self, run: int, depth: int) -> Hashable:
+        """Return the id that the input gave to the block of a run at this depth."""
+        return self.trace.block_id(self.runs.origins[run], depth)
+
+    def shown(self, base: object, request: int) -> tuple[Hashable, ...]:
+        """Return the ids of a request's blocks, as a user's guide receives them."""
+        return self.trace.request_ids(request)
+
     def optimum(self, base: PrefixTree | None, start: int, stop: int) -> float:
-        """Return the fewest blocks that can miss on requests [start, stop), from the contents of `base` or an empty
-        cache.
+        """Return the fewest blocks that can miss on requests [start, stop), from the state of `base` or an empty cache.
 
         It replays Belady's rule, which keeps whole prefixes by itself, since a parent is never wanted later than its
         child.
         """
-        trace, filling = self.trace, 0 if base is None else base.count
-        if stop - start < len(self):
-            trace = trace.window([] if base is None else base.all_options(0), start, stop)
-        oracle = Assembly(PrefixInstance(trace, self.capacity), Setting(POLICIES.get("lru-dtb"), ORACLE, 1.0), 0)
-        return oracle.player.play(0, len(trace), 0.0) - filling
+        paths, filling = self.paths, 0
+        if base is not None and stop - start < len(self):
+            paths, filling = paths.window(base, self.schedule, stop), base.count
+        replay = PrefixInstance(self.trace, paths, self.runs.capacity)
+        oracle = Assembly(replay, Setting(POLICIES.get("lru-dtb"), ORACLE, 1.0), 0)
+        return oracle.player.play(0, len(replay), 0.0) - filling
 
 
 class PrefixProblem(Problem):
@@ -78,32 +102,35 @@ class PrefixProblem(Problem):
         self.traces = traces
         self.size = size
         self.wants_optimum = optimum
-        self.blocks = sum(len(trace.blocks) for trace in traces)
+        self.blocks = sum(trace.blocks for trace in traces)
 
     def __len__(self) -> int:
         return sum(map(len, self.traces))
 
     def instances(self, seed: int) -> Sequence[PrefixInstance]:
         """Return an instance for each trace. They share any allowance equally."""
-        return [PrefixInstance(each, self.size, index, 1 / len(self.traces)) for index, each in enumerate(self.traces)]
+        share = 1 / len(self.traces)
+        return [PrefixInstance(each, each.paths, self.size, index, share) for index, each in enumerate(self.traces)]
 
     def usual(self) -> Sequence[Usual]:
         """Return the default comparison: each base policy, and LRU with the learned guide and with the oracle."""
-        return [*map(Usual, POLICIES.bases), Usual("lru-dtb", [Auto()], ["learned"]), Usual("lru-dtb", [1.0])]
+        guided = [Usual("lru-dtb", [Auto()], ["learned"]), Usual("lru-dtb", [1.0])]
+        # Programs find the other rows by their positions, so `lfu-history` comes last.
+        return [Usual("lru"), Usual("fifo"), Usual("lfu"), *guided, Usual("lfu-history")]
 
     def facts(self) -> Facts:
         """Return the numbers of requests, blocks, distinct blocks and traces, and the names of the hint columns."""
         return {
             "requests": len(self),
             "blocks": self.blocks,
-            "distinct": sum(len(trace.parents) for trace in self.traces),
+            "distinct": sum(trace.distinct for trace in self.traces),
             "traces": len(self.traces),
             "hints": self.traces[0].hint_names,
         }
 
     def contents(self) -> list[object]:
         """Return what identifies this input: whether the optimum is wanted, and each trace's requests and hints."""
-        return [self.wants_optimum, *((trace.blocks, trace.starts, trace.hints) for trace in self.traces)]
+        return [self.wants_optimum, *((*trace.paths.arrays(), trace.hints) for trace in self.traces)]
 
     def number_answers(self, names: list[object]) -> None:
         """Raise InputError: a list with one answer for each request cannot guide a prefix cache."""
@@ -118,22 +145,26 @@ class PrefixProblem(Problem):
         return list(map(self.at_size, sorted({self.size // 4, self.size // 2, self.size * 2, self.size * 4} - {0})))
 
     def effort(self) -> int:
-        """Return the number of blocks in all the requests, as an estimate of one run's work."""
+        """Return the number of blocks in all the requests."""
         return self.blocks
 
+    def work(self) -> int:
+        """Estimate one run's steps: a few for each request, and one for each run on its path."""
+        return sum(5 * len(trace) + len(trace.paths.uses[1]) for trace in self.traces)
+
     def share(self) -> None:
-        """Compute each trace's next uses now, so that worker processes need not each do so."""
+        """Compute the requests that use each run now, so that worker processes need not each do so."""
         for trace in self.traces:
-            _ = trace.next_use
+            _ = trace.paths.uses
 
     def notices(self) -> list[str]:
         """Return warnings if nothing can hit, if every block fits, or if some requests are empty or too long to fit."""
-        lengths, notices = np.concatenate([trace.lengths for trace in self.traces]), []
-        if all(len(trace.parents) == len(trace.blocks) for trace in self.traces):
+        lengths, notices = np.concatenate([trace.paths.lengths for trace in self.traces]), []
+        if all(trace.distinct == trace.blocks for trace in self.traces):
             notices.append(
                 "Warning: no two requests begin with the same block, so nothing can hit. Are these prefixes?"
             )
-        elif all(len(trace.parents) <= self.size for trace in self.traces):
+        elif all(trace.distinct <= self.size for trace in self.traces):
             notices.append(f"At size {self.size:,} every block fits, so nothing is evicted and all policies tie.")
         if empty := int(np.count_nonzero(lengths == 0)):
             notices.append(f"There are no blocks in {so_many(empty, 'requests')}; those neither hit nor miss.")
@@ -153,28 +184,29 @@ class PrefixProblem(Problem):
 
 
 def load_times(data: object, inputs: Inputs, problem: PrefixProblem) -> Times:
-    """Read a predicted time of next use for each request, and return an array of times for each trace.
-
-    A request's time is repeated for each of its blocks.
-    """
+    """Read a predicted time of next use for each request, which holds for all its blocks."""
     times = predicted_times(data, inputs, list(map(len, problem.traces)))
     parts = np.split(times, np.cumsum(list(map(len, problem.traces)))[:-1])
-    return [np.repeat(part, trace.lengths) for part, trace in zip(parts, problem.traces, strict=True)]
+    return [(part, np.arange(len(part) + 1)) for part in parts]
 
 
 def load_predictor(data: object, inputs: Inputs, problem: PrefixProblem) -> Times:
-    """Run a user's predictor over the traces. Return an array for each, with every block's predicted time of next use.
-
-    The predictor is called once for each request that has blocks, in order, so it sees no future.
-    """
+    """Run a user's predictor over the traces, and return the times at which it expects each request's blocks next."""
     predictor = load(data) if isinstance(data, str) else data
     if not callable(predictor):
         raise InputError(f"a predictor is a function of a request's blocks, not {brief(data)}")
-    times = []
-    for instance in problem.instances(0):
-        predict, own = partial(call, f"the predictor {name_of(predictor)}", fresh(predictor)), []
-        for request in range(len(instance)):
-            if blocks := instance.shown(None, request):
-                own += [request + 1 + wait for wait in checked_waits(predict(blocks), len(blocks))]
-        times.append(np.array(own))
-    return times
+    name = f"the predictor {name_of(predictor)}"
+    return [_predicted(trace, partial(call, name, fresh(predictor))) for trace in problem.traces]
+
+
+def _predicted(
+    trace: PrefixTrace, predict: Callable[[object], object]
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Call a predictor for each request that has blocks, in the order in which they end, so that it sees no future."""
+    times = [np.zeros(1)] * len(trace)
+    # Time is the number of requests that have begun.
+    clock = np.searchsorted(trace.paths.ended_before, np.arange(len(trace)), side="right")
+    for request, now in zip(trace.paths.endings, clock, strict=True):
+        if blocks := trace.request_ids(request):
+            times[request] = now + np.array(checked_waits(predict(blocks), len(blocks)))
+    return np.concatenate(times), np.cumsum([0, *map(len, times)])

@@ -1,43 +1,98 @@
 """A trace of a prefix cache: requests that are lists of blocks, from a table or from Python."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from oag.io.block_lists import BlockLists
-from oag.io.file import File
-from oag.io.keys import Numbering
 from oag.io.sequences import number_keys
-from oag.io.source import Reading, Source, opened
-from oag.io.table import is_list
 from oag.kernel.arrays import view
-from oag.kernel.next_use import next_uses
-from oag.prefixes.hints import MOST_HINTS, Hints, check_count
-from oag.prefixes.paths import number_paths
-from oag.prefixes.tree import Requests
+from oag.prefixes.paths import number_blocks, uses_of_runs
+from oag.prefixes.schedule import Schedule
+from oag.prefixes.tree import PrefixTree
 from oag.util.errors import InputError, brief
 from oag.util.names import Names, plain_list
 
+Numbers = NDArray[np.int32]
 
-class PrefixTrace:
-    """A sequence of requests to a prefix cache, with each distinct path numbered as a block.
 
-    It is built from `ids`, which are all the requests' ids end to end, as numbers in `names`, and from `lengths`, which
-    say how many ids each request has. Request r is then `blocks[starts[r]:starts[r + 1]]`.
+@dataclass
+class Paths:
+    """A trace's requests as paths in a tree of runs, and the order in which they begin and end.
+
+    `parents` and `stops` describe the runs, as in `Runs`. The other arrays are those of a `Schedule`.
     """
 
-    def __init__(self, ids: NDArray[np.int32], names: Names, lengths: Sequence[int] | NDArray[np.int64]) -> None:
+    parents: Numbers
+    stops: Numbers
+    lasts: Numbers
+    lengths: Numbers
+    endings: Numbers
+    ended_before: Numbers
+
+    def arrays(self) -> list[Numbers]:
+        """Return all the arrays, which together identify the paths."""
+        return [getattr(self, field.name) for field in fields(self)]
+
+    @cached_property
+    def uses(self) -> tuple[NDArray[np.int64], Numbers]:
+        """The requests that use each run, as `uses_of_runs` gives them."""
+        firsts, uses = uses_of_runs(view(self.parents), view(self.lasts))
+        return np.array(firsts), np.array(uses)
+
+    def window(self, tree: PrefixTree, schedule: Schedule, stop: int) -> "Paths":
+        """Return the paths that continue a replay from where its `schedule` has got to, up to the request `stop`.
+
+        They are preceded by a request for each leaf of `tree`, and by the running requests. Those bring an empty cache
+        into the replay's state, at a miss for each block that `tree` holds.
+        """
+        runs, start = tree.runs, schedule.begun
+        parents, stops = np.array(runs.parents[: runs.numbered]), np.array(runs.stops[: runs.numbered])
+        leaves = np.flatnonzero((np.asarray(tree.held) > 0) & (np.asarray(tree.children) == 0))
+        leaf_depths = stops[parents[leaves]] + np.asarray(tree.held)[leaves]
+        endings = self.endings[schedule.ended :]
+        running = np.sort(endings[endings < start])
+        running_lasts = np.asarray(schedule.held_lasts)[running]
+        requests, fillers = np.concatenate([running, np.arange(start, stop)]), np.arange(len(leaves))
+        ended_before = np.concatenate([np.zeros(len(running)), self.ended_before[start:stop] - schedule.ended])
+        columns = (
+            [leaves, running_lasts, self.lasts[start:stop]],
+            [leaf_depths, stops[running_lasts], self.lengths[start:stop]],
+            [fillers, len(leaves) + np.searchsorted(requests, endings[endings < stop])],
+            [fillers, len(leaves) + ended_before],
+        )
+        return Paths(parents, stops, *(np.concatenate(parts).astype(np.int32) for parts in columns))
+
+
+class PrefixTrace:
+    """A sequence of requests to a prefix cache: their `paths`, and the ids of the blocks on them.
+
+    It is built from `ids`, which are all the requests' ids end to end, as numbers in `names`, and from `lengths`, which
+    say how many ids each request has. Each request ends before the next begins.
+
+    The distinct blocks are numbered so that those of a run are consecutive, up to `last_blocks[run]`.
+    """
+
+    def __init__(self, ids: Numbers, names: Names, lengths: Sequence[int] | NDArray[np.int64]) -> None:
         self.names = names
-        self.starts = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
-        self.blocks, self.parents = map(np.array, number_paths(view(ids), view(self.starts)))
-        # Each block's id.
-        self.ids = np.empty(len(self.parents), np.int32)
-        self.ids[self.blocks] = ids
+        counts = np.asarray(lengths, np.int32)
+        starts = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+        numbered = number_blocks(view(ids), view(starts), view(np.zeros(len(counts), np.int32)))
+        self.block_ids, last, last_known, known = map(np.asarray, numbered)
+        # A run ends wherever a request does, or leaves the blocks that were known before it.
+        self.last_blocks = np.unique(np.concatenate([[0], last, last_known]))
+        lasts, known_runs = np.searchsorted(self.last_blocks, last), np.searchsorted(self.last_blocks, last_known)
+        stops = np.zeros(len(self.last_blocks), np.int32)
+        stops[lasts], stops[known_runs] = counts, known
+        parents = np.maximum(np.arange(len(stops), dtype=np.int32) - 1, 0)
+        has_new = known < counts
+        first_new_runs = np.searchsorted(self.last_blocks, (last - (counts - known) + 1)[has_new])
+        parents[first_new_runs] = known_runs[has_new]
+        in_turn = np.arange(len(counts), dtype=np.int32)
+        self.paths = Paths(parents, stops, lasts.astype(np.int32), counts, in_turn, in_turn)
         self.hints = np.empty(0, np.int16)
         self.hint_names: list[str] = []
 
@@ -57,80 +112,28 @@ class PrefixTrace:
         return cls(ids, names, list(map(len, lists)))
 
     def __len__(self) -> int:
-        return len(self.starts) - 1
+        return len(self.paths.lasts)
 
     @property
-    def lengths(self) -> NDArray[np.int64]:
-        """The number of blocks in each request."""
-        return np.diff(self.starts)
+    def blocks(self) -> int:
+        """The number of blocks in all the requests."""
+        return int(self.paths.lengths.sum(dtype=np.int64))
 
-    def name(self, block: int) -> object:
-        """Return the id that the input gave to the block with this number."""
-        return self.names.name(int(self.ids[block]))
+    @property
+    def distinct(self) -> int:
+        """The number of distinct blocks."""
+        return len(self.block_ids) - 1
 
-    def requests(self) -> Requests:
-        """Return the trace as the `Requests` that a prefix tree reads. They share the trace's arrays."""
-        made = Requests()
-        made.blocks, made.starts, made.parents = view(self.blocks), view(self.starts), view(self.parents)
-        made.hints = view(self.hints) if len(self.hints) else made.hints
-        return made
+    def block_id(self, run: int, depth: int) -> Hashable:
+        """Return the id that the input gave to the block of one of the trace's runs at this depth."""
+        block = self.last_blocks[run] - (self.paths.stops[run] - 1 - depth)
+        name: Hashable = self.names.name(int(self.block_ids[block]))
+        return name
 
-    @cached_property
-    def next_use(self) -> NDArray[np.float64]:
-        """For each position in `blocks`, the next position that has the same block, or `len(blocks)` if there is none.
-
-        These are positions and not request numbers, so of blocks that return together the deepest counts as the latest.
-        """
-        return np.asarray(next_uses(view(self.blocks), len(self.parents)), np.float64)
-
-    def window(self, leaves: Iterable[int], start: int, stop: int) -> "PrefixTrace":
-        """Return a trace of the requests [start, stop), preceded by a request for the path to each of the `leaves`.
-
-        Those first requests fill an empty cache with the contents that have these leaves.
-        """
-        paths = []
-        for leaf in leaves:
-            paths.append([leaf])
-            while (parent := self.parents[paths[-1][-1]]) >= 0:
-                paths[-1].append(parent)
-        blocks = np.concatenate([*(path[::-1] for path in paths), self.blocks[self.starts[start] : self.starts[stop]]])
-        lengths = [*map(len, paths), *self.lengths[start:stop]]
-        return PrefixTrace(self.ids[blocks], self.names, lengths)
-
-
-def read_prefixes(file: File, open_lists: Callable[[Source], BlockLists]) -> tuple[PrefixTrace, Reading]:
-    """Read a table that has a list of blocks in each row. Return the trace, and an account of how the file was read.
-
-    `open_lists` finds the column of those lists.
-    """
-    with opened(file) as source:
-        reader, numbering, coder = open_lists(source), Numbering(), Hints()
-        table, lengths = reader.table, []
-        codes: list[list[int]] = []
-        hints = table.find_each(file.hint_column)
-        check_count(len(hints))
-        seen = 0
-        for batch in table.batches([reader.column, *hints], hints):
-            lists, *cells = (column[: (file.limit or 2**62) - seen] for column in batch.columns)
-            if not is_list(lists := reader.as_lists(lists)):
-                found = f"{table.label(reader.column)} has {brief(lists[0].as_py())}"
-                raise source.error(f"--prefixes needs a list of blocks in each row, such as [1, 2, 3], but {found}")
-            if pc.any(pc.equal(items := lists.flatten(), "")).as_py():
-                row = pc.list_parent_indices(lists)[pc.index(items, "").as_py()].as_py()
-                raise table.error("a block has no id, so the blocks after it cannot be placed", batch, row)
-            if len(items):
-                numbering.add(items.cast(pa.string()))
-            lengths.append(pc.list_value_length(lists).to_numpy())
-            codes += map(coder.codes, zip(*(column.to_pylist() for column in cells), strict=True))
-            if (seen := seen + len(lists)) == file.limit:
-                source.steps.append(f"first {seen:,} requests")
-                break
-        ids, names = numbering.finish()
-        source.rows = seen
-        if len(ids) == 0:
-            raise source.error("no request has any blocks")
-        trace = PrefixTrace(ids, reader.named(names), np.concatenate(lengths))
-        trace.hints = np.array(codes, np.int16).reshape(len(codes) * MOST_HINTS)
-        trace.hint_names = list(map(table.option, hints))
-        source.steps.append("each list is a request for a prefix")
-        return trace, source.reading
+    def request_ids(self, request: int) -> tuple[Hashable, ...]:
+        """Return the ids that the input gave to a request's blocks."""
+        parts, run = [], self.paths.lasts[request]
+        while run != 0:
+            parts.append(self.block_ids[self.last_blocks[run - 1] + 1 : self.last_blocks[run] + 1].tolist())
+            run = self.paths.parents[run]
+        return tuple(map(self.names.all.__getitem__, chain.from_iterable(reversed(parts))))

@@ -94,8 +94,12 @@ class Problem(ABC):
         return None
 
     def effort(self) -> int:
-        """Estimate how many elementary steps one run takes."""
+        """Return the length of the input in its smallest units. A longer input is given fewer runs."""
         return len(self)
+
+    def work(self) -> int:
+        """Estimate how many elementary steps one run takes, for progress and for deciding whether to start workers."""
+        return self.effort()
 
     def share(self) -> None:  # noqa: B027
         """Precompute what every run needs, before the problem is sent to worker processes that would each repeat it."""

@@ -18,7 +18,6 @@ from oag.wiring.assembly import Assembly
 from oag.wiring.registry import PolicySpec
 from oag.wiring.setting import GuideSpec, Setting
 
-FORMAT = 2
 T = TypeVar("T")
 
 
@@ -32,6 +31,8 @@ class Service(ABC):
     `names_budget` says that the user passed `max_loss` or `allowance`, so that the loss budget outlasts auto trust.
     """
 
+    # The version of the pickled form.
+    _format = 2
     # The attributes that a pickle does not store as they are.
     _own = frozenset(
         {"_lock", "_names_budget", "_environment", "_guidance", "_setting", "_seed", "_assembly", "_is_damaged"}
@@ -112,13 +113,16 @@ class Service(ABC):
             raise InputError("auto trust needs every request from the first, so ask for it in the constructor")
 
         def change() -> None:
-            """Store the fixed trust in the setting, and apply it to the running assembly."""
             with self._changing():
-                max_loss = self._setting.max_loss if self._names_budget else None
-                self._setting = self._setting._replace(trust=fixed, max_loss=max_loss)
-                self._assembly.fix_trust(fixed, self._names_budget)
+                self._fix_trust(fixed)
 
         self._locked(change)
+
+    def _fix_trust(self, trust: float) -> None:
+        """Store a fixed trust in the setting, and apply it to the running assembly. The lock must be held."""
+        max_loss = self._setting.max_loss if self._names_budget else None
+        self._setting = self._setting._replace(trust=trust, max_loss=max_loss)
+        self._assembly.fix_trust(trust, self._names_budget)
 
     @property
     def trust_history(self) -> list[tuple[int, float]]:
@@ -163,13 +167,13 @@ class Service(ABC):
             account = self._account()
             figures = None if account is None else (account.base_value, account.credit)
             state = {"arguments": self._arguments() | settings, "account": figures, "attributes": attributes}
-            return {"format": FORMAT, "layout": snapshot.LAYOUT, "parts": saved_parts} | state
+            return {"format": self._format, "layout": snapshot.LAYOUT, "parts": saved_parts} | state
 
         return self._locked(save)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Restore a pickle: from its exact snapshot if this version can read that, or else from its arguments."""
-        if state.get("format") not in range(1, FORMAT + 1):
+        if state.get("format") not in range(1, self._format + 1):
             raise InputError(f"this was pickled in format {state.get('format')}, which needs a later oag")
         self._resume(dict(state["arguments"]))
         vars(self).update(state["attributes"])

@@ -13,7 +13,7 @@ from typing import Any
 
 from oag.util.version import VERSION
 
-LAYOUT = f"{VERSION} 2"
+LAYOUT = f"{VERSION} 3"
 
 
 def _fields(cls: type) -> set[str]:

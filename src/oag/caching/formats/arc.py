@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from oag.caching.formats.requests import LONGEST_RANGE, Rows, spread
+from oag.caching.formats.requests import Rows, spread
 from oag.io.numbers import counts
+from oag.io.source import MOST_IN_A_ROW
 from oag.io.table import Table
 from oag.io.tables.delimited import TextTable
 
@@ -39,7 +40,7 @@ def read_ranges(table: Table) -> Iterator[Rows]:
     table.uses([0, 1])
     for batch in table.batches([0, 1]):
         starts = counts(table, batch, 0, "the first block", 2**63 - 1)
-        lengths = counts(table, batch, 1, "the number of blocks", LONGEST_RANGE)
+        lengths = counts(table, batch, 1, "the number of blocks", MOST_IN_A_ROW)
         rows = Rows(starts, repeats=lengths).at(table.kept(batch))
         if (rows.repeats == 1).all():
             yield Rows(rows.keys)

@@ -145,8 +145,8 @@ def _detect_format(source: Source) -> str:
 def _facts(file: File) -> tuple[dict[str, object], Reading]:
     """Read a trace, and return the summary that `oag inspect` shows and the report of how the file was read."""
     if file.prefixes:
-        prefixes, reading = locate("oag.prefixes.trace:read_prefixes")(file, open_block_lists)
-        return {"requests": len(prefixes), "blocks": len(prefixes.blocks), "distinct": len(prefixes.parents)}, reading
+        prefixes, reading = locate("oag.prefixes.formats.reader:read_prefixes")(file, open_block_lists)
+        return {"requests": len(prefixes), "blocks": prefixes.blocks, "distinct": prefixes.distinct}, reading
     trace, reading = read_trace(file, sized=True)
     return {
         "requests": trace.requests,

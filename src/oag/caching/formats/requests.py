@@ -9,13 +9,12 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from oag.caching.core import kinds
-from oag.io.source import Source
+from oag.io.source import MOST_IN_A_ROW, Source
 from oag.util.units import byte_count
 
 # The size of a row that does not say. Its key's size in other rows is used.
 UNKNOWN_SIZE = -1
 # The most requests that one row may stand for. Rows are also expanded in batches of about this many requests.
-LONGEST_RANGE = 1 << 22
 SEPARATOR = "\x1f"
 
 
@@ -62,11 +61,11 @@ def spread(source: Source, rows: Rows, counts: NDArray[np.integer]) -> Iterator[
     """
     counts = counts.astype(np.int64)
     ends = np.cumsum(counts)
-    if len(counts) and counts.max() > LONGEST_RANGE:
-        raise source.error(f"one row stands for {counts.max():,} requests, and the limit is {LONGEST_RANGE:,}")
+    if len(counts) and counts.max() > MOST_IN_A_ROW:
+        raise source.error(f"one row stands for {counts.max():,} requests, and the limit is {MOST_IN_A_ROW:,}")
     if len(counts) and source.file.limit is None and source.file.sample is None and ends[-1] >= 2**31:
         raise source.error("its rows add up to over 2**31 requests; try --limit or --sample")
-    cuts = np.flatnonzero(np.diff(ends // LONGEST_RANGE)) + 1
+    cuts = np.flatnonzero(np.diff(ends // MOST_IN_A_ROW)) + 1
     for places, batch_counts in zip(np.split(np.arange(len(counts)), cuts), np.split(counts, cuts), strict=True):
         yield (
             rows.at(np.repeat(places, batch_counts)),

@@ -15,7 +15,7 @@ from oag.caching.formats import web
 from oag.caching.formats.arc import looks_like_arc, read_ranges
 from oag.caching.formats.checks import Column, check_columns, check_comments
 from oag.caching.formats.costs import CostCells, CostReader
-from oag.caching.formats.requests import LONGEST_RANGE, UNKNOWN_SIZE, Rows, join
+from oag.caching.formats.requests import UNKNOWN_SIZE, Rows, join
 from oag.caching.formats.roles import (
     Roles,
     find_roles,
@@ -33,7 +33,7 @@ from oag.caching.replay.trace import LARGEST_SIZE
 from oag.io.block_lists import BlockLists
 from oag.io.keys import with_originals
 from oag.io.numbers import counts, decimal_mark, reals
-from oag.io.source import RECIPES, Source
+from oag.io.source import MOST_IN_A_ROW, RECIPES, Source
 from oag.io.table import Batch, as_text, is_list
 from oag.io.tables import open_table
 from oag.io.tables.delimited import TextTable
@@ -177,7 +177,7 @@ class TableReader:
         if roles.cost is not None:
             rows = rows._replace(costs=self._parse_costs(batch, index, rows.kinds))
         if roles.repeat is not None:
-            rows = rows._replace(repeats=counts(table, batch, index[roles.repeat], "the repeat count", LONGEST_RANGE))
+            rows = rows._replace(repeats=counts(table, batch, index[roles.repeat], "the repeat count", MOST_IN_A_ROW))
         if roles.lifetime is not None and roles.time is not None:
             times = self._parse_times(batch, index[roles.time], names.CLOCKS.get(name_of(table, roles.time), 1))
             rows = rows._replace(

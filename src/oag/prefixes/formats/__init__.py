@@ -1,0 +1,1 @@
+"""The readers of a prefix cache's traces."""
