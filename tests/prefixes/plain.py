@@ -103,4 +103,4 @@ def documents(count, seed=1):
     random = Random(seed)
     for _ in range(count):
         shared = [random.randrange(5)] * random.randrange(25)
-        yield shared + [random.randrange(-2, 1)] * random.randrange(6)
+        yield shared + [random.randrange(3, 7)] * random.randrange(6)

@@ -13,10 +13,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import oag
+from oag.kernel.streams import derive
 from oag.wiring import snapshot
 from tests.prefixes.plain import PlainCache, conversations, documents, paths
 from tests.support import compiled_only, lines, worst_losses, write
 
+# The seed of a comparison's first run on its first trace.
+FIRST_RUN = derive(derive(0, "run 0"), "0")
 small_traces = st.lists(st.lists(st.integers(0, 2), max_size=4), min_size=1, max_size=9).filter(any)
 
 
@@ -83,7 +86,7 @@ def test_each_policy_names_its_own_leaf(policy, evicted):
 
 
 @pytest.mark.parametrize("size", [20, 70])
-@pytest.mark.parametrize("policy", ["lru", "fifo", "lfu"])
+@pytest.mark.parametrize("policy", ["lru", "fifo", "lfu", "lfu-history"])
 def test_each_policy_evicts_as_it_would_block_by_block(policy, size):
     cache, plain = oag.PrefixCache(size, policy=policy, trust=0), PlainCache(size, policy)
     random, running = Random(size), {}
@@ -313,3 +316,54 @@ def test_a_guide_that_names_no_valid_block_is_counted_and_logged(caplog):
         cache.acquire([block])
         cache.release([block])
     assert (cache.stats.guidance_faults, len(caplog.records)) == (3, 1)
+
+
+@pytest.mark.parametrize("size", [30, 90])
+@pytest.mark.parametrize(("policy", "trust"), [("lru", 1), ("fifo", 0.5), ("lfu", 1), ("lfu-history", 0.5)])
+@pytest.mark.parametrize("guide", ["learned", "predictor"])
+def test_no_result_depends_on_where_runs_are_cut(guide, policy, trust, size):
+    """A replay's runs are cut by all the requests of its trace, and a live cache's only by those so far."""
+
+    def waits(blocks):
+        return [len(blocks) % 3 + depth // 7 for depth in range(len(blocks))]
+
+    trace, options = list(documents(500)), {"trust": trust, "max_loss": 0.01, "allowance": 4}
+    replayed = "learned" if guide == "learned" else {"predictor": waits}
+    (row,) = oag.compare_cache(trace, size, prefixes=True, policy=f"{policy}-dtb", guide=replayed, runs=1, **options)
+    predictor = None if guide == "learned" else waits
+    cache = oag.PrefixCache(size, policy=policy, predictor=predictor, seed=FIRST_RUN, **options)
+    assert sum(feed(cache, ((blocks, None) for blocks in trace))) == row["value"] != row["base_value"]
+
+
+@compiled_only
+@pytest.mark.parametrize(("policy", "trust"), [("lru", 1), ("lfu-history", 0)])
+def test_live_and_replay_forget_the_same_blocks(policy, trust):
+    random = Random(1)
+    texts = [random.randrange(700) for _ in range(2500)]
+    trace = [[*range(text, text + random.randrange(1, 160))] for text in texts]
+    options = {"trust": trust, "max_loss": 0.01}
+    (row,) = oag.compare_cache(trace, 2000, prefixes=True, policy=f"{policy}-dtb", guide="learned", **options)
+    cache = oag.PrefixCache(2000, policy=policy, **options)
+    assert sum(feed(cache, ((blocks, None) for blocks in trace))) == row["value"]
+    assert len({(blocks[0], block) for blocks in trace for block in blocks}) > 2 * 32_768
+
+
+def test_lfu_with_history_counts_requests_from_before_an_eviction():
+    requests = [([name], None) for name in "aabcbcab"]
+    evicted = {}
+    for policy in ("lfu", "lfu-history"):
+        cache = oag.PrefixCache(2, policy=policy, trust=0)
+        feed(cache, [*requests, (["b"], None), (["c"], None), (["c"], None)])
+        evicted[policy] = cache.acquire(["d"]).evicted
+    assert evicted == {"lfu": ["c"], "lfu-history": ["b"]}
+    assert oag.compare_cache([blocks for blocks, _ in requests], 2, prefixes=True)[-1]["policy"] == "lfu-history"
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("[[1, 2], [3]]", "has lists in it"), ("[" + "7," * 2**22 + "7]", "limit of 4,194,304 blocks")],
+    ids=["nested", "long"],
+)
+def test_an_absurd_row_is_refused_by_its_line(row, cause, cli):
+    output = cli("cache", write("t.jsonl", f'{{"hash_ids": {row}}}\n' * 2), "--prefixes --size 5")
+    assert (output.status, "line 1: " in output.err, cause in output.err) == (2, True, True)

@@ -29,7 +29,7 @@ cdef class Branches:
     cdef enter(self, number, Branch branch)
     @cython.locals(branch=Branch)
     cpdef vouch(self, number, int depth)
-    @cython.locals(branch=Branch, ids=list, run=int, start=int, stop=int)
+    @cython.locals(branch=Branch, ids=list, run=int, start=int, stop=int, part=list)
     cpdef list take_cuts(self, Runs runs, list cuts)
     @cython.locals(branch=Branch, held=int, length=int)
     cpdef tidy(self, Runs runs, numbers)

@@ -20,6 +20,7 @@ Record = tuple[int, int, int, Ids, int, bytes, int]
 TRUNK = 0
 MASK = 0xFFFFFFFFFFFFFFFF
 GOLDEN = 0x9E3779B97F4A7C15
+ONE_HASH = array("I", [0])
 
 
 class Branch:
@@ -81,7 +82,8 @@ class Branches:
     def add(self, runs: Runs, number: int, depth: int, ids: Ids) -> tuple[int, int]:
         """Give the blocks after a place these `ids`, where `find` has found none of them. Return the place reached.
 
-        Blocks that are remembered get their ids back. The rest continue the branch, or begin a new one.
+        Blocks that are remembered get their ids back. The rest continue the branch, or begin a new one, which may keep
+        the list `ids` as its own.
         """
         first, hashes = depth, short_hashes(ids)
         while depth - first < len(ids):
@@ -97,7 +99,8 @@ class Branches:
                     continue
             child = self.by_hash.get((number, depth, hashes[at]))
             if child is None or self.all[child].ids:
-                return self.append(runs, number, depth, ids[at:], hashes[at:]), first + len(ids)
+                stop = first + len(ids)
+                return self.append(runs, number, depth, ids[at:] if at > 0 else ids, hashes[at:]), stop
             number = child
         return number, depth
 
@@ -133,7 +136,12 @@ class Branches:
         ids: Ids = []
         for run, start, stop in cuts:
             branch = self.all[runs.origins[run]]
-            ids += branch.ids[start - branch.start : stop - branch.start][::-1]
+            part = branch.ids[start - branch.start : stop - branch.start]
+            part.reverse()
+            if ids:
+                ids += part
+            else:
+                ids = part
             branch.computed = min(branch.computed, start - branch.start)
         return ids
 
@@ -186,7 +194,7 @@ def shared_length(ours: Any, our_start: int, theirs: Any, their_start: int) -> i
 
 def short_hashes(ids: Ids) -> "array[int]":
     """Return a 32-bit hash of each id."""
-    hashes = array("I", [0]) * len(ids)
+    hashes = ONE_HASH * len(ids)
     slots = hashes
     for place in range(len(ids)):
         bits = hash(ids[place]) & MASK
@@ -194,16 +202,31 @@ def short_hashes(ids: Ids) -> "array[int]":
     return hashes
 
 
-def checked_ids(blocks: Iterable[Hashable]) -> Ids:
-    """Return a request's block ids as a new list. Raise InputError unless they are ordered, hashable and not NaN."""
+def listed_ids(blocks: Iterable[Hashable]) -> Ids:
+    """Return a request's block ids as a new list. Raise InputError unless they come in an order."""
     try:
         if isinstance(blocks, (str, bytes, set, frozenset)):
             raise TypeError("it has no blocks in order")
-        ids = plain_list(blocks)
-        hash(tuple(ids))
+        return plain_list(blocks)
     except TypeError as error:
-        raise InputError(f"a request is a sequence of hashable block ids, not {brief(blocks)} ({error})") from None
+        raise _not_a_request(blocks, error) from None
+
+
+def checked_ids(blocks: Iterable[Hashable]) -> Ids:
+    """Return a request's block ids as a new list. Raise InputError unless they are ordered, hashable and not NaN."""
+    ids = listed_ids(blocks)
     for name in ids:
-        if type(name) is not int and name != name:
+        if type(name) is int or type(name) is bytes or type(name) is str:
+            continue
+        try:
+            hash(name)
+        except TypeError as error:
+            raise _not_a_request(blocks, error) from None
+        if name != name:
             raise InputError("NaN cannot be a block's id, since it does not equal itself")
     return ids
+
+
+def _not_a_request(blocks: object, error: TypeError) -> InputError:
+    """Return the error for `blocks` that are no sequence of hashable ids."""
+    return InputError(f"a request is a sequence of hashable block ids, not {brief(blocks)} ({error})")

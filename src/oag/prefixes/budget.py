@@ -38,7 +38,3 @@ class PrefixBudget(LossBudget):
         covered = max(self.widest_gap(request, answer) - self.tree.lacking, 0.0)
         if covered < self.tree.batch:
             self.tree.batch = max(min(self.tree.batch, self.tree.spare_blocks(answer) + int(covered)), 1)
-
-    def resized(self) -> None:
-        """Keep the cap at least one cache-fill above the allowance, after the capacity has changed."""
-        self.widen_headroom(self.tree.runs.capacity)

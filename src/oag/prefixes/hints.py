@@ -26,9 +26,10 @@ class Hints:
         many.
         """
         check_count(len(hints))
-        return [self._code(known, hint) for known, hint in zip(self.known, hints, strict=False)] + [0] * (
-            MOST_HINTS - len(hints)
-        )
+        codes = [0] * MOST_HINTS
+        for position, hint in enumerate(hints):
+            codes[position] = self._code(self.known[position], hint)
+        return codes
 
     def _code(self, known: dict[object, int], hint: object) -> int:
         """Return the code of one hint, or 0 if it is missing. A new value is added to `known`, the codes given so far.
@@ -51,7 +52,9 @@ def _bucket(hint: object) -> object:
 
     A word's key is its text in lower case. A number's is its sign and half-octave; zero and infinities are their own.
     """
-    text = "" if hint is None else str(hint).strip().lower()[:100]
+    if hint is None:
+        return None
+    text = str(hint).strip().lower()[:100]
     try:
         number = float(text)
     except ValueError:

@@ -7,10 +7,11 @@ from oag.kernel.budget import Account
 from oag.model.loss import DEFAULT, MaxLoss
 from oag.model.trust import Trust
 from oag.prefixes.adviser import Adviser
-from oag.prefixes.branches import Ids, checked_ids
+from oag.prefixes.branches import Ids, checked_ids, listed_ids
 from oag.prefixes.description import POLICIES, check_policy
-from oag.prefixes.leases import Admitted, LivePrefixes, Located
+from oag.prefixes.leases import Leases, Located
 from oag.prefixes.rebuilding import Contents
+from oag.prefixes.serving import LivePrefixes
 from oag.prefixes.waits import checked_waits
 from oag.util.errors import InputError, brief, whole
 from oag.util.names import MOST_KEYS
@@ -64,13 +65,26 @@ class Lease:
         How many of the request's leading blocks were cached.
     evicted
         The ids of the blocks that made room for the others, each before its parent.
+
+    Examples
+    --------
+    >>> cache = PrefixCache(10)
+    >>> lease = cache.lease(["system", "question", "more"])
+    >>> lease.release(keep=1)  # aborted after its first block
+    ['more', 'question']
     """
 
-    def __init__(self, cache: "PrefixCache", serial: int, hits: int, evicted: list[Any]) -> None:
-        self._cache = cache
-        self._serial = serial
-        self.hits = hits
-        self.evicted = evicted
+    hits: int
+    evicted: list[Any]
+    _cache: "PrefixCache"
+    _serial: int
+
+    @classmethod
+    def _of(cls, cache: "PrefixCache", serial: int, hits: int, evicted: list[Any]) -> Self:
+        """Make the lease of the cache's running request with this serial number."""
+        lease = cls()
+        lease._cache, lease._serial, lease.hits, lease.evicted = cache, serial, hits, evicted
+        return lease
 
     def extend(self, blocks: Iterable[Hashable]) -> list[Any] | None:
         """Add blocks at the end of the request, as decoding makes them. They count as neither hits nor misses.
@@ -181,7 +195,7 @@ class PrefixCache(Service):
     def match(self, blocks: Iterable[Hashable]) -> int:
         """Return how many of a request's leading blocks are cached. This changes and counts nothing."""
         ids = checked_ids(blocks)
-        return self._locked(lambda: self._environment.match(self._assembly, ids))
+        return self._locked(lambda: self._leases.match(ids))
 
     def lease(self, blocks: Iterable[Hashable]) -> Lease | None:
         """Begin a request, if there is room for all its blocks beside those of the running requests.
@@ -200,11 +214,11 @@ class PrefixCache(Service):
         ids = checked_ids(blocks)
 
         def lease() -> Lease | None:
-            located = self._environment.locate(ids)
+            located = self._leases.locate(ids)
             if not located.all_fit:
                 return None
-            hits, _, evicted = self._begin_request(located)
-            return Lease(self, self._requests, hits, evicted)
+            evicted = self._begin_request(located)
+            return Lease._of(self, self._requests, self._leases.hits, evicted)
 
         return self._locked(lease)
 
@@ -224,9 +238,9 @@ class PrefixCache(Service):
         ids = checked_ids(blocks)
 
         def acquire() -> Acquired:
-            admitted = self._begin_request(self._environment.locate(ids))
+            evicted = self._begin_request(located := self._leases.locate(ids))
             self._acquired.setdefault(_lookup_key(ids), []).append(self._requests)
-            return Acquired(*admitted)
+            return Acquired(self._leases.hits, located.fitting, evicted)
 
         return self._locked(acquire)
 
@@ -240,8 +254,8 @@ class PrefixCache(Service):
         hints
             Up to four numbers or words, always in the same order, that may tell when the conversation will go on.
         """
-        listed_hints, ids = _listed_hints(hints), checked_ids(blocks)
-        waits = self._predict(ids)
+        listed_hints, ids = _listed_hints(hints), listed_ids(blocks)
+        waits = None if self._predictor is None else self._predict(checked_ids(ids))
         self._locked(lambda: self._end_request(self._serial_of(ids), None, listed_hints, waits))
 
     def resize(self, maxsize: int) -> list[Any]:
@@ -251,14 +265,14 @@ class PrefixCache(Service):
         `extend` or `resize`, which reports it.
         """
         capacity = whole(maxsize, "maxsize", most=MOST_BLOCKS)
-        return self._locked(lambda: self._evict(lambda: self._environment.resize(self._assembly, capacity)))
+        return self._locked(lambda: self._evict(lambda: self._leases.resize(capacity)))
 
     def clear(self) -> list[Any]:
         """Evict every block that no running request holds, and return their ids, each before its parent.
 
         Leases stay valid. The statistics and what was learned are kept.
         """
-        return self._locked(lambda: self._evict(lambda: self._environment.clear(self._assembly)))
+        return self._locked(lambda: self._evict(self._leases.clear))
 
     @property
     def maxsize(self) -> int:
@@ -284,29 +298,34 @@ class PrefixCache(Service):
 
         return self._locked(read)
 
+    @property
+    def _leases(self) -> Leases:
+        """What serves the calls. It is replaced when the cache is rebuilt."""
+        return self._environment.leases
+
     # What a `Lease` calls.
 
     def _extend_lease(self, serial: int, ids: Ids) -> Ids | None:
         """Add blocks to a running request, and return the evicted ids, or None if there is no room."""
 
         def extend() -> Ids | None:
-            environment = self._environment
-            if serial not in environment.running:
+            leases = self._leases
+            if serial not in leases.running:
                 raise InputError("this lease has been released, so it cannot be extended")
-            located = environment.locate(ids, after=environment.running[serial])
+            located = leases.locate(ids, leases.running[serial])
             if not located.all_fit:
                 return None
-            return self._evict(lambda: environment.extend(self._assembly, serial, located).evicted)
+            return self._evict(lambda: leases.extend(serial, located))
 
         return self._locked(extend)
 
     def _release_lease(self, serial: int, keep: int | None, hints: list[object]) -> Ids:
         """End a request unless it has ended, and return the ids of the blocks that were dropped."""
-        running = self._environment.running.get(serial)
+        running = self._leases.running.get(serial)
         waits = None if running is None else self._predict(running.ids)
 
         def release() -> Ids:
-            return self._end_request(serial, keep, hints, waits) if serial in self._environment.running else []
+            return self._end_request(serial, keep, hints, waits) if serial in self._leases.running else []
 
         return self._locked(release)
 
@@ -325,16 +344,17 @@ class PrefixCache(Service):
 
     # The steps of the calls, for which the lock must be held.
 
-    def _begin_request(self, located: Located) -> Admitted:
-        """Begin a request, whose serial number is then `_requests`, and count its hits, misses and evictions."""
+    def _begin_request(self, located: Located) -> Ids:
+        """Begin a request, whose serial number is then `_requests`. Count it, and return the evicted ids."""
+        leases = self._leases
         with self._changing():
-            admitted = self._environment.begin(self._assembly, self._requests + 1, located)
+            evicted = leases.begin(self._requests + 1, located)
             self._requests += 1
-            self._hits += admitted.hits
-            self._misses += len(located.ids) - admitted.hits
-            self._evictions += len(admitted.evicted)
+            self._hits += leases.hits
+            self._misses += len(located.ids) - leases.hits
+            self._evictions += len(evicted)
             self._count_blocks()
-        return admitted
+        return evicted
 
     def _evict(self, change: Callable[[], Ids]) -> Ids:
         """Make a `change` that has no hits or misses, and count and return the ids that it evicts."""
@@ -350,21 +370,24 @@ class PrefixCache(Service):
         One that began with `acquire` is preferred to a lease, and then the one that holds the fewest blocks, so that
         the others' blocks stay safe.
         """
-        running = self._environment.running
+        running = self._leases.running
+        # Ids that equal a running request's are sound, so only the last, which is hashed, needs checking first.
+        checked_ids(ids[-1:])
         for serials in (self._acquired.get(_lookup_key(ids), ()), running):
             if found := [serial for serial in serials if serial in running and running[serial].ids == ids]:
                 return min(found, key=lambda serial: running[serial].held)
-        raise InputError(f"no running request has the blocks {brief(tuple(ids))}; release each acquire once, whole")
+        shown = brief(tuple(checked_ids(ids)))
+        raise InputError(f"no running request has the blocks {shown}; release each acquire once, whole")
 
     def _end_request(self, serial: int, keep: int | None, hints: list[object], waits: list[float] | None) -> Ids:
         """End a running request, given its hints and the predictor's `waits`. Return the ids of the dropped blocks."""
         environment = self._environment
-        ids, codes = environment.running[serial].ids, environment.hints.codes(hints)
+        ids, codes = environment.leases.running[serial].ids, environment.hints.codes(hints)
         with self._changing():
             if self._predictor is not None:
                 # Another thread may have extended the lease since the predictor was asked.
                 environment.predict(self._requests, waits if waits and len(waits) in (1, len(ids)) else None)
-            dropped = environment.end(self._assembly, serial, keep, codes)
+            dropped = environment.leases.end(serial, keep, codes)
             if others := [each for each in self._acquired.pop(_lookup_key(ids), ()) if each != serial]:
                 self._acquired[_lookup_key(ids)] = others
             self._count_blocks()
@@ -372,7 +395,7 @@ class PrefixCache(Service):
 
     def _count_blocks(self) -> None:
         """Note how many blocks the cache holds, so that `len` needs no lock and never sees a call that is half done."""
-        self._blocks_held = self._assembly.base.count  # type: ignore[attr-defined]
+        self._blocks_held = self._environment.leases.tree.count
 
     # What a `Service` asks for.
 
@@ -380,32 +403,32 @@ class PrefixCache(Service):
         """Build a new assembly, guided by the user's guide, the user's predictor or else the learned guide."""
         assert self._setting.guide is not None
         guide = self._setting.guide._replace(kind=self._kind)
-        return Assembly(self._environment, self._setting._replace(guide=guide), self._seed)
+        return self._environment.assemble(self._setting._replace(guide=guide), self._seed)
 
     def _fix_trust(self, trust: float) -> None:
         """Switch to a constant trust, and let go of the blocks that only the parts which that ends were holding."""
         super()._fix_trust(trust)
-        self._environment.drop_other_caches(self._assembly)
+        self._leases.attach(self._assembly)
 
     def _outside(self) -> dict[str, object]:
         """Return, by name, the objects that hold the user's guide and ids. A snapshot must not make copies of those."""
-        return {"adviser": self._adviser, "branches": self._environment.branches, "running": self._environment.running}
+        return {"adviser": self._adviser, "branches": self._leases.branches, "running": self._leases.running}
 
     def _rebuild(self, account: Account | None) -> None:
         """Build the cache again from its computed blocks and running requests, carrying over the budget's `account`.
 
         If an exception interrupts this, the old environment and assembly are put back.
         """
-        before, contents = (self._environment, self._assembly), Contents.of(self._environment)
+        before, contents = (self._environment, self._assembly), Contents.of(self._leases)
         try:
             self._environment = LivePrefixes(self.maxsize, self._adviser)
             self._assembly = self._assemble()
-            contents.refill(self._environment, self._assembly, self._requests)
+            contents.refill(self._environment, self._requests)
             self._settle(account)
         except BaseException:
             self._environment, self._assembly = before
             raise
-        self._requests = max([self._requests, *self._environment.running])
+        self._requests = max([self._requests, *self._leases.running])
         self._count_blocks()
 
     def _arguments(self) -> dict[str, object]:
@@ -413,7 +436,7 @@ class PrefixCache(Service):
         counts = [self._hits, self._misses, self._evictions, self._requests, self._adviser.faults]
         own = {"maxsize": self.maxsize, "predictor": self._predictor, "guide": self._adviser.guide, "counts": counts}
         acquired = [serial for serials in self._acquired.values() for serial in serials]
-        return own | Contents.of(self._environment)._asdict() | {"acquired": acquired, "held": self._blocks_held}
+        return own | Contents.of(self._leases)._asdict() | {"acquired": acquired, "held": self._blocks_held}
 
     def _resume(self, arguments: dict[str, Any]) -> None:
         """Initialise an unpickled cache from `arguments`, and restore its totals, ids and running requests."""
@@ -427,9 +450,9 @@ class PrefixCache(Service):
         PrefixCache.__init__(self, **arguments)
         self._hits, self._misses, self._evictions, self._requests = hits, misses, evictions, requests
         self._adviser.faults, self._blocks_held = faults, held
-        contents.load_into(self._environment)
+        contents.load_into(self._leases)
         for serial in acquired:
-            if running := self._environment.running.get(serial):
+            if running := self._leases.running.get(serial):
                 self._acquired.setdefault(_lookup_key(running.ids), []).append(serial)
 
     _own = Service._own | {"_predictor", "_adviser", "_kind", "_acquired", "_blocks_held"}
@@ -443,6 +466,8 @@ def _lookup_key(ids: Ids) -> Hashable:
 
 def _listed_hints(hints: Iterable[object]) -> list[object]:
     """Return a request's hints as a list, where a single value is a list of one. Raise InputError for a set or dict."""
+    if type(hints) in (list, tuple):
+        return [*hints]
     if isinstance(hints, Mapping | Set):
         raise InputError(f"hints are a list of values in a fixed order, not {brief(hints)}")
     return [hints] if isinstance(hints, str) or not isinstance(hints, Iterable) else [*hints]

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from oag.prefixes.branches import TRUNK, Ids, Record
-from oag.prefixes.leases import LivePrefixes, Running
+from oag.prefixes.leases import Leases, Running
 from oag.prefixes.runs import ROOT_RUN
+from oag.prefixes.serving import LivePrefixes
 from oag.util.names import MOST_KEYS
-from oag.wiring.assembly import Assembly
 
 OldContents = tuple[Sequence[Sequence[Hashable]], Sequence[tuple[Sequence[Hashable], int]]]
 
@@ -22,11 +22,10 @@ class Contents(NamedTuple):
     running: list[tuple[int, Ids, int, int, int]]
 
     @classmethod
-    def of(cls, environment: LivePrefixes) -> "Contents":
-        """Return a copy of an environment's contents."""
-        running = environment.running.items()
-        requests = [(serial, each.ids[:], each.length, each.held, each.last) for serial, each in running]
-        return cls(environment.branches.records(), requests)
+    def of(cls, leases: Leases) -> "Contents":
+        """Return a copy of a cache's contents."""
+        running = [(serial, each.ids[:], each.length, each.held, each.last) for serial, each in leases.running.items()]
+        return cls(leases.branches.records(), running)
 
     @classmethod
     def from_format_2(cls, contents: OldContents, requests: int) -> "Contents":
@@ -41,26 +40,26 @@ class Contents(NamedTuple):
         numbered = enumerate(running, requests - len(running) + 1)
         return cls(branches, [(serial, list(ids), len(ids), held, ROOT_RUN) for serial, (ids, held) in numbered])
 
-    def load_into(self, environment: LivePrefixes) -> None:
-        """Give a new environment these ids and requests. Its runs must then be restored, or be rebuilt by `refill`."""
-        environment.branches.load(self.branches)
+    def load_into(self, leases: Leases) -> None:
+        """Give a new cache these ids and requests, but no runs. A snapshot or a rebuild must supply those."""
+        leases.branches.load(self.branches)
         for serial, ids, length, held, last in self.running:
-            environment.running[serial] = Running(ids[:], length, held, last)
+            leases.running[serial] = Running(ids[:], length, held, last)
 
-    def refill(self, environment: LivePrefixes, assembly: Assembly, requests: int) -> None:
+    def refill(self, environment: LivePrefixes, requests: int) -> None:
         """Make an empty cache hold the computed blocks and the running requests. Nothing is evicted or counted.
 
         The blocks enter as if by the latest of all the `requests` so far, and nothing is predicted of them.
         """
+        leases, paths = environment.leases, self._computed_paths()
         capacity, environment.runs.capacity = environment.runs.capacity, MOST_KEYS
         environment.predict(requests, None)
-        paths = self._computed_paths()
         for serial, number in enumerate(paths, requests - len(paths) + 1):
-            environment.begin(assembly, serial, environment.locate(self._ids_to(number, paths)), is_counted=False)
-            environment.end(assembly, serial, None, environment.hints.codes([]))
+            leases.begin(serial, leases.locate(self._ids_to(number, paths)), is_counted=False)
+            leases.end(serial, None, environment.hints.codes([]))
         for serial, ids, length, held, _ in self.running:
-            environment.begin(assembly, serial, environment.locate(ids[:held]), is_counted=False)
-            environment.running[serial].ids, environment.running[serial].length = ids[:], length
+            leases.begin(serial, leases.locate(ids[:held]), is_counted=False)
+            leases.running[serial].ids, leases.running[serial].length = ids[:], length
         environment.runs.capacity = capacity
 
     def _computed_paths(self) -> dict[int, tuple[int, int, Ids]]:

@@ -2,8 +2,8 @@
 
 import pickle
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from oag.kernel.arrays import ints
@@ -90,12 +90,9 @@ class Service(ABC):
 
         return self._lock.hold(repair_and_act)
 
-    @contextmanager
-    def _changing(self) -> Iterator[None]:
-        """Mark the state as damaged until the block ends normally, so that an exception in it leads to a rebuild."""
-        self._is_damaged = True
-        yield
-        self._is_damaged = False
+    def _changing(self) -> "_Change":
+        """Mark the state as damaged until the `with` block ends normally, so that an exception leads to a rebuild."""
+        return _Change(self)
 
     @property
     def trust(self) -> float:
@@ -183,6 +180,19 @@ class Service(ABC):
                 self._environment, self._assembly, self._guidance = parts
                 return
         self._rebuild(Account(*state["account"]) if state["account"] else None)
+
+
+class _Change:
+    """The context manager of `Service._changing`. One from `contextlib` takes three times as long."""
+
+    def __init__(self, service: Service) -> None:
+        self.service = service
+
+    def __enter__(self) -> None:
+        self.service._is_damaged = True
+
+    def __exit__(self, exception_type: type[BaseException] | None, *details: object) -> None:
+        self.service._is_damaged = exception_type is not None
 
 
 def service_setting(
