@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := $(shell find src -name '*.py' -o -name '*.pxd')
 PYTEST := $(BIN)/python -m pytest -q -n auto
 
-.PHONY: demo test lint test-built test-python test-other releases build bench clean
+.PHONY: demo test lint test-built test-python test-other test-vllm releases build bench bench-vllm clean
 
 demo: .venv/installed
 	$(BIN)/oag demo
@@ -32,6 +32,21 @@ test-other:
 	$(OTHER) -m venv --clear build/other
 	build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy networkx pandas pytest pytest-xdist trio
 	build/other/bin/python -m pytest -q -n auto $(EMBEDDED)
+
+# vLLM's scheduler runs on a CPU, in an environment of its own, and imports oag from src as it was built here.
+IN_VLLM := PYTHONPATH=$(CURDIR)/src build/vllm/bin/python
+test-vllm: build build/vllm/installed
+	$(IN_VLLM) -c "import vllm"
+	$(IN_VLLM) -m pytest -q --noconftest tests/integrations
+
+bench-vllm: build build/vllm/installed
+	$(IN_VLLM) -m benchmarks.inside_vllm
+
+build/vllm/installed: tests/integrations/requirements.txt | $(BIN)/python
+	$(BIN)/python -m venv --clear build/vllm
+	build/vllm/bin/python -m pip install --quiet --requirement tests/integrations/requirements.txt
+	build/vllm/bin/python -m pip install --quiet --no-deps vllm==0.35.0
+	touch $@
 
 # Each release's own tests and manual against the present code, and then both side by side on generated input.
 releases: build
