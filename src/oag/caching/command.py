@@ -12,7 +12,7 @@ from oag.cli import options
 from oag.cli.compare import invocation
 
 FORMATS = (
-    "text, csv, parquet, json, xlsx, npy, access, redis, arc, twitter, oracleGeneral, lcs, vscsi, "
+    "text, csv, parquet, json, xlsx, npy, access, redis, chat, arc, twitter, oracleGeneral, lcs, vscsi, "
     "int32, int64, int32be or int64be"
 )
 

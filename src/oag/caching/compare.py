@@ -66,6 +66,9 @@ def compare_cache(
     cost_column: Column | None = None,
     prefixes: bool | None = None,
     hint_column: Column | Sequence[Column] | None = None,
+    duration_column: Column | None = None,
+    time_per_token: float | None = None,
+    block_tokens: int | None = None,
     sample: float | None = None,
     operations: bool | None = None,
     block: int | str | None = None,
@@ -140,8 +143,9 @@ def compare_cache(
         Earlier results, whose rows are kept.
     prefixes
         Each request is a list of blocks for a prefix cache, as in an LLM server, and the results count missed blocks.
-    column, size_column, cost_column, hint_column, sample, operations, block, offset_unit, length_unit,
-    operation_column, time_column, format, delimiter, header, encoding, decimal, limit, skip_bad
+    column, size_column, cost_column, hint_column, duration_column, time_per_token, block_tokens, sample, operations,
+    block, offset_unit, length_unit, operation_column, time_column, format, delimiter, header, encoding, decimal,
+    limit, skip_bad
         How to read the input, as for `oag.File`.
 
     Returns
@@ -158,7 +162,7 @@ def compare_cache(
     options, capacities = Options(locals()), _parse_capacities(size)
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
-    if prefixes or _shared_option(_traces_in(trace), "prefixes"):
+    if prefixes or format == "chat" or _shared_option(_traces_in(trace), "prefixes"):
         if objective != "misses" or any(each is not None for each in (object_sizes, costs, warmup)):
             raise InputError("a prefix cache counts missed blocks, so it takes no objective, sizes, costs or warm-up")
         # Prefix caching is a problem of its own, which shares only this entry point and the reader of tables.
@@ -167,6 +171,9 @@ def compare_cache(
     parts = [options.source(part) for part in _traces_in(trace)]
     if _shared_option(parts, "hint_column") is not None:
         raise InputError("hints guide a prefix cache, so --hint-column needs --prefixes")
+    for name in ("duration_column", "time_per_token", "block_tokens"):
+        if _shared_option(parts, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} describes an LLM server's requests, so it needs --prefixes")
     for given, name, option in ((object_sizes, "object_sizes", "size_column"), (costs, "costs", "cost_column")):
         if given is not None and (len(parts) > 1 or is_path(parts[0]) or isinstance(parts[0], File)):
             raise InputError(f"`{name}` goes with one sequence of keys; a file names its own with {option}")

@@ -121,6 +121,11 @@ trace_reading = several(
         "--prefixes", is_flag=True, help="Each row's list of blocks is one request to an LLM server's prefix cache."
     ),
     option("--hint-column", metavar="A,B", help="With --prefixes: columns known when a request ends, to learn from."),
+    option("--duration-column", help="With --prefixes: how long each request runs, in the unit of the time column."),
+    option(
+        "--time-per-token", type=float, metavar="T", help="Or a request runs for T × its output_length, in that unit."
+    ),
+    option("--block-tokens", type=int, metavar="N", help="With --prefixes: the tokens in a block [16 for a chat log]."),
     option("--operations", is_flag=True, help="Tell reads from writes and deletions, and heed TTLs and repeat counts."),
     option("--block", metavar="SIZE", help="The key is an offset, and a request covers blocks of this size."),
     option("--offset-unit", metavar="BYTES", help="What an offset counts: 512 for sectors [1]."),

@@ -40,7 +40,7 @@ def lru_curve(
     spaced_sizes = np.unique(np.geomspace(smallest, largest, steps).round().astype(np.int64))
     measured_sizes = np.arange(1, largest + 1) if misses is not None else spaced_sizes
     if misses is None:
-        misses = np.array([_lru_misses(at_size(int(size))) for size in spaced_sizes])
+        misses = np.array([lru_misses(at_size(int(size))) for size in spaced_sizes])
         measured_sizes, misses = _refine_near_goal(
             at_size, spaced_sizes, misses, total - ENOUGH * (total - misses.min())
         )
@@ -70,11 +70,11 @@ def _refine_near_goal(
         place = int(np.argmax(misses <= goal))
         if place == 0 or (middle := (sizes[place - 1] + sizes[place]) // 2) == sizes[place - 1]:
             break
-        sizes, misses = np.insert(sizes, place, middle), np.insert(misses, place, _lru_misses(at_size(int(middle))))
+        sizes, misses = np.insert(sizes, place, middle), np.insert(misses, place, lru_misses(at_size(int(middle))))
     return sizes, misses
 
 
-def _lru_misses(problem: Problem) -> float:
+def lru_misses(problem: Problem) -> float:
     """Run LRU once on a problem, and return its total misses, in the problem's unit."""
     setting = Setting(problem.description.policies.get("lru"))
     return whole_run(problem, setting, 0, None, False, lambda share: None).stretches[0].value

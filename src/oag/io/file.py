@@ -1,10 +1,12 @@
 """A file, with the options that say how to read it."""
 
 import codecs
+import math
 import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import timedelta
+from numbers import Real
 from typing import Any
 
 from oag.util.errors import InputError, brief, probability, unknown, whole
@@ -25,7 +27,7 @@ class File:
     path
         A path, "-" for standard input, or a data frame.
     format
-        Such as "csv", "json" or "oracleGeneral".
+        Such as "csv", "json" or "oracleGeneral". "chat" is a log of OpenAI or Anthropic requests, and sets `prefixes`.
     column
         Of a trace: the key's column, or several. Columns go by name or by number, from 1.
     size_column, cost_column
@@ -33,6 +35,12 @@ class File:
     prefixes, hint_column
         Of a trace: `prefixes` reads each row's list of blocks as one request to a prefix cache. `hint_column` names up
         to four columns for the learned guide, whose values must be known when the request ends.
+    duration_column, time_per_token
+        With `prefixes`, let requests overlap. Each runs from its time for as long as that column says, or for this long
+        for each token of its `output_length`. Both are in the unit of the time column.
+    block_tokens
+        With `prefixes`, how many tokens a block has, so that results are also given in tokens. The format "chat" cuts
+        prompts into blocks of this size, by default 16.
     columns
         A graph's arriving and waiting nodes, or a cost table's states.
     delimiter, header, encoding, decimal
@@ -98,11 +106,17 @@ class File:
     operation_column: str | int | None = None
     length_unit: int | str | None = None
     step: str | float | timedelta | None = None
+    duration_column: str | int | None = None
+    time_per_token: float | None = None
+    block_tokens: int | None = None
 
     def __post_init__(self) -> None:
         """Check the options, raising `InputError` for a bad one, and split a comma-separated `columns` into a list."""
         if isinstance(self.columns, str):
             object.__setattr__(self, "columns", [name.strip() for name in self.columns.split(",")])
+        if self.format == "chat":
+            object.__setattr__(self, "prefixes", True)
+        self._check_prefix_options()
         if self.offset_unit is not None and self.block is None:
             raise InputError("offset_unit says what an offset counts, so it needs a block size: give block too")
         for name in ("block", "offset_unit", "length_unit"):
@@ -129,6 +143,18 @@ class File:
         except (LookupError, UnicodeError):
             raise InputError(f"unknown encoding {brief(self.encoding)}") from None
 
+    def _check_prefix_options(self) -> None:
+        """Raise `InputError` if an option for the requests of a prefix cache has a bad value."""
+        if self.block_tokens is not None:
+            whole(self.block_tokens, "block_tokens", most=1 << 20)
+        if self.time_per_token is None:
+            return
+        if self.duration_column is not None:
+            raise InputError("give duration_column or time_per_token, not both")
+        is_number = isinstance(self.time_per_token, Real) and not isinstance(self.time_per_token, bool)
+        if not is_number or not 0 < self.time_per_token < math.inf:
+            raise InputError(f"time_per_token must be a number above 0, not {brief(self.time_per_token)}")
+
 
 def separator_of(file: File) -> str | None:
     """Return the delimiter that the user chose, with a name such as "tab" turned into its character, or None."""
@@ -144,6 +170,7 @@ def names_asked_for(file: File) -> list[str]:
         file.state_column,
         file.value_column,
         file.operation_column,
+        file.duration_column,
         *(file.columns or ()),
     ]
     for several in (file.column, file.hint_column, file.time_column):

@@ -23,6 +23,14 @@ WRITTEN = re.compile(
     rf"(?: ?(?:utc|gmt)? ?([-+]\d\d?)(?::?(\d\d))?(?=$|\[|(?(6) [(a-z]|$))| ?\(?({'|'.join(ZONES)})\b)?)?"
 )
 RANGE = r"(?P<start>\d\d?:\d\d)-(?P<end>\d\d?:\d\d)$"
+# How the name of a column of times may end, and the usual names of a trace's clock, each with its unit in seconds.
+TIME_SUFFIXES = dict.fromkeys(("", "s", "sec", "secs", "seconds"), 1.0)
+TIME_SUFFIXES |= {"ms": 1e-3, "millis": 1e-3, "us": 1e-6, "ns": 1e-9}
+CLOCKS = {
+    name + suffix: unit
+    for name in ("time", "timestamp", "ts", "optime", "clocktime", "datetime")
+    for suffix, unit in TIME_SUFFIXES.items()
+}
 DAY = 86_400
 EPOCH = date(1970, 1, 1).toordinal()
 

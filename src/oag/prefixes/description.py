@@ -1,5 +1,7 @@
 """Prefix caching, as evaluation and reports see it."""
 
+from collections.abc import Sequence
+
 from oag.util.errors import InputError
 from oag.util.words import so_many
 from oag.wiring.description import Description, call_text
@@ -35,18 +37,35 @@ def check_policy(policy: object) -> None:
 def _phrases(facts: Facts) -> list[str]:
     """Return phrases that give the input's numbers of requests, blocks, distinct blocks and, if several, traces."""
     counts = [so_many(facts[key], key) for key in ("requests", "blocks")] + [f"{facts['distinct']:,} distinct"]
+    if tokens := facts.get("block_tokens"):
+        counts[1] += f" of {so_many(tokens, 'tokens')}"
     return counts + ([f"in {facts['traces']} traces"] if facts["traces"] > 1 else [])
 
 
 def _highlights(row: Row, baseline: Row | None) -> list[tuple[str, str]]:
-    """Return a heading and a sentence that compare a row's hit ratio with LRU's and the optimum's, where those are
-    known.
-    """
+    """Return headings and sentences on a row's hits beside LRU's and the optimum's, in blocks, tokens and memory."""
     others = [] if baseline in (None, row) else [f"{known_figure(baseline or row, 'hit_ratio'):.1%} under lru"]
     if (best := figure_in(row, "optimum_hit_ratio")) is not None:
         others.append(f"{best:.1%} at best")
     against = f", against {' and '.join(others)}" if others else ""
-    return [("Hits", f"{known_figure(row, 'hit_ratio'):.1%} of the blocks hit{against}.")]
+    points = [("Hits", f"{known_figure(row, 'hit_ratio'):.1%} of the blocks hit{against}.")]
+    if (tokens := figure_in(row, "hit_tokens")) is not None:
+        more = 0.0 if baseline is None else tokens - known_figure(baseline, "hit_tokens")
+        against = f", {more:,.0f} more than under lru" if more > 0 else ""
+        points.append(("Tokens", f"That is {so_many(round(tokens), 'tokens')} that need not be computed{against}."))
+    if (size := figure_in(row, "lru_size")) is not None:
+        more = size / row["size"] - 1
+        points.append(("Memory", f"For as many hits, lru would need {size:,.0f} blocks, which is {more:.0%} more."))
+    return points
+
+
+def _table_columns(rows: Sequence[Row]) -> dict[str, tuple[str, str]]:
+    """Return a prefix cache's own columns. A column that is empty in every row is not shown."""
+    return {
+        "blocks that hit": ("hit_ratio", ".1%"),
+        "tokens that hit": ("hit_tokens", ",.0f"),
+        "lru needs size": ("lru_size", ",.0f"),
+    }
 
 
 def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
@@ -70,7 +89,7 @@ DESCRIPTION = Description(
     GUIDES,
     budgets_by_default=True,
     phrases=_phrases,
-    table_columns=lambda rows: {"blocks that hit": ("hit_ratio", ".1%")},
+    table_columns=_table_columns,
     size_curve=lambda facts: (
         "hit_ratio",
         "Hits against cache size",

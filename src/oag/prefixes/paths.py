@@ -4,16 +4,16 @@ from oag.kernel.arrays import Ints, flags, grown, ints, longs
 from oag.kernel.hash_index import HashIndex
 
 
-def number_blocks(ids: Ints, starts: Ints, namespaces: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+def number_blocks(ids: Ints, starts: Ints, lengths: Ints, namespaces: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     """Number the distinct blocks from 1 in order of appearance. A block is an id together with the path before it.
 
-    Request r has the ids `ids[starts[r]:starts[r + 1]]`, and shares no block with a request that has another number in
-    `namespaces`. The blocks that it is the first to have get consecutive numbers. Block 0 is the root.
+    Request r has `lengths[r]` ids from `ids[starts[r]]` on, and shares no block with a request that has another number
+    in `namespaces`. The blocks that it is the first to have get consecutive numbers. Block 0 is the root.
 
     Return each block's id and, for each request, its last block, the last of its blocks that was known before, and how
     many were known before.
     """
-    requests = len(starts) - 1
+    requests = len(starts)
     lasts, last_known, known = ints(requests), ints(requests), ints(requests)
     # Whether a block is a child of the one numbered before it. All other children are found through `branches`.
     block_ids, follows = ints(1024), flags(1024)
@@ -21,7 +21,7 @@ def number_blocks(ids: Ints, starts: Ints, namespaces: Ints) -> tuple[Ints, Ints
     branches.grow(requests)
     count = 1
     for request in range(requests):
-        block, place, stop, branch_key = 0, starts[request], starts[request + 1], 0
+        block, place, stop, branch_key = 0, starts[request], starts[request] + lengths[request], 0
         while place < stop:
             if block + 1 < count and follows[block + 1] and block_ids[block + 1] == ids[place]:
                 block += 1

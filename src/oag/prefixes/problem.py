@@ -1,14 +1,18 @@
 """Prefix caching as a problem to evaluate: traces, each replayed from an empty cache, at one capacity."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from oag.evaluate.curve import lru_misses
 from oag.evaluate.imports import load
 from oag.evaluate.inputs import Inputs
 from oag.evaluate.predictions import predicted_times
+from oag.io.source import MANY
 from oag.kernel.arrays import Ints, view
 from oag.kernel.protocol import Decider, IntGuide
 from oag.model.trust import Auto
@@ -76,6 +80,13 @@ class PrefixInstance(PrefixEnvironment, Instance):
         """Return the ids of a request's blocks, as a user's guide receives them."""
         return self.trace.request_ids(request)
 
+    def requests_that_do_not_fit(self) -> int:
+        """Play the requests with no cache, and return how many cannot hold all their blocks."""
+        for request in range(len(self)):
+            self.schedule.begin(request)
+        held = np.asarray(self.runs.stops)[np.asarray(self.schedule.held_lasts)]
+        return int(np.count_nonzero(held < self.paths.lengths))
+
     def optimum(self, base: PrefixTree | None, start: int, stop: int) -> float:
         """Return the fewest blocks that can miss on requests [start, stop), from the state of `base` or an empty cache.
 
@@ -103,6 +114,9 @@ class PrefixProblem(Problem):
         self.size = size
         self.wants_optimum = optimum
         self.blocks = sum(trace.blocks for trace in traces)
+        tokens = {trace.block_tokens for trace in traces}
+        self.block_tokens = tokens.pop() if len(tokens) == 1 else None
+        self._lru_misses: dict[int, float] = {}
 
     def __len__(self) -> int:
         return sum(map(len, self.traces))
@@ -119,13 +133,15 @@ class PrefixProblem(Problem):
         return [Usual("lru"), Usual("fifo"), Usual("lfu"), *guided, Usual("lfu-history")]
 
     def facts(self) -> Facts:
-        """Return the numbers of requests, blocks, distinct blocks and traces, and the names of the hint columns."""
+        """Return the input's counts, the names of its hint columns, its tokens to a block, and whether it overlaps."""
         return {
             "requests": len(self),
             "blocks": self.blocks,
             "distinct": sum(trace.distinct for trace in self.traces),
             "traces": len(self.traces),
             "hints": self.traces[0].hint_names,
+            "block_tokens": self.block_tokens,
+            "overlaps": all(trace.overlaps for trace in self.traces),
         }
 
     def contents(self) -> list[object]:
@@ -158,7 +174,7 @@ class PrefixProblem(Problem):
             _ = trace.paths.uses
 
     def notices(self) -> list[str]:
-        """Return warnings if nothing can hit, if every block fits, or if some requests are empty or too long to fit."""
+        """Say if nothing can hit, if every block fits, if requests are empty or did not fit, and how they overlap."""
         lengths, notices = np.concatenate([trace.paths.lengths for trace in self.traces]), []
         if all(trace.distinct == trace.blocks for trace in self.traces):
             notices.append(
@@ -171,23 +187,71 @@ class PrefixProblem(Problem):
         if longer := int(np.count_nonzero(lengths > self.size)):
             rule = "the first blocks are kept, and the rest miss"
             notices.append(f"A cache of {self.size:,} is too small for {so_many(longer, 'requests')}: {rule}.")
+        if crowded := self.requests_that_did_not_fit - longer:
+            warning = "Warning: at" if crowded > MANY * len(self) else "At"
+            notices.append(
+                f"{warning} size {self.size:,}, running requests left too little room for {crowded:,} of the "
+                f"{len(self):,} requests. Their first blocks were kept and the rest missed; in a server they would "
+                "wait."
+            )
+        elif self.facts()["overlaps"] and not longer:
+            notices.append(f"At size {self.size:,}, every request fits beside those that are running.")
+        if not self.facts()["overlaps"]:
+            notices.append(
+                "Requests were replayed one at a time. In a server, running requests hold memory, so fewer blocks hit; "
+                "--duration-column or --time-per-token lets them overlap."
+            )
         return notices
+
+    @cached_property
+    def requests_that_did_not_fit(self) -> int:
+        """How many requests could not hold all their blocks. That is the same under every policy."""
+        return sum(instance.requests_that_do_not_fit() for instance in self.instances(0))
+
+    def lru_size_for(self, misses: float) -> int | None:
+        """Return the size at which LRU first misses no more blocks than this, or None if it does so at this size.
+
+        The result is at most 1 % too high. Sizes are tried on a fixed scale, so that rows share their trials.
+        """
+
+        def size_at(step: int) -> int:
+            return math.ceil(self.size * 1.01**step)
+
+        def is_enough(step: int) -> bool:
+            if (size := size_at(step)) not in self._lru_misses:
+                self._lru_misses[size] = lru_misses(self.at_size(size))
+            return self._lru_misses[size] <= misses
+
+        if is_enough(0):
+            return None
+        steps = 16
+        while not is_enough(steps):
+            steps *= 2
+        return size_at(bisect_left(range(steps), True, key=is_enough))
 
     def hit_ratio(self, misses: float) -> float:
         """Return the share of all requested blocks that hit, given how many missed."""
         return 1 - misses / self.blocks
 
     def row_fields(self, value: float, optimum: float, counts: Mapping[str, float]) -> Mapping[str, object]:
-        """Return a row's hit ratio and miss ratio, and the optimum's hit ratio, which is None unless it is wanted."""
-        best = self.hit_ratio(optimum) if self.wants_optimum else None
-        return {"hit_ratio": self.hit_ratio(value), "miss_ratio": value / self.blocks, "optimum_hit_ratio": best}
+        """Return a row's hit and miss ratios, the optimum's, its tokens, and what memory LRU needs for its hits."""
+        tokens = self.block_tokens
+        return {
+            "hit_ratio": self.hit_ratio(value),
+            "miss_ratio": value / self.blocks,
+            "optimum_hit_ratio": self.hit_ratio(optimum) if self.wants_optimum else None,
+            "hit_tokens": None if tokens is None else (self.blocks - value) * tokens,
+            "missed_tokens": None if tokens is None else value * tokens,
+            "lru_size": self.lru_size_for(value),
+            "did_not_fit": self.requests_that_did_not_fit,
+        }
 
 
 def load_times(data: object, inputs: Inputs, problem: PrefixProblem) -> Times:
     """Read a predicted time of next use for each request, which holds for all its blocks."""
     times = predicted_times(data, inputs, list(map(len, problem.traces)))
     parts = np.split(times, np.cumsum(list(map(len, problem.traces)))[:-1])
-    return [(part, np.arange(len(part) + 1)) for part in parts]
+    return [(part[trace.rows], np.arange(len(part) + 1)) for part, trace in zip(parts, problem.traces, strict=True)]
 
 
 def load_predictor(data: object, inputs: Inputs, problem: PrefixProblem) -> Times:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,13 @@ from oag.util.errors import InputError, brief
 from oag.util.names import Names, plain_list
 
 Numbers = NDArray[np.int32]
+
+
+class Spans(NamedTuple):
+    """The times at which each request begins and ends."""
+
+    begins: NDArray[np.float64]
+    ends: NDArray[np.float64]
 
 
 @dataclass
@@ -71,16 +79,28 @@ class PrefixTrace:
     """A sequence of requests to a prefix cache: their `paths`, and the ids of the blocks on them.
 
     It is built from `ids`, which are all the requests' ids end to end, as numbers in `names`, and from `lengths`, which
-    say how many ids each request has. Each request ends before the next begins.
+    say how many ids each request has. Requests with different numbers in `namespaces` share no blocks. With `spans`,
+    requests overlap, and are put in the order in which they begin: `rows` has each one's place in the input. Without,
+    each ends before the next begins.
 
     The distinct blocks are numbered so that those of a run are consecutive, up to `last_blocks[run]`.
     """
 
-    def __init__(self, ids: Numbers, names: Names, lengths: Sequence[int] | NDArray[np.int64]) -> None:
+    def __init__(
+        self,
+        ids: Numbers,
+        names: Names,
+        lengths: Sequence[int] | Numbers,
+        namespaces: Numbers | None = None,
+        spans: Spans | None = None,
+    ) -> None:
         self.names = names
+        self.overlaps = spans is not None
         counts = np.asarray(lengths, np.int32)
-        starts = np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
-        numbered = number_blocks(view(ids), view(starts), view(np.zeros(len(counts), np.int32)))
+        self.rows = np.arange(len(counts)) if spans is None else np.argsort(spans.begins, kind="stable")
+        starts, counts = (np.cumsum(counts, dtype=np.int64) - counts)[self.rows], counts[self.rows]
+        namespaces = np.zeros(len(counts), np.int32) if namespaces is None else namespaces[self.rows]
+        numbered = number_blocks(view(ids), view(starts), view(counts), view(namespaces))
         self.block_ids, last, last_known, known = map(np.asarray, numbered)
         # A run ends wherever a request does, or leaves the blocks that were known before it.
         self.last_blocks = np.unique(np.concatenate([[0], last, last_known]))
@@ -91,8 +111,12 @@ class PrefixTrace:
         has_new = known < counts
         first_new_runs = np.searchsorted(self.last_blocks, (last - (counts - known) + 1)[has_new])
         parents[first_new_runs] = known_runs[has_new]
-        in_turn = np.arange(len(counts), dtype=np.int32)
-        self.paths = Paths(parents, stops, lasts.astype(np.int32), counts, in_turn, in_turn)
+        if spans is None:
+            endings = ended_before = np.arange(len(counts), dtype=np.int32)
+        else:
+            endings, ended_before = _order_of_endings(spans.begins[self.rows], spans.ends[self.rows])
+        self.paths = Paths(parents, stops, lasts.astype(np.int32), counts, endings, ended_before)
+        self.block_tokens: int | None = None
         self.hints = np.empty(0, np.int16)
         self.hint_names: list[str] = []
 
@@ -137,3 +161,13 @@ class PrefixTrace:
             parts.append(self.block_ids[self.last_blocks[run - 1] + 1 : self.last_blocks[run] + 1].tolist())
             run = self.paths.parents[run]
         return tuple(map(self.names.all.__getitem__, chain.from_iterable(reversed(parts))))
+
+
+def _order_of_endings(begins: NDArray[np.float64], ends: NDArray[np.float64]) -> tuple[Numbers, Numbers]:
+    """Return a `Schedule`'s `endings` and `ended_before` for requests that are in the order of their `begins`.
+
+    A request that ends at the very time at which a later one begins has ended before it.
+    """
+    requests, endings = np.arange(len(begins)), np.argsort(ends, kind="stable")
+    first_after = np.maximum(np.searchsorted(begins, ends), requests + 1)
+    return endings.astype(np.int32), np.searchsorted(first_after[endings], requests, side="right").astype(np.int32)

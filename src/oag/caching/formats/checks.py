@@ -10,7 +10,7 @@ from oag.caching.core import kinds
 from oag.caching.formats import vocabulary, web
 from oag.io.columns import are_epochs, words_of
 from oag.io.source import RECIPES, Source
-from oag.io.times import WRITTEN, readings_of
+from oag.io.times import CLOCKS, WRITTEN, readings_of
 
 # As in `status=200`, and in LTSV's `status:200`.
 LABEL = re.compile(r"[A-Za-z_][\w.-]*[=:](?!//)")
@@ -71,7 +71,7 @@ def _check_order(source: Source, columns: list[Column]) -> None:
     for column in columns:
         values = column.values
         is_written = all(WRITTEN.match(value.lower()) for value in values)
-        if len(values) < 3 or not (is_written or are_epochs(values) or column.name in vocabulary.CLOCKS):
+        if len(values) < 3 or not (is_written or are_epochs(values) or column.name in CLOCKS):
             continue
         for reading in readings_of(pa.array(values))[:1]:
             steps = np.diff(reading.seconds[np.isfinite(reading.seconds)])

@@ -131,7 +131,7 @@ def _detect_format(source: Source) -> str:
     """
     if (given := source.file.format) is not None:
         if given not in READERS:
-            raise unknown("trace format", given, READERS)
+            raise unknown("trace format", given, [*READERS, "chat"])
         return given
     if container(source) or not is_binary(source):
         return _log_format(source) or "csv"

@@ -12,7 +12,7 @@ from oag.io.heading import is_number
 from oag.io.numbers import is_whole_number
 from oag.io.source import RECIPES
 from oag.io.table import Table
-from oag.io.times import WRITTEN
+from oag.io.times import CLOCKS, WRITTEN
 from oag.util.errors import brief
 from oag.util.names import plain
 from oag.util.units import byte_count
@@ -98,7 +98,7 @@ def find_roles(table: Table) -> Roles:
     status = first(statuses, [at for at in range(table.width) if at not in sizes and _holds_statuses(table, at)])
     if len(times := table.find_each(file.time_column)) > 1:
         raise table.source.error("a trace's time is one column")
-    time = first(times, _columns_that_fit(table, table.named(names.CLOCKS), "times", _is_time))
+    time = first(times, _columns_that_fit(table, table.named(CLOCKS), "times", _is_time))
     lifetime = first(_columns_that_fit(table, table.named(names.LIFETIMES), "lifetimes", is_number))
     repeat = first(_columns_that_fit(table, table.named(names.REPEATS), "repeat counts", is_whole_number))
     if file.operations and (operation, lifetime, repeat) == (None, None, None):

@@ -37,7 +37,7 @@ from oag.io.source import MOST_IN_A_ROW, RECIPES, Source
 from oag.io.table import Batch, as_text, is_list
 from oag.io.tables import open_table
 from oag.io.tables.delimited import TextTable
-from oag.io.times import epoch_unit, readings_of
+from oag.io.times import CLOCKS, epoch_unit, readings_of
 from oag.util.errors import brief
 from oag.util.names import Names
 from oag.util.units import byte_count
@@ -179,7 +179,7 @@ class TableReader:
         if roles.repeat is not None:
             rows = rows._replace(repeats=counts(table, batch, index[roles.repeat], "the repeat count", MOST_IN_A_ROW))
         if roles.lifetime is not None and roles.time is not None:
-            times = self._parse_times(batch, index[roles.time], names.CLOCKS.get(name_of(table, roles.time), 1))
+            times = self._parse_times(batch, index[roles.time], CLOCKS.get(name_of(table, roles.time), 1))
             rows = rows._replace(
                 times=times, lifetimes=self._parse_lifetimes(batch, index[roles.lifetime], roles.lifetime, times)
             )
@@ -314,16 +314,18 @@ class TableReader:
 
         Otherwise return `keys` unchanged.
         """
-        is_plain = not self.is_arc and len(self.roles.keys) == 1 and self.source.file.block is None
-        return with_originals(keys, self.table, self.roles.keys[0]) if is_plain else keys
+        file = self.source.file
+        is_plain = not self.is_arc and (len(self.roles.keys) == 1 or file.prefixes) and file.block is None
+        return with_originals(keys, self.table, self.roles.keys[-1]) if is_plain else keys
 
 
 def open_block_lists(source: Source) -> BlockLists:
-    """Open a trace for prefix caching, whose key must be one column of lists."""
+    """Open a trace for prefix caching, whose key's last column must hold lists."""
     reader = TableReader(source, False)
-    if reader.is_arc or len(reader.roles.keys) > 1:
-        raise source.error("--prefixes needs one column that holds each request's list of blocks")
-    return BlockLists(reader.table, reader.roles.keys[0], reader.as_lists, reader.named)
+    if reader.is_arc:
+        raise source.error("--prefixes needs a column that holds each request's list of blocks")
+    *namespaces, column = reader.roles.keys
+    return BlockLists(reader.table, column, namespaces, reader.as_lists, reader.named)
 
 
 def _is_recording(source: Source) -> bool:

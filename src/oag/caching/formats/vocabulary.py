@@ -3,6 +3,7 @@
 import re
 
 from oag.caching.core import kinds
+from oag.io.times import TIME_SUFFIXES
 from oag.util.names import plain
 
 # Names that can only mean the key, then names that mean it if nothing else does.
@@ -21,17 +22,11 @@ HTTP_METHODS = ("csmethod", "requestmethod", "httpmethod")
 TARGETS = {"url", "uri", "path", "requesturi", "requesturl", "requestpath", "csuristem", "csuri"}
 STATUSES = {"status", "scstatus", "statuscode", "httpstatus", "responsestatus", "responsecode", "edgeresponsestatus"}
 STATUSES |= {"downstreamstatus"}
-# Clocks and lifetimes, each with its unit in seconds.
-UNITS = dict.fromkeys(("", "s", "sec", "secs", "seconds"), 1.0) | {"ms": 1e-3, "millis": 1e-3, "us": 1e-6, "ns": 1e-9}
-CLOCKS = {
-    name + suffix: unit
-    for name in ("time", "timestamp", "ts", "optime", "clocktime", "datetime")
-    for suffix, unit in UNITS.items()
-}
+# Lifetimes, each with its unit in seconds.
 LIFETIMES = {
     name + suffix: unit
     for name in ("ttl", "timetolive", "maxage", "expiresin", "exptime", "lifetime")
-    for suffix, unit in UNITS.items()
+    for suffix, unit in TIME_SUFFIXES.items()
 }
 COSTS = {"cost", "misscost", "latency", "duration", "elapsed", "requesttime", "responsetime", "timetaken", "tokens"}
 REPEATS = {"opcount", "repeat", "repeats", "repeatcount", "count"}
