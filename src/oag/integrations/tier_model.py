@@ -11,7 +11,6 @@ from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from oag.model.loss import USUAL_MAX_LOSS
 from oag.prefixes.adviser import Adviser
 from oag.prefixes.description import POLICIES
 from oag.prefixes.serving import LivePrefixes
@@ -21,6 +20,8 @@ Key = Hashable
 # Gives the number of tokens up to the end of a chunk of one request, or None if the request has no such chunk.
 PositionOf = Callable[[Key], int | None]
 
+# Half the usual loss budget, which leaves the other half for the difference between the tier and its model.
+MAX_LOSS = 0.005
 # The model gives up once more than this share of the requests, and at least so many, have had gaps in their chunks.
 MOST_WITH_GAPS = 0.2
 FEWEST_WITH_GAPS = 20
@@ -76,7 +77,7 @@ class TierModel:
         self.parents: dict[Key, Key] = {}
         self.environment = LivePrefixes(capacity, Adviser(None))
         guide = GuideSpec("learned", "learned" if predictor is None else "predictor", learns=True)
-        self.assembly = self.environment.assemble(Setting(POLICIES.base("lru"), guide, 1.0, max_loss=USUAL_MAX_LOSS), 0)
+        self.assembly = self.environment.assemble(Setting(POLICIES.base("lru"), guide, 1.0, max_loss=MAX_LOSS), 0)
         self.chunk_tokens = 0
         self.begun = self.ended = self.ended_with_gaps = 0
         self.chunks = self.tier_hits = self.model_hits = 0
