@@ -33,6 +33,7 @@ _HOMES = {
     "compare_mts": "oag.mts.compare",
     "demo": "oag.evaluate.demo",
     "dtb": "oag.model.compiler",
+    "games": "oag.games",
     "inspect": "oag.io.inspection",
     "matching": "oag.matching",
     "mts": "oag.mts",
@@ -43,6 +44,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from oag import caching as caching
+    from oag import games as games
     from oag import matching as matching
     from oag import mts as mts
     from oag.caching.compare import compare_cache as compare_cache

@@ -13,13 +13,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import oag
-from oag.kernel.streams import derive
 from oag.wiring import snapshot
+from oag.wiring.seeds import instance_seed, run_seed
 from tests.prefixes.plain import PlainCache, conversations, documents, paths
 from tests.support import compiled_only, lines, worst_losses, write
 
 # The seed of a comparison's first run on its first trace.
-FIRST_RUN = derive(derive(0, "run 0"), "0")
+FIRST_RUN = instance_seed(run_seed(0, 0), 0)
 small_traces = st.lists(st.lists(st.integers(0, 2), max_size=4), min_size=1, max_size=9).filter(any)
 
 

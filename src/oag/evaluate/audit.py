@@ -8,12 +8,13 @@ from oag.evaluate.attacks import attack_rows
 from oag.evaluate.results import Fields
 from oag.evaluate.runs import continuation
 from oag.evaluate.statistics import mean, ratio_interval
-from oag.kernel.streams import derive, root_seed
+from oag.kernel.streams import root_seed
 from oag.model.beta import Schedule
 from oag.util.errors import InputError, probability, unknown
 from oag.util.lazy import locate
 from oag.wiring.description import built_in
 from oag.wiring.problem import Problem
+from oag.wiring.seeds import run_seed
 from oag.wiring.setting import ORACLE, Setting
 
 # About a hundred comparisons are made, some with bounds that are tight, so 95 % would raise false alarms.
@@ -94,12 +95,12 @@ def _samples(hard: HardInput, setting: Setting, seed: int) -> Iterator[tuple[flo
     """
     # The whole input is the interval that has an empty prefix.
     interval = hard.interval or (0, len(hard.problem))
-    seeds = [derive(seed, f"run {run}") for run in range(RUNS)]
-    for run_seed in seeds:
+    seeds = [run_seed(seed, run) for run in range(RUNS)]
+    for own_seed in seeds:
         if hard.sample:
-            yield hard.sample(hard.problem, setting, run_seed)
+            yield hard.sample(hard.problem, setting, own_seed)
         else:
-            yield continuation(hard.problem, setting, seeds[0], run_seed, interval, lambda share: None).stretches[0][:2]
+            yield continuation(hard.problem, setting, seeds[0], own_seed, interval, lambda share: None).stretches[0][:2]
 
 
 def _audit_row(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:

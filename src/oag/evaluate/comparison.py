@@ -62,7 +62,14 @@ class Comparison:
         self.options = options
         self.problems = list(problems)
         self.guides = load_guides(options, inputs, first)
-        self.settings = [settings_of(options, self.guides, problem) for problem in problems]
+        self.settings: list[list[Setting]] = []
+        left_out: list[str] = []
+        for problem in problems:
+            reasons = [(setting, problem.why_not(setting)) for setting in settings_of(options, self.guides, problem)]
+            self.settings.append([setting for setting, reason in reasons if reason is None])
+            left_out += [reason for _, reason in reasons if reason is not None]
+        if not self.settings[0]:
+            raise InputError(left_out[0])
         self._check_options(len(first))
         # The results with no rows yet: all else that they say is filled in here.
         self.frame = Results(first.description.kind, first.facts(), [], seed=options.seed, curve=curve)
@@ -76,7 +83,8 @@ class Comparison:
             self.frame.input["allowance"] = options.allowance
         notices = inputs.all_notices()
         notices += [notice for problem in problems for notice in problem.notices()]
-        self.frame.notices = list(dict.fromkeys(notices + unused_options(options, self.settings[0])))
+        notices += left_out or unused_options(options, self.settings[0])
+        self.frame.notices = list(dict.fromkeys(notices))
         self.runs = options.runs or _usual_runs(first.effort(), is_survey=not options.policies)
         self._specs = [
             RowSpec(index, setting, self.runs, options.window, options.measure_beta, options.interval)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from oag.evaluate.runs import Outcome, Tick, best_possible, continuation, whole_run
-from oag.kernel.streams import derive
 from oag.model.trust import Auto
 from oag.util.errors import describe
 from oag.util.version import is_compiled
 from oag.wiring.problem import Problem
 from oag.wiring.row import Row, with_fields
+from oag.wiring.seeds import run_seed
 from oag.wiring.setting import Setting
 
 
@@ -89,7 +89,7 @@ class Job(NamedTuple):
 
         `tick` is called with the share of the input that is done.
         """
-        seed = derive(self.seed, f"run {task.run}")
+        seed = run_seed(self.seed, task.run)
         try:
             if task.kind == "optimum":
                 return best_possible(self.problems[task.subject], seed)
@@ -97,7 +97,7 @@ class Job(NamedTuple):
             problem = self.problems[spec.problem]
             problem.check(spec.setting.policy)
             if task.kind == "interval" and spec.interval:
-                return continuation(problem, spec.setting, derive(self.seed, "run 0"), seed, spec.interval, tick)
+                return continuation(problem, spec.setting, run_seed(self.seed, 0), seed, spec.interval, tick)
             return whole_run(problem, spec.setting, seed, spec.window, spec.judge, tick)
         except Exception as error:
             return describe(error)

@@ -17,7 +17,8 @@ from oag.model.loss import DEFAULT, MaxLoss, parse_allowance, parse_max_loss
 from oag.model.trust import Trust, parse_trust
 from oag.util.errors import InputError, brief, unknown, whole
 from oag.util.names import plain_list
-from oag.wiring.setting import ADVERSARIES
+from oag.wiring.setting import ADVERSARIES, GuideSpec
+from oag.wiring.user_code import name_of
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -57,9 +58,7 @@ class Options:
         self.betas = list(dict.fromkeys(map(parse_beta, listed(arguments.get("beta"), "beta"))))
         self.max_losses = list(map(parse_max_loss, listed(arguments.get("max_loss", DEFAULT), "max_loss") or [None]))
         self.allowance = parse_allowance(arguments.get("allowance"), self.max_losses)
-        self.corruption: str = arguments.get("corruption", "hostile")
-        if self.corruption not in ADVERSARIES:
-            raise unknown("corruption", self.corruption, ADVERSARIES)
+        self.corruption, self.own_adversary = _parse_corruption(arguments.get("corruption", "hostile"))
         self.seed = root_seed(arguments.get("seed", 0))
         self.runs, self.window, jobs = (
             None if arguments.get(name) is None else whole(arguments[name], name, most=most)
@@ -133,6 +132,16 @@ def listed(values: object, name: str) -> list[object]:
     if not (found := plain_list(values)):
         raise InputError(f"{name} is an empty list")
     return found
+
+
+def _parse_corruption(corruption: Any) -> tuple[str, GuideSpec | None]:
+    """Check the `corruption` option. Return its name in the rows, and the user's own adversary if it is a function."""
+    if callable(corruption):
+        name = f"function:{name_of(corruption)}"
+        return name, GuideSpec(name, "callable", corruption)
+    if corruption not in ADVERSARIES:
+        raise unknown("corruption", corruption, ADVERSARIES)
+    return corruption, None
 
 
 def _parse_interval(interval: object) -> tuple[int, int] | None:

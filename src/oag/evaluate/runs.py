@@ -14,6 +14,7 @@ from oag.util.errors import InputError
 from oag.wiring.assembly import Assembly
 from oag.wiring.environment import Instance
 from oag.wiring.problem import Problem
+from oag.wiring.seeds import instance_seed
 from oag.wiring.setting import Setting
 
 Tick = Callable[[float], None]
@@ -83,7 +84,7 @@ class Run:
         self.parts.append(0.0)
         self._instance: Instance = self._instances[index]
         self._instance_start = self._instance_ends[index] - len(self._instance)
-        self._assembly = Assembly(self._instance, self._setting, derive(self._seed, str(index)), self._judge)
+        self._assembly = Assembly(self._instance, self._setting, instance_seed(self._seed, index), self._judge)
 
     def branch(self, seed: int) -> None:
         """Reseed the run: keep the answers so far, and draw all later random numbers from `seed`."""

@@ -45,7 +45,7 @@ def settings_of(options: Options, guides: Sequence[GuideSpec], problem: Problem)
         # Corruption replaces the answers that a guide names, and an algorithm that only observes is told none.
         betas = [Schedule()] if policy.only_observes else options.betas or betas
         return [
-            Setting(policy, guide, trust, beta, options.corruption, max_loss, options.allowance)
+            Setting(policy, guide, trust, beta, options.corruption, max_loss, options.allowance, options.own_adversary)
             for guide, trust, beta in product(guides or usual_guides, trusts, betas)
             for max_loss in (_max_losses(options, problem, trust) if policy.guided else [None])
         ]

@@ -90,7 +90,7 @@ def study_specs(
     user's `betas` changes most often, if any changes.
     """
     runs = spec.runs if problem.effort() < 50_000 else min(spec.runs, 1 if whole_curves else 3)
-    template = RowSpec(spec.problem, spec.setting._replace(corruption="hostile"), runs)
+    template = RowSpec(spec.problem, spec.setting._replace(corruption="hostile", own_adversary=None), runs)
     specs = [
         template._replace(setting=template.setting._replace(trust=trust, beta=Schedule((beta,))))
         for trust in TRUSTS

@@ -1,18 +1,25 @@
-from oag.kernel.budget cimport LossBudget
-from oag.kernel.guides cimport Choosing
-from oag.kernel.protocol cimport IntAlgorithm, Player
+cimport cython
 
+from oag.kernel.budget cimport LossBudget
+from oag.kernel.protocol cimport IntAlgorithm, IntGuide, Player
+
+
+cdef double ROUNDING_OF_ONE, ROUNDING_OF_TOTAL
 
 cdef class GameAlgorithm(IntAlgorithm):
-    cdef public object game, state
-    cdef list legal
-    cdef double value
+    cdef public object game, requests, state, request, answer, is_exhaustive
+    cdef public list legal, listeners
+    cdef public double value
+    cdef public bint shows_state, has_unlisted_answers
 
-cdef class GameOracle(Choosing):
-    cdef GameAlgorithm algorithm
+cdef class PythonGuide(IntGuide):
+    cdef public object guide
 
 cdef class GamePlayer(Player):
-    cdef GameAlgorithm algorithm
+    cdef public GameAlgorithm algorithm
 
 cdef class GameBudget(LossBudget):
-    cdef GameAlgorithm base, reference
+    cdef public GameAlgorithm base, reference
+    cdef public double scale
+
+    cdef void note_scale(self, double amount) noexcept

@@ -1,39 +1,62 @@
-"""The algorithm, guides, player and loss budget that run a user's `Game`, with integers for requests and answers."""
+"""The algorithm, player and loss budget that run a user's `Game`, with integers for requests and answers."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
 
+from oag.games.seating import has_unlisted_answers, seat
 from oag.kernel.budget import LossBudget
-from oag.kernel.guides import Called, Choosing
 from oag.kernel.protocol import Decider, IntAlgorithm, IntGuide, Player
 from oag.kernel.streams import Stream
 from oag.model.game import Game
 from oag.util.errors import InputError, brief
-from oag.wiring.environment import GuideContext
 from oag.wiring.user_code import UserAlgorithm
+
+# How far rounding may carry the largest value or gap so far, and the reference's total, as shares of those.
+ROUNDING_OF_ONE = 1e-9
+ROUNDING_OF_TOTAL = 1e-13
 
 
 class GameAlgorithm(IntAlgorithm):
-    """Runs a user's algorithm in a user's game, and keeps the game's current state.
+    """Runs a user's algorithm on the `requests` of a user's game, and keeps the game's current `state`.
 
-    An answer's number is its index in `legal`, the list of the legal answers to the current request.
+    An answer's number is its index in `legal`. That lists the game's answers to the current request, and then any
+    unlisted ones that have been named. Each of the `listeners` is called with a request's index before anything else.
     """
 
-    def __init__(self, game: Game, factory: Callable[..., object], random: Stream) -> None:
+    def __init__(
+        self, game: Game, requests: Sequence[Any], state: Hashable, factory: Callable[..., object], random: Stream
+    ) -> None:
         IntAlgorithm.__init__(self, random)
-        self.game = game
-        self.state = game.start
-        self.user = UserAlgorithm(factory, random, game.start)
+        self.game, self.requests, self.state = game, requests, state
+        self.user = UserAlgorithm(factory, random, state)
+        self.shows_state = seat(self.user.algorithm, game, state)
+        self.has_unlisted_answers = has_unlisted_answers(game)
+        self.listeners: list[Callable[[int], object]] = []
         self.legal: list[object] = []
+        self.request: Any = None
+        # The latest answer and its value.
+        self.answer: Any = None
         self.value = 0.0
+        # Whether the run's oracle and hostile guide have been the best and worst of all, or None if it has neither.
+        self.is_exhaustive: bool | None = None
 
     def find(self, name: object) -> int:
-        """Return the index of an answer among the currently legal ones, or -1 if it is not legal."""
-        return self.legal.index(name) if name in self.legal else -1
+        """Return the number of an answer to the current request, or -1 if it is not legal."""
+        if name in self.legal:
+            return self.legal.index(name)
+        if not self.has_unlisted_answers or not self.game.is_legal(self.state, self.request, name):
+            return -1
+        self.legal.append(name)
+        return len(self.legal) - 1
 
     def name(self, number: int) -> object:
-        """Return the currently legal answer that has this index."""
+        """Return the answer to the current request that has this number."""
         return self.legal[number]
+
+    def may_name(self, request: int, answer: int) -> bool:
+        """Return whether guidance may name an answer, for guides that are not compiled and so cannot call `permits`."""
+        return self.permits(request, answer)
 
     def options(self, request: int) -> int:
         """Return how many legal answers the current request has."""
@@ -44,60 +67,48 @@ class GameAlgorithm(IntAlgorithm):
 
         Return whether guidance has a choice: there are several legal answers, and the algorithm leaves a choice too.
         """
-        self.legal = list(self.game.answers(self.state, self.game.requests[request]))
-        self.user.observe(self.game.requests[request], request)
-        return len(self.legal) > 1 and self.user.has_choice(self.game.requests[request])
+        self.request = self.requests[request]
+        for listener in self.listeners:
+            listener(request)
+        self.legal = list(self.game.answers(self.state, self.request))
+        self.user.observe(self.request, request)
+        return (len(self.legal) > 1 or self.has_unlisted_answers) and self.user.has_choice(self.request)
 
     def propose(self, request: int) -> int:
         """Ask the user's algorithm for its answer, and return that answer's index. Raise if it is not legal."""
-        answer = self.user.propose(self.game.requests[request])
+        answer = self.user.propose(self.request)
         if (number := self.find(answer)) < 0:
-            raise self.user.illegal(request, answer, f"the legal answers are {brief(self.legal)}")
+            rule = "is_legal refuses it" if self.has_unlisted_answers else f"the legal answers are {brief(self.legal)}"
+            raise self.user.illegal(request, answer, rule)
         return number
 
     def is_valid(self, request: int, answer: int) -> bool:
         """Return whether the user's algorithm lets guidance name this legal answer."""
-        return bool(self.user.is_valid(self.game.requests[request], self.legal[answer]))
+        return bool(self.user.is_valid(self.request, self.legal[answer]))
 
     def commit(self, request: int, answer: int) -> None:
-        """Tell the user's algorithm the final answer, and play it, keeping its cost or payoff and the new state."""
-        self.user.commit(self.game.requests[request], self.legal[answer])
-        self.value, self.state = self.game.play(self.state, self.game.requests[request], self.legal[answer])
+        """Play the final answer, keeping its cost or payoff and the new state, and tell the user's algorithm."""
+        self.answer = self.legal[answer]
+        self.value, after = self.game.play(self.state, self.request, self.answer)
+        self.user.commit(self.request, self.answer)
+        self.state = after
+        if self.shows_state:
+            self.user.algorithm.game_state = after
 
 
-class GameOracle(Choosing):
-    """A guide that knows the future, and names the valid answer with the best total to the end of the game.
+class PythonGuide(IntGuide):
+    """Lets a guide that is not compiled, with the methods `advise` and perhaps `approves`, serve as an `IntGuide`."""
 
-    As the guide of hostile corruption, it names the one with the worst total.
-    """
+    def __init__(self, guide: Any) -> None:
+        self.guide = guide
 
-    def __init__(self, context: GuideContext) -> None:
-        Choosing.__init__(self, context.base, context.spec.kind == "hostile")
-        self.algorithm: GameAlgorithm = context.base
+    def advise(self, request: int) -> int:
+        """Return the number of the guide's answer, or -1 if it has none."""
+        return self.guide.advise(request)  # type: ignore[no-any-return]
 
-    def score(self, request: int, answer: int) -> float:
-        """Return an answer's own value plus the optimum after it, negated for payoffs so that lower is better."""
-        game = self.algorithm.game
-        value, after = game.play(self.algorithm.state, game.requests[request], self.algorithm.legal[answer])
-        total = value + game.optimum(after, request + 1, len(game.requests))
-        return -total if game.maximise else total
-
-
-def listed_names(context: GuideContext) -> IntGuide:
-    """Build the guide that follows the user's list of answers, one per request. None in it is no guidance.
-
-    An answer's number depends on the game's state, so each answer is looked up only when its request is served.
-    """
-    names, base = context.environment.own_part(context.spec.data), context.base
-    return Called(lambda request: -1 if names[request] is None else base.find(names[request]))
-
-
-def no_answers(context: GuideContext) -> IntGuide:
-    """Build the guide for `predictions`, which never names an answer.
-
-    A game's predictions are for the user's algorithm to `observe`. The library cannot tell what answer they favour.
-    """
-    return IntGuide()
+    def approves(self, request: int, answer: int) -> bool:
+        """Return whether `answer`, which is valid or -1, is as good as the guide's own."""
+        return bool(self.guide.approves(request, answer))
 
 
 class GamePlayer(Player):
@@ -123,14 +134,27 @@ class GameBudget(LossBudget):
         LossBudget.__init__(self, max_loss, allowance, math.inf, -1.0 if base.game.maximise else 1.0)
         self.base = base
         self.reference = reference
-        self.tolerance = 1e-9
+        # The largest value or gap so far, to which the tolerance is in proportion.
+        self.scale = allowance
         # Fail before the run if the game does not define `rejoin_cost`.
         base.game.rejoin_cost(base.state, reference.state)
 
     def move(self, request: int, answer: int) -> tuple[float, Hashable]:
         """Return the value and the next state that an answer would lead to, without committing to it."""
-        game = self.base.game
-        return game.play(self.base.state, game.requests[request], self.base.legal[answer])
+        return self.base.game.play(self.base.state, self.base.request, self.base.legal[answer])
+
+    def led(self, request: int, answer: int) -> None:
+        """Let the tolerance follow the scale of the reference's values."""
+        self.note_scale(self.reference.value)
+
+    def answered(self, request: int, answer: int) -> None:
+        """Let the tolerance follow the scale of the credit, which covers the real algorithm's values and gaps."""
+        self.note_scale(self.credit)
+
+    def note_scale(self, amount: float) -> None:
+        """Widen the tolerance for rounding, if this amount is the largest so far or the total has grown."""
+        self.scale = max(self.scale, abs(amount))
+        self.tolerance = ROUNDING_OF_ONE * self.scale + ROUNDING_OF_TOTAL * abs(self.base_value)
 
     def price(self, request: int, answer: int) -> float:
         """Return an answer's cost or payoff. Raise `InputError` if the reference's latest value is negative."""
@@ -151,8 +175,13 @@ class GameBudget(LossBudget):
     def rejoin(self, request: int, proposal: int) -> int:
         """Return the first legal answer that the budget affords, to replace a `proposal` that it does not.
 
-        Raise `InputError` if there is none, which means that the game's `rejoin_cost` was too low.
+        Where answers cannot all be listed, the reference's own is tried first. Raise `InputError` if there is none,
+        which means that the game's `rejoin_cost` was too low.
         """
+        if self.base.has_unlisted_answers:
+            answer = self.base.find(self.reference.answer)
+            if answer >= 0 and self.affords(request, answer):
+                return answer
         for answer in range(len(self.base.legal)):
             if self.affords(request, answer):
                 return answer

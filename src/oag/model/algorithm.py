@@ -17,6 +17,9 @@ class OnlineAlgorithm(ABC):
     Write `propose`, `is_valid` and `commit`, and `oag.dtb` gives the learning-augmented form.
     Draw random numbers from `self.random`, so that a seed reproduces a run.
 
+    In a `Game` of your own, an algorithm need not follow the state itself. Once it has been constructed, `self.game` is
+    the game, and `self.game_state` the state in which the request must be answered.
+
     Examples
     --------
     >>> class First(OnlineAlgorithm):
@@ -26,6 +29,9 @@ class OnlineAlgorithm(ABC):
     >>> First().step(["a", "b"])
     'a'
     """
+
+    game: Any
+    game_state: Any
 
     @cached_property
     def random(self) -> Random:

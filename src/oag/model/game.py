@@ -2,12 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+from oag.model.effort import Effort
 from oag.util.errors import InputError
 
-MOST_POSITIONS = 2_000_000
+# The search for the optimum takes on about half a minute's work, and finds out within a few seconds if it needs more.
+MOST_WORK, PATIENCE = 30e6, 1.5e6
+# The work of a move that must be played, and of one that is remembered. It remembers those of so many positions.
+PLAYED, REMEMBERED, MOST_REMEMBERED = 2.0, 0.2, 100_000
+
+Move = tuple[float, Hashable]
 
 
 class Game(ABC):
@@ -19,7 +25,7 @@ class Game(ABC):
     Parameters
     ----------
     requests
-        The whole input, in order.
+        The whole input, in order. A game that is only deployed, with `oag.dtb`, needs none.
     start
         The first state.
 
@@ -34,8 +40,6 @@ class Game(ABC):
 
     #: True where `play` returns payoffs; otherwise it returns costs.
     maximise = False
-    # Caches the optimum from each (time, state) to the end. A comparison sets it on a copy that nobody changes.
-    _to_the_end: dict[tuple[int, Hashable], float] | None = None
 
     def __init__(self, requests: Iterable[Any], start: Hashable = None) -> None:
         self.requests: Sequence[Any] = list(requests)
@@ -43,7 +47,14 @@ class Game(ABC):
 
     @abstractmethod
     def answers(self, state: Any, request: Any, /) -> Iterable[Any]:
-        """Return the legal answers to `request` in `state`. There must be at least one."""
+        """Return the legal answers to `request` in `state`. There must be at least one.
+
+        If they cannot all be listed, override `is_legal`, and return candidates for the optimum and the guides to try.
+        """
+
+    def is_legal(self, state: Any, request: Any, answer: Any, /) -> bool:
+        """Return whether `answer` is legal. Override this for answers that cannot be listed, such as any timeout."""
+        return answer in self.answers(state, request)
 
     @abstractmethod
     def play(self, state: Any, request: Any, answer: Any, /) -> tuple[float, Hashable]:
@@ -61,31 +72,46 @@ class Game(ABC):
             "to where the unguided algorithm is: give it a method rejoin_cost(state, other)"
         )
 
+    def named_guides(self) -> Mapping[str, Callable[[], Callable[..., Any]]]:
+        """Return the game's own guides, which users select by name. Each is a function that makes one for a run."""
+        return {}
+
+    def optimum_bound(self) -> float | None:
+        """Return a total on the whole input that the optimum cannot beat, or None, as by default, if none is known.
+
+        Where the optimum is out of reach, results are compared with this instead.
+        """
+        return None
+
     def optimum(self, state: Any, start: int, stop: int) -> float:
         """Return the best offline total cost or payoff on `requests[start:stop]`, starting from `state`.
 
-        This searches every reachable state, and raises `InputError` if they are too many. In that case, override it
-        with the problem's own method.
+        This follows every reachable state, one request at a time, and raises `InputError` within seconds if they are
+        too many. You may override it with the problem's own method, which can raise that error too.
         """
-        known = self._to_the_end if stop == len(self.requests) and self._to_the_end is not None else {}
-        best = max if self.maximise else min
-        # Depth first with an explicit stack, since inputs are longer than Python's recursion limit.
-        stack = [(start, state)]
-        while stack:
-            time, here = position = stack[-1]
-            if time == stop or position in known:
-                known.setdefault(stack.pop(), 0.0)
-                continue
+        cause = f"{type(self).__name__} has too many states to search for its optimum: override its optimum()"
+        effort, sign = Effort(MOST_WORK, PATIENCE, cause), -1 if self.maximise else 1
+        remembered: dict[Hashable, dict[Hashable, list[Move]]] = {}
+        room, layer = MOST_REMEMBERED, {state: 0.0}
+        for time in range(start, stop):
             request = self.requests[time]
-            moves = [self.play(here, request, answer) for answer in self.answers(here, request)]
-            if unseen := [(time + 1, after) for _, after in moves if (time + 1, after) not in known]:
-                stack += unseen
-            else:
-                dead_end = -math.inf if self.maximise else math.inf
-                totals = (value + known[time + 1, after] for value, after in moves)
-                known[stack.pop()] = best(totals, default=dead_end)
-            if len(known) > MOST_POSITIONS:
-                raise InputError(
-                    f"{type(self).__name__} reaches over {MOST_POSITIONS:,} positions: override its optimum()"
-                )
-        return known[start, state]
+            try:
+                known = remembered.setdefault(request, {}) if room > 0 else remembered.get(request, {})
+            except TypeError:
+                known = {}  # A request that cannot be hashed cannot be recognised.
+            following: dict[Hashable, float] = {}
+            tried = 0
+            for here, total in layer.items():
+                if (moves := known.get(here)) is None:
+                    moves = [self.play(here, request, answer) for answer in self.answers(here, request)]
+                    effort.spend(PLAYED * len(moves), stop - time - 1)
+                    if (room := room - 1) > 0:
+                        known[here] = moves
+                tried += len(moves)
+                for value, after in moves:
+                    if total + sign * value < following.get(after, math.inf):
+                        following[after] = total + sign * value
+            effort.spend(REMEMBERED * tried, stop - time - 1)
+            effort.next_layer()
+            layer = following
+        return sign * min(layer.values(), default=math.inf) + 0.0

@@ -11,7 +11,7 @@ from oag.report.words import base_name, curve_words, level, percent, setting_phr
 from oag.util.words import amount, printable, so_many
 from oag.wiring.description import description_of
 from oag.wiring.registry import SUFFIX
-from oag.wiring.row import Row, guide_kind, known_figure
+from oag.wiring.row import Row, guide_kind, is_only_found, known_figure
 
 # A smaller gain than this share is not worth a predictor.
 WORTHWHILE = 0.002
@@ -112,7 +112,8 @@ class Summary:
         """Return a sentence that says why a guided row should not be recommended, or None if it can be."""
         plain = self.best_plain
         if self.description.is_clairvoyant(guide_kind(row)):
-            return "That guide knows the future, so it is a ceiling; try your own predictor with --guide."
+            ceiling = "but a better one may exist" if is_only_found(row) else "so it is a ceiling"
+            return f"That guide knows the future, {ceiling}; try your own predictor with --guide."
         if is_hostile(row):
             return "That is with hostile guidance alone."
         if row.get("trust") == 0 or (plain and self.sign * self.relative_change(row, plain) > -WORTHWHILE):
@@ -169,7 +170,10 @@ class Summary:
             ):
                 points.append(("If used", self.worst_case(guided)))
         elif perfect := self.best_oracle_row(row):
-            points.append(("Ceiling", f"A perfect predictor would give {base_name(perfect)} {self.score(perfect)}."))
+            heading, guide = ("Ceiling", "A perfect predictor")
+            if is_only_found(perfect):
+                heading, guide = ("Foresight", "A guide that knows the future")
+            points.append((heading, f"{guide} would give {base_name(perfect)} {self.score(perfect)}."))
         return Answer(verdict, points, self.deployment(row) if is_choice else None)
 
     def best_oracle_row(self, row: Row) -> Row | None:
@@ -195,7 +199,7 @@ class Summary:
         theirs = self.hostile_counterpart(auto) if auto else None
         if not (auto and ours and theirs) or self.sign * self.relative_change(ours, theirs) < 0.05:
             return []
-        return [f"With auto trust it has {self.score(auto)}, and with the worst guide {self.score(theirs)}."]
+        return [f"With auto trust it has {self.score(auto)}, and with a hostile guide {self.score(theirs)}."]
 
     def worst_case(self, row: Row) -> str:
         """Describe a guided row's worst case: what is proved, then what was measured with a hostile guide.
@@ -204,9 +208,10 @@ class Summary:
         """
         if hostile := self.hostile_counterpart(row):
             base = self.find(policy=row["policy"].removesuffix(SUFFIX), guide=None) or self.baseline
-            measured = (
-                f" With a guide that names the worst answers it had {self.score(hostile)}{self.against(hostile, base)}"
+            guide = (
+                "the worst guide that was found" if is_only_found(hostile) else "a guide that names the worst answers"
             )
+            measured = f" With {guide} it had {self.score(hostile)}{self.against(hostile, base)}"
         else:
             is_corruptible = row.get("trust") is not None or row["policy"] in self.description.policies
             measured = ""

@@ -23,7 +23,7 @@ from oag.report.words import (
 )
 from oag.util.words import amount, printable
 from oag.wiring.description import description_of
-from oag.wiring.row import Row, figure_in, known_figure, with_fields
+from oag.wiring.row import Row, figure_in, is_only_found, known_figure, with_fields
 
 
 class PrintedTable(NamedTuple):
@@ -123,6 +123,12 @@ def _measured_beta_cell(row: Row) -> str:
     return "{:.3f} ({:.3f}–{:.3f})".format(known_figure(row, "measured_beta"), *row["measured_beta_ci95"] or ())
 
 
+def _corruption_suffix(row: Row) -> str:
+    """Return what follows a row's β in its cell: the name of any corruption that is not hostile."""
+    corruption = row.get("corruption") or "hostile"
+    return "" if corruption == "hostile" else f" {printable(corruption.removeprefix('function:'))}"
+
+
 PARTS: dict[Literal["worst_window", "interval"], str] = {
     "worst_window": "Worst window, against the optimum that starts from the algorithm's own state",
     "interval": "The interval in expectation, given one prefix",
@@ -131,7 +137,7 @@ SETTING: Columns = {
     "policy": lambda row: printable(row["policy"]),
     "guide": guide_name,
     "trust": lambda row: level(row.get("trust")),
-    "β": lambda row: level(row.get("beta") or "") + (" random" if row.get("corruption") == "random" else ""),
+    "β": lambda row: level(row.get("beta") or "") + _corruption_suffix(row),
 }
 
 
@@ -156,7 +162,7 @@ def _number_columns(results: Results) -> Columns:
 def _optimum_rows(results: Results, row: Row) -> list[Row]:
     """Return a list with the table's line for the optimum that `row` is compared with, or [] if that is unknown."""
     description, judged = description_of(results.problem), ratio_in(results, row)
-    if row.get(judged.best_key) is None:
+    if row.get(judged.best_key) is None or not judged.best_name:
         return []
     best: Row = {"policy": judged.best_name, "value": known_figure(row, judged.best_key)}
     figures: dict[str, float | None] = {
@@ -228,7 +234,9 @@ def footnotes(results: Results) -> list[str]:
         notes.insert(0, floor[1].format(amount(results.input.get(floor[0], 0.0))))
     if any(row.get("trust") is not None for row in rows):
         notes.append("A -dtb policy follows its guide; trust is how often, and auto sets that by itself.")
-    if any(map(is_hostile, rows)):
+    if any(is_hostile(row) and is_only_found(row) for row in rows):
+        notes.append("The hostile guide is the worst that was found, and a worse one may exist.")
+    elif any(map(is_hostile, rows)):
         notes.append("A hostile guide always names the worst answer.")
     if any(row["beta"] not in (None, 0, 1) for row in rows):
         notes.append("β is how often guidance is corrupted.")

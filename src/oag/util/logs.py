@@ -8,6 +8,6 @@ def log_failure(message: str, with_traceback: bool = True) -> None:
     logging.getLogger("oag").warning(message, exc_info=with_traceback)
 
 
-def log_first_fault(culprit: str) -> None:
+def log_first_fault(culprit: str, owner: str = "A cache") -> None:
     """Log that a user's function, such as a predictor, has failed for the first time."""
-    log_failure(f"A cache's {culprit} failed, so it went on without that answer. Later faults are only counted.")
+    log_failure(f"{owner}'s {culprit} failed, so it went on without that answer. Later faults are only counted.")

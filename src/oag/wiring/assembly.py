@@ -7,7 +7,7 @@ from oag.kernel.protocol import IntDtb, IntGuide, Player
 from oag.kernel.streams import Stream
 from oag.model.trust import Auto
 from oag.wiring.environment import Environment, GuideContext
-from oag.wiring.setting import ADVERSARIES, JUDGE, GuideSpec, Setting
+from oag.wiring.setting import JUDGE, GuideSpec, Setting
 
 
 class Assembly:
@@ -85,15 +85,16 @@ class Assembly:
 
         def build(spec: GuideSpec, purpose: str, lead: IntGuide | None = None) -> IntGuide:
             """Build one guide for the base algorithm, with a random stream of its own."""
-            return environment.guide(GuideContext(environment, spec, self.base, self._new_stream(purpose), lead))
+            random = self._new_stream(purpose)
+            return environment.guide(GuideContext(environment, spec, self.base, random, lead, setting))
 
         if setting.beta.levels == (1.0,):
             # All guidance is corrupted, so the setting's own guide would never be asked.
-            guide = build(ADVERSARIES[setting.corruption], "adversary")
+            guide = build(setting.adversary, "adversary")
         else:
             guide = self.source = build(setting.guide, "guide", lead)
         if self.source is not None and any(setting.beta.levels):
-            adversary = build(ADVERSARIES[setting.corruption], "adversary")
+            adversary = build(setting.adversary, "adversary")
             guide = self.corrupted = Corrupted(guide, adversary, setting.beta.levels[0], self._new_stream("corruption"))
         if judge:
             guide = self.judged = Judged(guide, build(JUDGE, "judge"), self.base)

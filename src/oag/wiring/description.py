@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from oag.model.guarantee import Theorem
 from oag.util.lazy import locate
-from oag.util.words import printable, so_many
+from oag.util.words import so_many
 from oag.wiring.registry import GuideRegistry, PolicyRegistry
 from oag.wiring.row import Facts, Row
 
@@ -17,7 +17,7 @@ class Ratio(NamedTuple):
     """Says how to find and label the ratio of a row's value to the best value, such as the optimum.
 
     `key` and `best_key` are the row's keys for the ratio and for the best value. The other fields are the words that
-    tables, plots and sentences use for the two.
+    tables, plots and sentences use for the two. With no `best_name`, tables have no line for the best value.
     """
 
     key: str = "ratio"
@@ -108,7 +108,6 @@ def built_in() -> dict[str, Description]:
 
 
 def description_of(kind: str) -> Description:
-    """Return the description of a kind of problem. Any kind that is not built in is a user's game, and gets the
-    defaults.
-    """
-    return built_in().get(kind) or Description(kind, printable(kind), PolicyRegistry(""), GuideRegistry(""))
+    """Return the description of a kind of problem. Any kind that is not built in is a user's game."""
+    description: Description = built_in().get(kind) or locate("oag.games.description:describe")(kind)
+    return description

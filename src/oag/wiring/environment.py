@@ -18,7 +18,7 @@ class GuideContext(NamedTuple):
     """The arguments from which a guide is built.
 
     `base` is the algorithm to be guided, and `random` is the guide's own stream. In a shadow run, `lead` is the real
-    run's guide, whose learning the new guide may share.
+    run's guide, whose learning the new guide may share. `setting` is that of the run, for a guide that plans on it.
     """
 
     environment: Any
@@ -26,6 +26,7 @@ class GuideContext(NamedTuple):
     base: Any
     random: Stream
     lead: IntGuide | None = None
+    setting: Setting | None = None
 
 
 class Environment(ABC):

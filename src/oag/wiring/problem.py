@@ -107,6 +107,10 @@ class Problem(ABC):
     def check(self, policy: PolicySpec) -> None:  # noqa: B027
         """Raise InputError if the policy cannot run on this input."""
 
+    def why_not(self, setting: Setting) -> str | None:
+        """Return a notice that says why a setting's row must be left out, or None if it can be measured."""
+        return None
+
     def notices(self) -> list[str]:
         """Return the warnings about this input that the user should see before reading the results."""
         return []

@@ -46,6 +46,7 @@ class Row(TypedDict, total=False):
     additive: float | None
 
     valid_guidance: float | None
+    exhaustive: bool
     mean_trust: float
     trust_history: list[list[float]]
     measured_beta: float | None
@@ -83,3 +84,8 @@ def guide_kind(row: Row) -> str | None:
     if word == "learned" and colon:
         return "blended"
     return word
+
+
+def is_only_found(row: Row) -> bool:
+    """Return whether a row's oracle or hostile guide is only the best or worst that was found, and not that of all."""
+    return row.get("exhaustive") is False

@@ -151,7 +151,7 @@ class Service(ABC):
 
         def save() -> dict[str, object]:
             """Collect the state to pickle. The lock must be held."""
-            policy, _, trust, _, _, max_loss, allowance = self._setting
+            policy, _, trust, _, _, max_loss, allowance, _ = self._setting
             settings = {
                 "policy": policy.argument,
                 "trust": trust_argument(trust),

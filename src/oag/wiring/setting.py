@@ -32,6 +32,13 @@ class Setting(NamedTuple):
     # The loss budget: ε, or None for no budget, and the allowance, or None for the problem's usual one.
     max_loss: float | None = None
     allowance: float | None = None
+    # An adversary that takes the place of the built-in one. `corruption` is then its name.
+    own_adversary: GuideSpec | None = None
+
+    @property
+    def adversary(self) -> GuideSpec:
+        """The guide that gives the corrupted guidance."""
+        return self.own_adversary or ADVERSARIES[self.corruption]
 
     @property
     def is_learned_alone(self) -> bool:

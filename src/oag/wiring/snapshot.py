@@ -76,6 +76,7 @@ class _Pickler(pickle.Pickler):
                 "oag.prefixes.",
                 "oag.matching.",
                 "oag.mts.",
+                "oag.games.",
             )
         ) or isinstance(obj, tuple):
             return NotImplemented

@@ -53,6 +53,8 @@ class UserAlgorithm:
     The algorithm is constructed with as many of the problem's `arguments` as it takes, and seeded from `random`.
     """
 
+    algorithm: Any
+
     def __init__(self, factory: Callable[..., object], random: Stream, *arguments: object) -> None:
         self.name = name_of(factory)
         count = next((n for n in range(len(arguments), 0, -1) if accepts(factory, n)), 0)

@@ -91,6 +91,7 @@ def _pickle_user_code_by_value(job: Job | None) -> Iterator[None]:
     """
     settings = [spec.setting for spec in job.specs] if job else []
     user_objects = [setting.policy.build for setting in settings] + [s.guide.data for s in settings if s.guide]
+    user_objects += [setting.adversary.data for setting in settings]
     names = {getattr(each, "__module__", None) or "oag" for each in user_objects}
     modules = [sys.modules[name] for name in names if name in sys.modules and name.split(".")[0] != "oag"]
     user_modules = [
