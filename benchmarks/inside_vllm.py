@@ -97,7 +97,7 @@ def main(data):
     print()
     row("blocks of 16 tokens", "CPU blocks", "µs a block in vLLM's LRU", "in ours", "ratio")
     row(*["---"] * 5)
-    for name, count, gpu, cpu, step in (("llm-chat", 1200, 1000, 3655, 0.25), ("llm-agents", 500, 250, 400, 0.5)):
+    for name, count, gpu, cpu, step in (("llm-chat", 1200, 1000, 3655, 0.25), ("llm-agents", 500, 400, 600, 0.5)):
         parts = TRACE_BLOCK_TOKENS[name] // BLOCK_TOKENS
         requests = arrivals(data, name, count, parts)
         blocks = sum(len(request.blocks) for request in requests)

@@ -48,7 +48,7 @@ def log(caplog, monkeypatch):
 
 def assert_nothing_leaks(server):
     """Once every request has ended, the model holds no request, and no key that it does not need."""
-    model, chunks = server.policy._model, server.policy._chunks
+    model, chunks = server.policy._model, server.policy._stored
     leases = model.environment.leases
     assert (leases.running, server.policy._pending) == ({}, set())
     assert len(chunks) + server.manager._get_num_free_chunks() == server.policy.cache_capacity
@@ -62,7 +62,7 @@ def test_it_hits_more_than_vllms_lru_and_logs_both(blocks_per_chunk, log, monkey
     ours, theirs = (Server(120, 300, policy | options).serve(arrivals, 0.25) for policy in (OURS, LRU))
     assert ours.hit_ratio > theirs.hit_ratio + 0.1
     monkeypatch.setattr(integration, "SECONDS_BETWEEN_REPORTS", 0)
-    ours.policy._report_if_due()
+    ours.policy._report_if_due(ours.policy._model)
     tier, model, lru = (float(share) / 100 for share in re.findall(r"([\d.]+)%", log("INFO")[-1]))
     assert (tier, model, lru) == pytest.approx((ours.hit_ratio, ours.hit_ratio, theirs.hit_ratio), abs=0.05)
     assert log("WARNING") == []
@@ -101,7 +101,8 @@ def test_a_hostile_guide_is_within_a_point_of_vllms_lru(cpu_blocks, monkeypatch)
     ],
     ids=["usual", "preemptions", "partial stores", "long chunks", "a threshold"],
 )
-def test_every_request_ends_despite_aborts_failed_stores_and_resets(gpu_blocks, cpu_blocks, options, log):
+def test_every_request_ends_despite_aborts_failed_stores_and_resets(gpu_blocks, cpu_blocks, options, log, monkeypatch):
+    monkeypatch.setattr(TierModel, "is_ahead", True)
     arrivals = traffic(700)
     server = Server(gpu_blocks, cpu_blocks, OURS | options, batch_tokens=160).serve(arrivals, 0.4, ROUGH)
     assert server.finished + server.aborted == len(arrivals)
@@ -124,7 +125,7 @@ def test_after_a_fault_it_warns_once_and_evicts_by_lru(method, log, monkeypatch)
     server, lru = (Server(120, 300, policy).serve(arrivals, 0.25, ROUGH) for policy in (OURS, LRU))
     assert server.finished + server.aborted == len(arrivals)
     assert [message[:21] for message in log("WARNING")] == ["oag's eviction failed"]
-    assert isinstance(server.policy.evict.__self__, LRUCachePolicy)
+    assert server.policy._model is None
     assert server.hit_ratio == pytest.approx(lru.hit_ratio, abs=0.05)
 
 
@@ -152,11 +153,14 @@ def stored(policy, names, first=1, stride=1):
 def test_evict_is_atomic_and_spares_protected_pinned_and_retained_chunks():
     policy = LearnedPolicy(5)
     a, b, c, d, e = stored(policy, "abcde")
+    policy._model.victims, policy._model.lead = dict.fromkeys([e, d, c, a]), 1
     policy.get(e).ref_cnt, policy.get(d).lease_cnt = 1, 1
+    policy.mark_non_evictable(e)
+    policy.on_retention_changed(d, True)
     assert policy.evict(4, {c}) is None
     assert all(policy.get(key) is not None for key in (a, b, c, d, e))
-    assert [key for key, _ in policy.evict(3, {c})] == [b, a, d]
-    assert (policy.get(b), policy.evict(0, set())) == (None, [])
+    assert [key for key, _ in policy.evict(3, {c})] == [a, b, d]
+    assert (policy.get(a), policy.evict(0, set())) == (None, [])
 
 
 def test_a_model_that_stores_only_some_chunks_gets_lru(log):

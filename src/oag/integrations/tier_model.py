@@ -11,6 +11,7 @@ from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
+from oag.model.loss import USUAL_MAX_LOSS
 from oag.prefixes.adviser import Adviser
 from oag.prefixes.description import POLICIES
 from oag.prefixes.serving import LivePrefixes
@@ -20,8 +21,10 @@ Key = Hashable
 # Gives the number of tokens up to the end of a chunk of one request, or None if the request has no such chunk.
 PositionOf = Callable[[Key], int | None]
 
-# Half the usual loss budget, which leaves the other half for the difference between the tier and its model.
-MAX_LOSS = 0.005
+# The model's LRU can be a little worse than a server's own, whose rules differ in detail. So the model is *ahead* only
+# while its hits exceed its LRU's by this share of the chunks. A request counts half as much after HALF_LIFE more.
+LEAST_LEAD = 0.005
+HALF_LIFE = 2000
 # The model gives up once more than this share of the requests, and at least so many, have had gaps in their chunks.
 MOST_WITH_GAPS = 0.2
 FEWEST_WITH_GAPS = 20
@@ -77,10 +80,16 @@ class TierModel:
         self.parents: dict[Key, Key] = {}
         self.environment = LivePrefixes(capacity, Adviser(None))
         guide = GuideSpec("learned", "learned" if predictor is None else "predictor", learns=True)
-        self.assembly = self.environment.assemble(Setting(POLICIES.base("lru"), guide, 1.0, max_loss=MAX_LOSS), 0)
+        self.assembly = self.environment.assemble(Setting(POLICIES.base("lru"), guide, 1.0, max_loss=USUAL_MAX_LOSS), 0)
         self.chunk_tokens = 0
         self.begun = self.ended = self.ended_with_gaps = 0
         self.chunks = self.tier_hits = self.model_hits = 0
+        self.lead = 0.0
+
+    @property
+    def is_ahead(self) -> bool:
+        """Whether the model has lately done so much better than LRU that the tier should evict its victims."""
+        return self.lead > 0
 
     @property
     def totals(self) -> Totals:
@@ -138,15 +147,17 @@ class TierModel:
         located = leases.locate(keys, running)
         if not located.all_fit:
             located = leases.locate(keys[: located.fitting], running)
+        before = self.totals
         self.chunks += located.fitting
         self.tier_hits += len(list(takewhile(self.stored.__contains__, located.ids)))
         request.held += located.fitting
         if request.serial is None:
             request.serial = self.begun = self.begun + 1
-            self._give_up(leases.begin(request.serial, located))
+            self._make_victims(leases.begin(request.serial, located))
         else:
-            self._give_up(leases.extend(request.serial, located, True))
+            self._make_victims(leases.extend(request.serial, located, True))
         self.model_hits += leases.hits
+        self.lead += leases.hits - (self.totals.lru_hits - before.lru_hits) - LEAST_LEAD * located.fitting
 
     def end(self, request: Request, keys: Sequence[Key], output_tokens: int | None) -> None:
         """End a request, which has used these `keys`. Those that the model does not hold become victims, deepest first.
@@ -161,15 +172,16 @@ class TierModel:
             request.serial = None
         if request.has_gap:
             known = {*request.path}
-            self._give_up([key for key in reversed(keys) if key not in known and key not in self.parents])
+            self._make_victims([key for key in reversed(keys) if key not in known and key not in self.parents])
         if request.held < len(request.path):
-            self._give_up(request.path[environment.leases.match(request.path) :][::-1])
+            self._make_victims(request.path[environment.leases.match(request.path) :][::-1])
+        self.lead *= 0.5 ** (1 / HALF_LIFE)
         self.ended += 1
         self.ended_with_gaps += request.has_gap
         if self.ended_with_gaps > max(FEWEST_WITH_GAPS, MOST_WITH_GAPS * self.ended):
             raise UnsupportedError("it does not store every chunk of a prompt")
 
-    def _give_up(self, keys: Iterable[Key]) -> None:
+    def _make_victims(self, keys: Iterable[Key]) -> None:
         """Make these keys the last of the victims, or forget those that the tier does not hold."""
         for key in keys:
             if key in self.stored:

@@ -2,9 +2,7 @@
 
 import inspect
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -80,9 +78,12 @@ class LearnedPolicy(CachePolicy):  # type: ignore[misc]
 
     def __init__(self, cache_capacity: int) -> None:
         super().__init__(cache_capacity)
-        # The stored chunks, least recently used first, and the keys of those that are still being written.
-        self._chunks: OrderedDict[Key, Chunk] = OrderedDict()
+        # vLLM's own LRU keeps the chunks, and evicts whatever the model does not choose.
+        self._lru = CachePolicyFactory.get_cache_policy_cls("lru")(cache_capacity=cache_capacity)
+        # The keys of all the chunks, and of those that are still being written.
+        self._stored: set[Key] = set()
         self._pending: set[Key] = set()
+        self._model: TierModel | None = None
         self._group: int | None = None
         logger.info(
             "oag %s evicts from the CPU tier of %d chunks by its learned guide%s. It was tested with vLLM %s.",
@@ -92,50 +93,63 @@ class LearnedPolicy(CachePolicy):  # type: ignore[misc]
 
     def _start_model(self) -> None:
         """Begin with a model that holds nothing and has learned nothing."""
+        self._reported, self._reported_at = Totals(), time.monotonic()
         try:
-            self._model = TierModel(self.cache_capacity, self._chunks, self._pending, self._predictor)
-            self._reported, self._reported_at = Totals(), time.monotonic()
+            self._model = TierModel(self.cache_capacity, self._stored, self._pending, self._predictor)
         except Exception as error:
-            self._switch_to_lru(error)
+            self._give_up(error)
 
     def get(self, key: Key) -> Chunk | None:
         """Return the chunk that is stored under a key, or None."""
-        return self._chunks.get(key)
+        return self._lru.get(key)
 
     def insert(self, key: Key, chunk: Chunk, req_context: Context) -> None:
         """Add a chunk, which is about to be written."""
-        self._chunks[key] = chunk
+        self._lru.insert(key, chunk, req_context)
+        self._stored.add(key)
         self._pending.add(key)
 
     def mark_evictable(self, key: Key) -> None:
         """Note that a chunk has been written, or is no longer being read."""
+        self._lru.mark_evictable(key)
         self._pending.discard(key)
+
+    def mark_non_evictable(self, key: Key) -> None:
+        """Note that a chunk is being read."""
+        self._lru.mark_non_evictable(key)
+
+    def on_retention_changed(self, key: Key, retained: bool) -> None:
+        """Note that a client has asked vLLM to retain a chunk, or that none does any more."""
+        self._lru.on_retention_changed(key, retained)
+
+    def on_store_miss(self, keys: Iterable[Key], req_context: Context) -> None:
+        """Note the keys that a request would store. The model hears of them through `on_request_access`."""
+        self._lru.on_store_miss(keys, req_context)
 
     def remove(self, key: Key) -> None:
         """Remove a chunk whose store has failed."""
-        del self._chunks[key]
+        self._lru.remove(key)
         self._pending.discard(key)
-        try:
-            self._model.removed([key])
-        except Exception as error:
-            self._switch_to_lru(error)
+        self._note_removed([key])
 
     def clear(self) -> None:
         """Remove every chunk, and forget what was learned. Requests that are running begin again in the new model."""
-        self._chunks.clear()
+        self._lru.clear()
+        self._stored.clear()
         self._pending.clear()
-        self._start_model()
+        if self._model is not None:
+            self._start_model()
 
     def on_request_access(self, keys: Iterable[Key], req_context: Context) -> None:
         """Show the model the keys that a request is about to load or store for the first time."""
-        keys = list(keys)
+        self._lru.on_request_access(keys := list(keys), req_context)
         try:
-            if keys:
+            if self._model is not None and keys:
                 # A request's keys come a group at a time.
                 self._check_one_group([keys[0], keys[-1]])
-                self._model.use(self._request(req_context), keys, req_context.get_offload_key_position)
+                self._model.use(_request(self._model, req_context), keys, req_context.get_offload_key_position)
         except Exception as error:
-            self._switch_to_lru(error).on_request_access(keys, req_context)
+            self._give_up(error)
 
     def on_request_finished(
         self,
@@ -144,55 +158,57 @@ class LearnedPolicy(CachePolicy):  # type: ignore[misc]
         reused_keys: set[Key],
         req_context: Context,
     ) -> None:
-        """End a request in the model, with the length of its output as a hint, and make its chunks the most recent."""
+        """End a request in the model, with the length of its output as a hint."""
+        self._lru.on_request_finished(key_groups, insertion_only_keys, reused_keys, req_context)
         try:
-            request, keys = self._request(req_context), list(chain.from_iterable(key_groups))
-            for key in reversed(keys if request.has_gap else request.path):
-                if key in self._chunks:
-                    self._chunks.move_to_end(key)
-            tokens, prompt_tokens = req_context.num_tokens, req_context.num_prompt_tokens
-            self._model.end(request, keys, None if None in (tokens, prompt_tokens) else tokens - prompt_tokens)
-            self._report_if_due()
+            if self._model is not None:
+                tokens, prompt_tokens = req_context.num_tokens, req_context.num_prompt_tokens
+                output_tokens = None if None in (tokens, prompt_tokens) else tokens - prompt_tokens
+                self._model.end(_request(self._model, req_context), [*chain.from_iterable(key_groups)], output_tokens)
+                self._report_if_due(self._model)
         except Exception as error:
-            self._switch_to_lru(error).on_request_finished(key_groups, insertion_only_keys, reused_keys, req_context)
+            self._give_up(error)
 
     def evict(self, n: int, protected: set[Key]) -> list[tuple[Key, Chunk]] | None:
         """Remove and return exactly `n` chunks that are neither `protected` nor being read or written.
 
-        Return None, changing nothing, if there are not so many.
+        The model's victims go first, and then those that LRU chooses. If there are too few, return None and change
+        nothing.
         """
         try:
-            keys = self._choose(n, protected)
-            if keys is None:
-                return None
-            self._model.removed(keys)
+            victims = self._victims(n, protected)
         except Exception as error:
-            evicted: list[tuple[Key, Chunk]] | None = self._switch_to_lru(error).evict(n, protected)
-            return evicted
-        return [(key, self._chunks.pop(key)) for key in keys]
+            self._give_up(error)
+            victims = {}
+        others = self._lru.evict(n - len(victims), protected | victims.keys()) if len(victims) < n else []
+        if others is None:
+            return None
+        for key in victims:
+            self._lru.remove(key)
+        evicted = [*victims.items(), *others]
+        self._note_removed([key for key, _ in evicted])
+        return evicted
 
-    def _choose(self, count: int, protected: set[Key]) -> list[Key] | None:
-        """Return `count` keys that may be evicted, or None if there are too few.
-
-        The model's victims come first, and then the least recently used. Chunks that a client asked vLLM to retain come
-        last.
-        """
-        chosen: dict[Key, None] = {}
-        for takes_retained in (False, True):
-            for key in chain(self._model.victims, self._chunks):
-                if len(chosen) >= count:
+    def _victims(self, most: int, protected: set[Key]) -> dict[Key, Chunk]:
+        """Return up to `most` of the model's victims that may be evicted and are not retained, if it is ahead."""
+        victims: dict[Key, Chunk] = {}
+        if self._model is not None and self._model.is_ahead:
+            for key in self._model.victims:
+                if len(victims) >= most:
                     break
-                chunk = self._chunks[key]
-                if chunk.ref_cnt == 0 and key not in protected and (takes_retained or not chunk.retained):
-                    chosen[key] = None
-        return list(chosen) if len(chosen) >= count else None
+                chunk = self._lru.get(key)
+                if chunk.ref_cnt == 0 and key not in protected and not chunk.retained:
+                    victims[key] = chunk
+        return victims
 
-    def _request(self, context: Context) -> Request:
-        """Return the model's record of the request that has this context, making one if there is none."""
-        request: Request | None = context.get_state(Request)
-        if request is None or request.model is not self._model:
-            context.set_state(request := Request(self._model))
-        return request
+    def _note_removed(self, keys: list[Key]) -> None:
+        """Note that the tier no longer holds these keys."""
+        self._stored.difference_update(keys)
+        try:
+            if self._model is not None:
+                self._model.removed(keys)
+        except Exception as error:
+            self._give_up(error)
 
     def _check_one_group(self, keys: list[Key]) -> None:
         """Raise `UnsupportedError` unless these keys are of the same KV cache group as all before them."""
@@ -202,36 +218,34 @@ class LearnedPolicy(CachePolicy):  # type: ignore[misc]
                 raise UnsupportedError("it has several KV cache groups")
             self._group = group
 
-    def _report_if_due(self) -> None:
+    def _report_if_due(self, model: TierModel) -> None:
         """Every few minutes, log the hits since the last report beside those that LRU would have had."""
         if time.monotonic() - self._reported_at < SECONDS_BETWEEN_REPORTS:
             return
-        totals = self._model.totals
-        chunks, *hits = (now - before for now, before in zip(totals, self._reported, strict=True))
-        self._reported, self._reported_at = totals, time.monotonic()
+        chunks, *hits = (now - before for now, before in zip(model.totals, self._reported, strict=True))
+        self._reported, self._reported_at = model.totals, time.monotonic()
         if chunks:
             logger.info(
-                "oag: of the %d chunks requested since the last report, the CPU tier held %.1f%%. "
-                "In oag's model of the tier, its policy held %.1f%% and LRU %.1f%%.",
-                *(chunks, *(100 * each / chunks for each in hits)),
+                "oag: of the %d chunks requested since the last report, the CPU tier held %.1f%%. In oag's model of "
+                "the tier, its policy held %.1f%% and LRU %.1f%%. The tier now evicts by %s.",
+                *(chunks, *(100 * each / chunks for each in hits), "oag's policy" if model.is_ahead else "LRU"),
             )
 
-    def _switch_to_lru(self, error: Exception) -> Any:
-        """Hand every chunk to a new instance of vLLM's LRU, have it answer all later calls, and return it."""
+    def _give_up(self, error: Exception) -> None:
+        """Drop the model for good, which leaves all eviction to LRU, and log why."""
+        self._model = None
         if isinstance(error, UnsupportedError):
             logger.warning("oag cannot serve this model, since %s. The CPU tier evicts by vLLM's LRU.", error)
         else:
             logger.warning("oag's eviction failed. From now on the CPU tier evicts by vLLM's LRU.", exc_info=error)
-        lru = CachePolicyFactory.get_cache_policy_cls("lru")(cache_capacity=self.cache_capacity)
-        no_request = offloading.ReqContext(req_id="")
-        for key, chunk in self._chunks.items():
-            lru.insert(key, chunk, no_request)
-        for name in CONTRACT:
-            setattr(self, name, getattr(lru, name))
-        self._chunks.clear()
-        with suppress(AttributeError):
-            del self._model
-        return lru
+
+
+def _request(model: TierModel, context: Context) -> Request:
+    """Return the model's record of the request that has this context, making one if there is none."""
+    request: Request | None = context.get_state(Request)
+    if request is None or request.model is not model:
+        context.set_state(request := Request(model))
+    return request
 
 
 def _differences_from_contract() -> list[str]:
