@@ -93,7 +93,7 @@ def test_each_size_gets_an_answer_whose_line_of_python_deploys_what_was_measured
 
 def test_the_guarantee_is_said_in_the_users_units(cli):
     out = cli("cache t.txt --size 8 --policy s3fifo-dtb --guide oracle --trust 1 --max-loss 2% --allowance 7").out
-    assert "never more than 2% and 7 misses worse than s3fifo, whatever the guide says" in out
+    assert "never more than 2% worse than s3fifo, plus 7 misses, whatever the guide says" in out
 
 
 def test_with_no_size_it_draws_a_curve(cli):

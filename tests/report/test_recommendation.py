@@ -160,7 +160,7 @@ def test_under_a_sample_the_limit_is_that_of_the_real_size(allowance, limit, pri
     path = write("t.txt", lines(oag.caching.generators.zipf(3000, 9000)))
     options = {"guide": "popu", "trust": 1, "max_loss": 0.01, "allowance": allowance, "runs": 1}
     text = printed(results := oag.compare_cache(path, 400, sample=0.1, policy="marking-dtb", **options))
-    assert f"1% and {limit} misses worse than marking, whatever the guide says." in text
+    assert f"1% worse than marking, plus {limit} misses, whatever the guide says." in text
     assert results[0]["allowance"] == int(limit) / 10
 
 

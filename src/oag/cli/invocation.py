@@ -27,7 +27,7 @@ from oag.report.summary import estimate
 from oag.report.terminal import print_results
 from oag.report.words import setting_and_beta, size_name
 from oag.util.errors import InputError
-from oag.util.words import amount, is_warning
+from oag.util.words import is_warning, quantity
 from oag.wiring.description import description_of
 
 # Options that do not change any number, and so are no part of the command that reproduces a result.
@@ -139,7 +139,7 @@ class Invocation:
         """
         for row in rows_of(results):
             size = f" at size {size_name(row)}" if description_of(results.problem).size_curve else ""
-            line = f"{setting_and_beta(row)}{size}: {amount(row['value'])} {results.unit}"
+            line = f"{setting_and_beta(row)}{size}: {quantity(row['value'], results.unit)}"
             if line not in self._printed_rows and len(self._printed_rows) < MAX_EARLY_ROWS:
                 self._printed_rows.add(line)
                 tell(line)

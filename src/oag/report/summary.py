@@ -8,7 +8,7 @@ from oag.evaluate.study import focus, is_hostile, same_policy_and_guide, same_si
 from oag.model.loss import USUAL_MAX_LOSS
 from oag.report.choice import Contest
 from oag.report.words import base_name, curve_words, level, percent, setting_phrase, shown_slack, size_name
-from oag.util.words import amount, printable, so_many
+from oag.util.words import amount, printable, quantity
 from oag.wiring.description import description_of
 from oag.wiring.registry import SUFFIX
 from oag.wiring.row import Row, guide_kind, is_only_found, known_figure
@@ -73,8 +73,7 @@ class Summary:
 
     def quantity(self, value: float) -> str:
         """Format a value with the results' unit, as in "a cost of 12.5" or "40 misses"."""
-        unit = self.results.unit
-        return f"a {unit} of {amount(value)}" if unit in ("cost", "payoff") else so_many(value, unit)
+        return quantity(value, self.results.unit)
 
     def score(self, row: Row) -> str:
         """Describe a row's value in words, with its ratio and any excess over what every solution pays."""
@@ -220,13 +219,13 @@ class Summary:
         return self.guarantee(row) + measured
 
     def limit(self, row: Row) -> str:
-        """Put a row's loss budget into words, as in "never more than 1% and 40 misses worse than lru"."""
-        share = percent(row["max_loss"] or 0.0) + (" of the excess" if self.description.floor else "")
+        """Put a row's loss budget into words, as in "never more than 1% worse than lru, plus 40 misses"."""
+        share, measure = percent(row["max_loss"] or 0.0), " in excess cost" if self.description.floor else ""
         slack = self.quantity(shown_slack(self.results, row))
         # How many objects fill the real cache is known only as well as the sample shows it.
         if "sample" in row and row.get("size_unit") == "bytes":
             slack = f"about {slack}"
-        return f"never more than {share} and {slack} worse than {base_name(row)}"
+        return f"never more than {share} worse than {base_name(row)}{measure}, plus {slack}"
 
     def guarantee(self, row: Row) -> str:
         """Say in words what is proved for a row: its loss budget, its competitive ratio, or that nothing is."""
@@ -239,7 +238,7 @@ class Summary:
         if row.get("slack") is not None:
             limit = self.limit(row)
             if row.get("base_observes"):
-                return f"Proved: {limit} on the same predictions. That is no protection from bad ones."
+                return f"Proved: {limit}, on the same predictions. That is no protection from bad ones."
             return f"Proved: {limit}, whatever the guide says{f'; and so in expectation {ratio}' if ratio else ''}."
         if row.get("max_loss") is not None and self.results.input.get("costs_change"):
             limit = self.limit(row | {"slack": row["allowance"]})

@@ -30,3 +30,8 @@ def so_many(count: float, plural: str) -> str:
 def is_warning(notice: str) -> bool:
     """Return whether a notice is a warning, which puts the result in doubt and so is shown above it."""
     return notice.startswith("Warning: ")
+
+
+def quantity(value: float, unit: str) -> str:
+    """Format a value with its unit, as in "a cost of 12.5" or "40 misses"."""
+    return f"a {unit} of {amount(value)}" if unit in ("cost", "payoff") else so_many(value, unit)
