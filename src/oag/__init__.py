@@ -39,6 +39,7 @@ _HOMES = {
     "mts": "oag.mts",
     "plot": "oag.report.plots",
     "print_results": "oag.report.terminal",
+    "worst_case": "oag.games.worst.search",
     "write_report": "oag.report.page",
 }
 
@@ -57,6 +58,7 @@ if TYPE_CHECKING:
     from oag.evaluate.demo import demo as demo
     from oag.evaluate.results import Results as Results
     from oag.games.problem import compare as compare
+    from oag.games.worst.search import worst_case as worst_case
     from oag.io.file import File as File
     from oag.io.inspection import inspect as inspect
     from oag.matching.compare import compare_match as compare_match

@@ -14,11 +14,18 @@ from oag.evaluate.audit import HardInput
 def hard_inputs(scale: float) -> list[HardInput]:
     """Return marking's hardest input, a loop over 11 pages in a cache of 10: once whole, and once its middle third.
 
-    The loop has 100,000 × `scale` requests.
+    Last comes the input on which the paper's pseudocode breaks its theorem. Each has 100,000 × `scale` requests.
     """
     length = round(100_000 * scale)
     cycle = HardInput(CacheProblem([Trace.of(cyclic(11, length))], 10), "cycle of 11 pages")
-    return [cycle, cycle._replace(interval=(length // 3, 2 * length // 3))]
+    eager = HardInput(
+        CacheProblem([Trace.of([0, 1, *[2, 1, 3, 1, 1, 2, 3, 2] * (length // 8)])], 2),
+        "marking-eager on 2 1 3 1 1 2 3 2",
+        grid=[(0.0, 0.0)],
+        # It misses at most k times in a phase, and any two phases with a miss cost the optimum one.
+        variant=("marking-eager", 4.0),
+    )
+    return [cycle, cycle._replace(interval=(length // 3, 2 * length // 3)), eager]
 
 
 def attack(max_loss: float | None, length: int, seed: int) -> Iterator[Attack]:

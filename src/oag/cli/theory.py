@@ -6,7 +6,7 @@ import click
 
 import oag
 from oag.cli import options
-from oag.cli.console import print_json
+from oag.cli.console import print_json, tell
 from oag.util.lazy import locate
 from oag.wiring.description import built_in
 
@@ -26,20 +26,52 @@ def _show_bounds(found: dict[str, object], as_json: bool, opening: str = "") -> 
         print_bounds(found, opening)
 
 
+def _plot_exact(problem: str, size: int | None, trust: float | None, path: str) -> None:
+    """Compute the exact worst case for a few trusts and β, and save its plot."""
+    from oag.cli.outputs import Outputs
+    from oag.evaluate.bounds import exact_curves
+    from oag.report.plots import exact_figure, image_format, save
+
+    image_format(path)
+    Outputs(path, None, None, "").check([])
+    save(exact_figure(exact_curves(problem, size, trust)), path)
+    tell(f"wrote {path}")
+
+
 @click.command()
 @click.argument("problem", type=PROBLEMS, required=False)
 @size
 @click.option("--trust", type=float, metavar="T", help="From 0 to 1. A PROBLEM needs it.")
 @click.option("--beta", type=float, default=0.0, metavar="B", help="The chance that guidance is corrupted [0].")
+@click.option(
+    "--exact", is_flag=True, help="Also compute the exact worst case on small inputs, for sizes up to about 4."
+)
+@click.option(
+    "--plot", metavar="FILE", help="With --exact: plot it beside both bounds against β, as .svg, .png or .pdf."
+)
 @options.as_json
-def bounds(problem: str | None, size: int | None, trust: float | None, beta: float, as_json: bool) -> None:
+def bounds(
+    problem: str | None,
+    size: int | None,
+    trust: float | None,
+    beta: float,
+    exact: bool,
+    plot: str | None,
+    as_json: bool,
+) -> None:
     """Show what is guaranteed, beside what the paper prints. With no PROBLEM, show the paper's Table 1."""
+    if plot is not None and not exact:
+        raise click.UsageError("--plot draws the exact worst case, so it needs --exact.")
     if problem is not None:
-        if trust is None:
+        if trust is None and plot is None:
             raise click.UsageError("Missing option '--trust'.")
-        _show_bounds(oag.bounds(problem, size=size, trust=trust, beta=beta), as_json)
-    elif (size, trust, beta) != (None, None, 0):
-        raise click.UsageError(f"--size, --trust and --beta need a problem: {', '.join(PROBLEMS.choices)}")
+        if plot is not None:
+            _plot_exact(problem, size, trust, plot)
+        if trust is not None:
+            _show_bounds(oag.bounds(problem, size=size, trust=trust, beta=beta, exact=exact), as_json)
+    elif (size, trust, beta, exact) != (None, None, 0, False):
+        named = "--exact needs" if exact else "--size, --trust and --beta need"
+        raise click.UsageError(f"{named} a problem: {', '.join(PROBLEMS.choices)}")
     elif as_json:
         print_json({"schema": 1, "results": locate("oag.evaluate.bounds:table_one")()})
     else:

@@ -27,7 +27,8 @@ class HardInput(NamedTuple):
     """An input that is hard for an algorithm, which the audit plays at each (τ, β) of `grid`.
 
     With an `interval`, only those requests are measured. Where ordinary runs will not do, `sample(problem, setting,
-    seed)` returns one run's value and optimum.
+    seed)` returns one run's value and optimum. `variant` is another policy for which the theorem is stated, with the
+    ratio that we prove for it.
     """
 
     problem: Problem
@@ -35,6 +36,7 @@ class HardInput(NamedTuple):
     interval: tuple[int, int] | None = None
     grid: Sequence[tuple[float, float]] = GRID
     sample: Callable[[Any, Setting, int], tuple[float, float]] | None = None
+    variant: tuple[str, float] | None = None
 
 
 def audit(
@@ -111,7 +113,9 @@ def _audit_row(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:
     description, size = hard.problem.description, hard.problem.size or 0
     theorem = description.theorem
     assert theorem is not None
-    setting = Setting(description.policies.get(theorem.policy).compiled(), ORACLE, trust, Schedule((beta,)))
+    proved = (theorem.anytime if hard.interval else theorem.bound)(size, trust, beta)
+    policy, bound = hard.variant or (theorem.policy, proved)
+    setting = Setting(description.policies.get(policy).compiled(), ORACLE, trust, Schedule((beta,)))
     values, optima = zip(*_samples(hard, setting, seed), strict=True)
     interval = ratio_interval(values, optima, level=LEVEL)
     assert interval is not None
@@ -122,7 +126,6 @@ def _audit_row(hard: HardInput, trust: float, beta: float, seed: int) -> Fields:
         broken = interval[1] + slack < bound if theorem.maximise else interval[0] - slack > bound
         return "broken" if broken else "holds"
 
-    bound = (theorem.anytime if hard.interval else theorem.bound)(size, trust, beta)
     published = theorem.published(size, trust, beta)
     return {
         "problem": description.kind,

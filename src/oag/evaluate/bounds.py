@@ -4,9 +4,14 @@ from typing import Any
 
 from oag.model.guarantee import Theorem
 from oag.util.errors import InputError, probability, unknown, whole
+from oag.util.lazy import locate
 from oag.wiring.description import built_in
 
 STEPS = 10_000
+# The exact worst case is sought only up to this size. A plot of it has these trusts and these β.
+LARGEST_EXACT_SIZE = 6
+PLOTTED_TRUSTS = (0.5, 0.9, 1.0)
+PLOTTED_BETAS = (0.0, 0.25, 0.5, 0.75, 1.0)
 
 
 def _theorem(problem: str, size: int | None) -> tuple[Theorem, int]:
@@ -23,7 +28,9 @@ def _theorem(problem: str, size: int | None) -> tuple[Theorem, int]:
     return theorem, whole(size, "size") if noun else 0
 
 
-def bounds(problem: str, *, size: int | None = None, trust: float, beta: float = 0.0) -> dict[str, Any]:
+def bounds(
+    problem: str, *, size: int | None = None, trust: float, beta: float = 0.0, exact: bool = False
+) -> dict[str, Any]:
     """Compute the competitive ratio of the paper's algorithm under the oracle guide. This is `oag bounds`.
 
     Parameters
@@ -36,12 +43,15 @@ def bounds(problem: str, *, size: int | None = None, trust: float, beta: float =
         A number from 0 to 1.
     beta
         The chance that guidance is corrupted.
+    exact
+        Also run `oag.worst_case`, which takes seconds at size 3 and minutes at 4. It is for "cache" and "mts".
 
     Returns
     -------
     dict
         `bound` can be relied on, and `published_bound` is the paper's formula as printed. `additive` is in misses or
-        switch costs. `consistency` and `robustness` are the two ends of the `smoothness` curve over β.
+        switch costs. `consistency` and `robustness` are the two ends of the `smoothness` curve over β. With
+        `exact`, that key has the worst ratio over the `exact_inputs`, which is only a lower bound unless `is_exact`.
 
     Examples
     --------
@@ -71,7 +81,29 @@ def bounds(problem: str, *, size: int | None = None, trust: float, beta: float =
         "consistency": bounds_at(0.0),
         "robustness": bounds_at(1.0),
         "smoothness": [bounds_at(step / 20) for step in range(21)],
+        **(_exact_fields(problem, count, trust, beta) if exact else {}),
     }
+
+
+def _exact_fields(problem: str, size: int, trust: float, beta: float) -> dict[str, Any]:
+    """Return the worst case of a theorem's algorithm on the small inputs that its problem names."""
+    cases = {kind: each.small_case for kind, each in built_in().items() if each.small_case}
+    if problem not in cases:
+        raise InputError(f"the exact worst case needs costs, so it is for {' and '.join(cases)}, and not {problem}")
+    if not 2 <= size <= LARGEST_EXACT_SIZE:
+        raise InputError(f"the exact worst case needs a size from 2 to {LARGEST_EXACT_SIZE}, not {size:,}")
+    game, policy, inputs = locate(cases[problem])(size)
+    found = locate("oag:worst_case")(game, policy, trust, beta)
+    worst_input = {"lead_in": found.lead_in, "cycle": found.cycle}
+    return {"exact": found.ratio, "is_exact": found.is_exact, "exact_inputs": inputs, **worst_input}
+
+
+def exact_curves(problem: str, size: int | None, trust: float | None) -> list[list[dict[str, Any]]]:
+    """Return, for a few trusts and this one, the `bounds` with the exact value at each of a few β."""
+    trusts = sorted({*PLOTTED_TRUSTS, *([] if trust is None else [trust])})
+    return [
+        [bounds(problem, size=size, trust=each, beta=beta, exact=True) for beta in PLOTTED_BETAS] for each in trusts
+    ]
 
 
 def best_trust(

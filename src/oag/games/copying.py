@@ -41,7 +41,7 @@ def _copied(value: Any, copies: dict[int, Any]) -> Any:
     return copy.deepcopy(value, copies)
 
 
-def form_of(algorithm: Any) -> tuple[Hashable, ...]:
+def form_of(algorithm: Any) -> tuple[tuple[str, Hashable], ...]:
     """Return a hashable form of all of an algorithm's attributes but `random`.
 
     Raise `InputError` if it has state that cannot be read, or a random generator of its own.

@@ -9,6 +9,8 @@ from typing import Any
 
 # Set while oag constructs a user's algorithm, so that its constructor already draws from a seeded stream.
 construction_seed: ContextVar[int | None] = ContextVar("construction_seed", default=None)
+# Set instead while oag tries every way in which a constructor's draws can fall.
+construction_random: ContextVar[Random | None] = ContextVar("construction_random", default=None)
 
 
 class OnlineAlgorithm(ABC):
@@ -36,7 +38,7 @@ class OnlineAlgorithm(ABC):
     @cached_property
     def random(self) -> Random:
         """The algorithm's own random stream. oag seeds it, unless you have assigned or used it first."""
-        return Random(construction_seed.get())
+        return construction_random.get() or Random(construction_seed.get())
 
     @abstractmethod
     def propose(self, request: Any, /) -> Any:

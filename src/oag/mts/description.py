@@ -70,6 +70,7 @@ DESCRIPTION = Description(
     },
     deployment=_deployment_code,
     attack="oag.mts.audit:attack",
+    small_case="oag.games.theorems:saturation",
     command="oag.mts.command:mts",
     demo="oag.mts.compare:demo",
     audit="oag.mts.audit:hard_inputs",

@@ -41,6 +41,10 @@ STYLE: Any = {
     "svg.hashsalt": "oag",
     "text.parse_math": False,
 }
+MEASURED_BETA = (
+    "Measured β is the share of the guide's answers that were worse than a perfect guide's, by however little.\n"
+    "So it can be near 1 for a guide that gains much."
+)
 
 
 def _new_figure(height: float = 4.0) -> Figure:
@@ -218,6 +222,8 @@ def timeline(results: Results) -> Figure | None:
     panels[0].set(title=_title(row, "Over time" + (f", at β {level(row['beta'])}" if row["beta"] else "")))
     panels[-1].set(xlabel="requests")
     panels[-1].xaxis.set_major_formatter(EngFormatter(sep=""))
+    if "measured_beta" in series:
+        figure.supxlabel(MEASURED_BETA, fontsize="small", color="dimgray")
     figure.align_ylabels()
     return figure
 
@@ -319,7 +325,40 @@ def plot(results: Results, kind: str = "smoothness", path: Target | None = None)
     if (figure := figures(results, [kind]).get(kind)) is None:
         raise InputError(f'these results have no rows for the {kind} plot; compare with study="report"')
     if path is not None:
-        if (form := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):
-            raise unknown("image format", form, ("svg", "png", "pdf"))
-        write_atomically(path, render(figure, form))
+        save(figure, path)
+    return figure
+
+
+def image_format(path: Target) -> str:
+    """Return the image format that a file's name asks for. Raise `InputError` unless it is svg, png or pdf."""
+    if (form := Path(path).suffix.lower()[1:]) not in ("svg", "png", "pdf"):
+        raise unknown("image format", form, ("svg", "png", "pdf"))
+    return form
+
+
+def save(figure: Figure, path: Target) -> None:
+    """Write a figure to a file, in the format that its name asks for."""
+    write_atomically(path, render(figure, image_format(path)))
+
+
+def exact_figure(curves: Sequence[Sequence[dict[str, Any]]]) -> Figure:
+    """Plot the exact worst case, our bound and the paper's against β, with a panel for each list of `bounds`."""
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(0.6 + 2.4 * len(curves), 3.4), layout="constrained")
+        panels = figure.subplots(1, len(curves), sharey=True, squeeze=False)[0]
+        for panel, points in zip(panels, curves, strict=True):
+            smoothness = points[0]["smoothness"]
+            betas = [each["beta"] for each in smoothness]
+            panel.plot(betas, [each["bound"] for each in smoothness], color="#0072B2", label="what we prove")
+            printed = [each["published_bound"] for each in smoothness]
+            panel.plot(betas, printed, color="#D55E00", linestyle="--", label="what the paper prints")
+            for is_exact, marker, label in ((True, "o", "exact"), (False, "^", "a lower bound")):
+                if found := [(each["beta"], each["exact"]) for each in points if each["is_exact"] == is_exact]:
+                    panel.plot(*zip(*found, strict=True), marker, color="black", label=label)
+            panel.set(title=f"τ = {points[0]['trust']:g}", xlabel="β")
+        first = curves[0][0]
+        panels[0].set(ylabel="competitive ratio", ylim=(1, None))
+        figure.suptitle(f"{first['policy']} of size {first['size']}, over all inputs {first['exact_inputs']}", size=10)
+        labels = {line.get_label(): line for panel in panels for line in panel.lines}
+        figure.legend(labels.values(), labels.keys(), loc="outside lower center", ncols=4)
     return figure

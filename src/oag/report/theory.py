@@ -24,12 +24,21 @@ def print_bounds(found: Fields, opening: str) -> None:
     promise = f"{side} {found['bound']:.4f} × the optimum{extra if found['additive'] else ''}"
     doubt = "" if found["published_bound"] == found["bound"] else "; `oag audit` shows where its formula fails"
     lines = [f"{setting}: in expectation {promise}.", f"The paper prints {found['published_bound']:.4f}{doubt}."]
+    if "exact" in found:
+        how = "is exactly" if found["is_exact"] else "was not found in time, but is at least"
+        lines.append(f"The worst ratio over all inputs {found['exact_inputs']} {how} {found['exact']:.4f}.")
+        lines.append(f"It is that of {_listed(found['lead_in'])}, and then {_listed(found['cycle'])} over and over.")
     print_lines([opening, *lines] if opening else lines)
     ends = {0.0: "consistency", 1.0: "robustness"}
     labels: Columns = {"β": shown("beta", "g"), "": lambda row: ends.get(row["beta"], "")}
     numbers = {"bound": "bound", "on every interval": "anytime_bound", "as published": "published_bound"}
     columns = {heading: shown(key, ".4f") for heading, key in numbers.items()}
     print_table(build("Smoothness", found["smoothness"][::2], labels, columns))
+
+
+def _listed(requests: Sequence[object]) -> str:
+    """Write some requests, which are pages or tasks, with spaces between them."""
+    return " ".join(str(request).replace(" ", "") for request in requests) or "no requests"
 
 
 def print_table_one(rows: Sequence[Fields]) -> None:

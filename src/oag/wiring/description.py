@@ -82,6 +82,8 @@ class Description(NamedTuple):
     audit: str | None = None
     files: str | None = None
     attack: str | None = None
+    # Likewise the function that gives the theorem's algorithm as a small game of some size, for its exact worst case.
+    small_case: str | None = None
 
     def ratio_in(self, row: Row) -> Ratio:
         """Return the ratio that a row is judged by: the last of `ratios` that the row has, or else the first."""
