@@ -27,7 +27,7 @@ test-python: .venv/dev
 # The embedded objects' tests under another version of Python: make test-other OTHER=python3.14
 EMBEDDED := tests/caching/live tests/caching/memoize tests/caching/test_combinations.py tests/prefixes tests/matching tests/mts
 EMBEDDED += tests/programs/test_forks_and_interrupts.py tests/programs/test_released_behaviour.py tests/programs/test_web_service.py
-EMBEDDED += tests/releases/test_compatibility.py
+EMBEDDED += tests/games/test_live.py tests/releases/test_compatibility.py
 test-other:
 	$(OTHER) -m venv --clear build/other
 	build/other/bin/python -m pip install --quiet . cachetools flask gevent gunicorn hypothesis mypy networkx pandas pytest pytest-xdist trio

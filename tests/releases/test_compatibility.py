@@ -122,7 +122,7 @@ def test_this_version_restores_its_own_pickle_exactly(monkeypatch):
     assert hits(pickle.loads(stored)) != expected
 
 
-every_release = pytest.mark.parametrize("version", ["0.1.0", "0.2.0", "0.3.0"])
+every_release = pytest.mark.parametrize("version", ["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
 
 
 def released(name, version):
@@ -158,6 +158,18 @@ def test_what_0_3_0_added(layout, monkeypatch):
         *"ba",
     )
     assert oag.compare_cache(FIXTURES / "recording-3.csv", 1, policy="lru", cost_column="cost")[0]["value"] == 64
+
+
+@pytest.mark.parametrize("layout", [snapshot.LAYOUT, "a later one"])
+def test_what_0_4_0_added(layout, monkeypatch):
+    monkeypatch.setattr(snapshot, "LAYOUT", layout)
+    keep_alive, timeout, cost, base_cost = released("game", "0.4.0")
+    assert (keep_alive.state, keep_alive.cost, keep_alive.base_cost) == (timeout, cost, base_cost)
+    keep_alive.step(100)
+    assert (keep_alive.cost, timeout < 10) == (pytest.approx(cost + timeout + 10), True)
+    prefixes, lease = released("leased", "0.4.0")
+    lease.release(keep=2)
+    assert (len(prefixes), prefixes.match(list("abc")), prefixes.match(list("xy"))) == (4, 2, 2)
 
 
 @pytest.mark.parametrize("name", ["default", "sized", "timed", "guided", "arc", "decorated", "predicted"])

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"
 
 
 def is_compiled() -> bool:
