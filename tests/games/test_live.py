@@ -33,6 +33,18 @@ def test_the_deploy_line_runs_and_costs_what_was_measured(capsys):
     assert results[1]["value"] < 0.7 * results[0]["value"]
 
 
+def test_the_deploy_line_does_not_name_the_class_of_a_guide_that_has_settings(capsys):
+    class Fixed:
+        def __init__(self, timeout=10):
+            self.timeout = timeout
+
+        def __call__(self):
+            return self.timeout
+
+    oag.print_results(oag.compare(KeepAlive([99] * 300, start_cost=10), policy=BreakEven, guide=Fixed(0), trust=1))
+    assert "guide=your_guide" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("trust", [0.5, "auto"])
 def test_guidance_given_with_each_step_equals_a_list_of_answers(trust):
     answers, asked = [Random(gap).choice([None, 0, 2.5, 900]) for gap in range(400)], []

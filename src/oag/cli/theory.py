@@ -41,7 +41,7 @@ def _plot_exact(problem: str, size: int | None, trust: float | None, path: str) 
 @click.command()
 @click.argument("problem", type=PROBLEMS, required=False)
 @size
-@click.option("--trust", type=float, metavar="T", help="From 0 to 1. A PROBLEM needs it.")
+@click.option("--trust", type=float, metavar="T", help="From 0 to 1. A PROBLEM needs it, or --plot.")
 @click.option("--beta", type=float, default=0.0, metavar="B", help="The chance that guidance is corrupted [0].")
 @click.option(
     "--exact", is_flag=True, help="Also compute the exact worst case on small inputs, for sizes up to about 4."

@@ -44,7 +44,7 @@ def _deployment(row: Row, facts: Facts, shared: dict[str, str]) -> str:
     """Return the line of Python that plays a row's setting live."""
     kind, guide = guide_kind(row), None
     if kind == "callable":
-        guide = name if (name := str(row["guide"])).isidentifier() else "your_guide"
+        guide = "your_guide"
     elif kind is not None and kind not in GUIDES.kinds:
         guide = f'"{kind}"'
     call = call_text(

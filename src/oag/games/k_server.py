@@ -57,7 +57,10 @@ class KServer(Game):
         return sum(abs(ours - theirs) for ours, theirs in zip(servers, other, strict=True))
 
     def optimum_bound(self) -> float:
-        """Cut the requests into windows. In each, k servers cross all but k − 1 of the gaps between its points."""
+        """Return a lower bound on the optimum, the best of those from windows of several lengths.
+
+        In any window of requests, k servers must cross all but k − 1 of the gaps between its points.
+        """
         count, bounds = len(self.start), []  # type: ignore[arg-type]
         for length in (count + 1, 2 * count, 4 * count):
             total = 0.0

@@ -112,7 +112,7 @@ class BreakEven(OnlineAlgorithm):
     --------
     >>> import oag
     >>> oag.dtb(BreakEven, 0, game=KeepAlive(start_cost=10)).step(3.5)
-    10
+    10.0
     """
 
     def propose(self, gap: float) -> float:

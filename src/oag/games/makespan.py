@@ -43,7 +43,7 @@ class Makespan(Game):
         return range(len(loads))
 
     def play(self, loads: Loads, job: float, machine: int) -> tuple[float, Loads]:
-        """Add the job to a machine."""
+        """Add the job to the load at index `machine`. Return by how much the highest rises, and the sorted loads."""
         after = tuple(sorted((*loads[:machine], loads[machine] + job, *loads[machine + 1 :])))
         return after[-1] - loads[-1], after
 

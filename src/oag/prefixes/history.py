@@ -102,7 +102,7 @@ class History:
                 self.trial_of[owner] = -1
 
     def note_returns(self) -> None:
-        """Train the model on the trials among the current call's blocks, which have now returned."""
+        """Tell the hazard model which of its training samples the current request uses again."""
         for step in range(self.runs.steps):
             run = self.runs.path[step]
             if self.trial_of[run] >= 0:

@@ -149,9 +149,8 @@ class Summary:
             return Answer(f"Recommendation{self.where}: {worth.instead}.", points)
         if row.get("guide") is None and (ties := self.contest.ties(row)):
             names = " and ".join(printable(other["policy"]) for other in ties)
-            points.append(
-                ("Tie", f"It ties with {names}, whose lead does not hold across the input, and is the simplest.")
-            )
+            tie = f"It ties with {names}, whose lead does not hold across the input, and is the simplest."
+            points.append(("Tie", f"{tie} A longer input may tell them apart."))
         if self.contest.is_tuned(row):
             points.append(("Tuning", "That K did best on the first quarter of the input, and was tested on the rest."))
         if row.get("guide") is not None:
