@@ -15,13 +15,14 @@ PARTS = (
     "costs",
     "libraries",
     "prefixes",
+    "games",
     "scaling",
     "resources",
     "corpus",
     "quality",
     "guarantees",
 )
-NEED_DATA = ("timings", "costs", "prefixes", "corpus", "quality", "guarantees")
+NEED_DATA = ("timings", "costs", "prefixes", "games", "corpus", "quality", "guarantees")
 
 
 def main():

@@ -11,7 +11,7 @@ import zstandard
 
 os.environ["VLLM_LOGGING_LEVEL"] = "ERROR"
 
-from tests.integrations.server import BLOCK_TOKENS, OURS, Arrival, Server  # noqa: I001
+from tests.integrations.server import MOST_TOKENS, BLOCK_TOKENS, OURS, Arrival, Server  # noqa: I001
 
 from oag.integrations.vllm import CONTRACT, LearnedPolicy
 
@@ -99,7 +99,9 @@ def main(data):
     row(*["---"] * 5)
     for name, count, gpu, cpu, step in (("llm-chat", 1200, 1000, 3655, 0.25), ("llm-agents", 500, 400, 600, 0.5)):
         parts = TRACE_BLOCK_TOKENS[name] // BLOCK_TOKENS
-        requests = arrivals(data, name, count, parts)
+        # A prompt that is longer than the model allows would wait for ever.
+        longest = MOST_TOKENS // BLOCK_TOKENS - parts
+        requests = [each for each in arrivals(data, name, count, parts) if len(each.blocks) < longest]
         blocks = sum(len(request.blocks) for request in requests)
         lru, ours = (
             seconds_in_policy(Server(gpu * parts, cpu * parts, POLICIES[policy]), requests, step) / blocks * 1e6
