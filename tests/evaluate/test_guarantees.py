@@ -78,7 +78,7 @@ def test_advice_from_measurement():
 
 
 @compiled_only
-def test_the_audit_finds_the_three_counterexamples_and_none_against_our_bounds():
+def test_the_audit_finds_the_counterexamples_and_none_against_our_bounds():
     rows = oag.audit(scale=0.15)
     broken = {
         (row["problem"], row["scope"], row["trust"], row["beta"])
@@ -86,7 +86,7 @@ def test_the_audit_finds_the_three_counterexamples_and_none_against_our_bounds()
         if row["published_verdict"] == "broken"
     }
     assert {("mts", "whole", 0.999, 0.9), ("match", "whole", 0.75, 0), ("match", "interval", 0, 0)} <= broken
-    assert all(problem != "cache" for problem, *_ in broken)
+    assert [each for each in broken if each[0] == "cache"] == [("cache", "whole", 0, 0)]
     assert {row["verdict"] for row in rows} == {"holds"}
 
 
