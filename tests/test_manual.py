@@ -119,6 +119,24 @@ def test_links_lead_somewhere(path):
     assert [target for pair in targets for target in pair if not Path(path.parent, target).exists()] == []
 
 
+@pytest.mark.parametrize(
+    ("claim", "row"),
+    [
+        (r"([\d.]+%) of prompt tokens hit, against ([\d.]+%)", "| llm-chat | 1,000 | 3,655 | {1} | ANY | {0} |"),
+        (r"([\d.]+) times the CPU time .* at (\d+) patterns", "| `re`, under Pygments | {1} (tight) | ANY | {0} |"),
+        (r"cost of ([\d.]+) times the optimum's, against ([\d.]+)", "| prices | 50 | {1} | ANY | ANY | {0} |"),
+        (r"SymPy took ([\d.]+) times", "| SymPy | 1,000 (default) | ANY | {0} |"),
+        (r"has ([\d.]+) times LRU's misses", "| lru | ANY | ANY | {0} ("),
+        (r"runs at ([\d.]+) times the rate", "| GuidedCache() | ANY | {0} |"),
+        (r"takes (\d+) bytes an item", "GuidedCache(1_000_000)` ANY | {0} bytes an item"),
+        (r"where that takes (\d+)", "LRUCache(1_000_000)` ANY | {0} bytes an item"),
+    ],
+)
+def test_the_readmes_figures_are_those_of_the_benchmarks(claim, row):
+    readme, benchmarks = ((ROOT / page).read_text(encoding="utf-8") for page in ("README.md", "docs/benchmarks.md"))
+    assert re.search(re.escape(row.format(*re.search(claim, readme).groups())).replace("ANY", "[^|]+"), benchmarks)
+
+
 def test_the_manual_names_everything_public():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     options = [each for sub in command.commands.values() for each in sub.params if isinstance(each, click.Option)]
