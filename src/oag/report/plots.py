@@ -42,8 +42,9 @@ STYLE: Any = {
     "text.parse_math": False,
 }
 MEASURED_BETA = (
-    "Measured β is the share of the guide's answers that were worse than a perfect guide's, by however little.\n"
-    "So it can be near 1 for a guide that gains much."
+    "Measured β is the share of answers that were worse than\n"
+    "a perfect guide's, by however little. So it can be near 1\n"
+    "for a guide that gains much."
 )
 
 
