@@ -10,6 +10,10 @@ import oag
 from oag.games import AdWords, Bit, DoubleCoverage, Graham, Karlin, KeepAlive, KServer, ListUpdate, Makespan, Msvv
 from oag.games import MoveToFront as ToFront
 from oag.games.chance import Dice
+from oag.games.worst import search
+from oag.games.worst.backwards import Backwards
+from oag.games.worst.limits import Limits
+from oag.games.worst.proof import is_upper_bound
 from tests.games.paging import EagerMarking, Lru, Marking, Paging, Tasks
 from tests.games.test_problem import BreakEven, Rejoining
 
@@ -170,6 +174,19 @@ def test_the_audit_shows_the_caching_theorem_broken_for_its_pseudocode():
     eager = oag.audit("cache", scale=0.02)[-1]
     assert (eager["published_verdict"], eager["verdict"]) == ("broken", "holds")
     assert eager["measured"] == pytest.approx(2.5, abs=0.05)
+
+
+def test_a_ratio_is_proved_the_worst_where_the_graph_is_endless():
+    found = oag.bounds("mts", size=3, trust=0, exact=True)
+    assert (found["exact"], found["is_exact"]) == (3.75, True)
+    replayed = oag.compare_mts(found["lead_in"] + found["cycle"] * 300, 2, policy="saturation", runs=10)[0]
+    assert replayed["ratio"] == pytest.approx(3.75, rel=0.02)
+
+
+def test_the_proof_fails_for_a_ratio_that_is_too_low():
+    limits = Limits(600, 2**30, lambda share: None)
+    backwards = Backwards(search._explore(paging(2, 4), Marking, 0, limits), 0)
+    assert [is_upper_bound(backwards, ratio, 1e-7, limits, 1) for ratio in (1.5, 2)] == [False, True]
 
 
 def test_a_search_that_does_not_close_gives_a_true_lower_bound():

@@ -74,9 +74,9 @@ class Backwards:
     def __init__(self, forwards: Forwards, beta: float) -> None:
         self.forwards, self.beta = forwards, beta
         self._operators: dict[object, Operator] = {}
-        self._steps_into: dict[int, list[int]] = defaultdict(list)
+        self.steps_into: dict[int, list[int]] = defaultdict(list)
         for number, step in enumerate(forwards.steps):
-            self._steps_into[step.after].append(number)
+            self.steps_into[step.after].append(number)
 
     def operator(self, step: Step) -> Operator:
         """Return a step's operator. Steps that differ only in the work function share one."""
@@ -85,7 +85,7 @@ class Backwards:
             self._operators[key] = Operator(self.forwards, step, self.beta)
         return self._operators[key]
 
-    def graph(self, resolution: float, limits: Limits, until: float) -> Graph:
+    def graph(self, resolution: float, limits: Limits, until: float, most_edges: float) -> Graph:
         """Put requests in front of the empty input until no new node arises, or the limits are reached.
 
         Vectors that are equal when rounded to multiples of `resolution` are one node.
@@ -110,13 +110,13 @@ class Backwards:
                     memory += NODE_BYTES + 2 * vector.nbytes
             return found
 
-        for situation in list(self._steps_into):
+        for situation in list(self.steps_into):
             numbers_of(situation, np.zeros((1, len(self.forwards.situations[situation][0]))))
         sources: list[int] = []
         targets: list[int] = []
         steps: list[int] = []
         costs: list[float] = []
-        while queue and limits.allow(until, memory + EDGE_BYTES * len(sources)):
+        while queue and len(sources) < most_edges and limits.allow(until, memory + EDGE_BYTES * len(sources)):
             situation = queue.popleft()
             batch, waiting[situation] = waiting[situation][:BATCH], waiting[situation][BATCH:]
             if waiting[situation]:
@@ -124,7 +124,7 @@ class Backwards:
             else:
                 del waiting[situation]
             own_numbers, after = [number for number, _ in batch], np.array([vector for _, vector in batch])
-            for number in self._steps_into.get(situation, ()):
+            for number in self.steps_into.get(situation, ()):
                 step = self.forwards.steps[number]
                 before = self.operator(step)(after)
                 least = before.min(axis=1)

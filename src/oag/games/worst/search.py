@@ -15,6 +15,7 @@ from oag.games.worst.backwards import Backwards
 from oag.games.worst.cycles import ratio_of_sums, worst_cycle
 from oag.games.worst.forwards import Forwards, Step
 from oag.games.worst.limits import Limits
+from oag.games.worst.proof import is_upper_bound
 from oag.games.worst.traps import find_trap
 from oag.kernel.streams import Stream
 from oag.model.algorithm import construction_random
@@ -26,8 +27,10 @@ from oag.wiring.user_code import UserAlgorithm, name_of
 # As shares of the largest cost: costs to go that differ by less are equal, and a cycle must gain more to be worse.
 EXACT_RESOLUTION = 2.0**-30
 TOLERANCE = 1e-7
-# The shares of the time by which the first pass must end, then the exact graph, and then the search through it.
-FORWARDS_UNTIL, GRAPH_UNTIL, CYCLE_UNTIL = 0.3, 0.6, 0.75
+# A graph at this resolution is small, and only suggests cycles. The first graphs stop at so many edges.
+COARSE_RESOLUTION, FEW_EDGES = 0.125, 100_000
+# The shares of the time by which these must end: the first pass, the quick ways, the exact graph, and its search.
+FORWARDS_UNTIL, PROOF_UNTIL, GRAPH_UNTIL, CYCLE_UNTIL = 0.25, 0.35, 0.6, 0.75
 
 
 class WorstCase(NamedTuple):
@@ -96,7 +99,7 @@ def worst_case(
     with ProgressBar() if progress is None else nullcontext(progress) as report:
         limits = Limits(seconds, most_bytes, report)
         try:
-            return _search(_explore(game, policy, trust, limits), beta, limits)
+            return Search(_explore(game, policy, trust, limits), beta, limits).run()
         except InputError as error:
             raise InputError(f"cannot find the worst case of {name_of(policy)}: {error}") from error
 
@@ -131,41 +134,64 @@ def _distinct(game: Game) -> list[Any]:
         return list({repr(request): request for request in game.requests}.values())
 
 
-def _search(forwards: Forwards, beta: float, limits: Limits) -> WorstCase:
-    """Find the worst cycle exactly or, if that does not close, the worst that coarser and coarser graphs suggest."""
-    backwards, scale = Backwards(forwards, beta), forwards.largest_cost or 1.0
-    optima = np.array([step.optimum for step in forwards.steps])
+class Search:
+    """Looks for the worst cycle among the situations that `forwards` has found. `found` has the cycles so far."""
 
-    def worst_at(resolution: float, graph_until: float, cycle_until: float) -> tuple[list[Step], float, bool]:
-        """Return the worst cycle of one graph, its cost by that graph, and whether both searches were completed."""
-        graph = backwards.graph(resolution * scale, limits, graph_until)
-        edges, is_complete = worst_cycle(graph, optima[graph.steps], TOLERANCE * scale, limits, cycle_until)
-        cycle = [forwards.steps[step] for step in graph.steps[edges]]
-        return cycle, float(graph.costs[edges].sum()), graph.is_closed and is_complete
+    def __init__(self, forwards: Forwards, beta: float, limits: Limits) -> None:
+        self.forwards, self.backwards, self.limits = forwards, Backwards(forwards, beta), limits
+        self.scale = forwards.largest_cost or 1.0
+        self.tolerance = TOLERANCE * self.scale
+        self.optima = np.array([step.optimum for step in forwards.steps])
+        self.found: list[tuple[float, list[Step]]] = []
 
-    def requests_of(steps: list[Step]) -> list[Any]:
-        return [forwards.requests[step.request] for step in steps]
+    def run(self) -> WorstCase:
+        """Try the quick ways to an exact answer, then the whole graph, and last the coarse graphs for a lower bound."""
+        if trap := find_trap(self.backwards, self.tolerance):
+            return WorstCase(math.inf, True, *map(self._requests_of, trap))
+        if self._closes(EXACT_RESOLUTION, PROOF_UNTIL, PROOF_UNTIL, FEW_EDGES):
+            return self._worst(self.forwards.is_closed)
+        self._closes(COARSE_RESOLUTION, PROOF_UNTIL, PROOF_UNTIL, FEW_EDGES)
+        if self._is_proved(PROOF_UNTIL):
+            return self._worst(True)
+        if self._closes(EXACT_RESOLUTION, GRAPH_UNTIL, CYCLE_UNTIL):
+            return self._worst(self.forwards.is_closed)
+        resolution = COARSE_RESOLUTION
+        while resolution > EXACT_RESOLUTION and (left := 1 - self.limits.used) > 0.05:
+            self._closes(resolution, 1 - 0.6 * left, 1 - 0.4 * left)
+            resolution /= 4
+        return self._worst(self._is_proved(1))
 
-    def result(cycle: list[Step], cost: float, is_exact: bool) -> WorstCase:
-        ratio = ratio_of_sums(cost, sum(step.optimum for step in cycle), TOLERANCE * scale)
-        lead_in = requests_of(forwards.lead_in(cycle[0].before))
-        return WorstCase(round(ratio, 7), is_exact or ratio == math.inf, lead_in, requests_of(cycle))
+    def _closes(self, resolution: float, graph_until: float, cycle_until: float, most_edges: float = math.inf) -> bool:
+        """Add the worst cycle of one graph to `found`, and return whether the graph and its search were complete."""
+        graph = self.backwards.graph(resolution * self.scale, self.limits, graph_until, most_edges)
+        edges, is_complete = worst_cycle(graph, self.optima[graph.steps], self.tolerance, self.limits, cycle_until)
+        if cycle := [self.forwards.steps[step] for step in graph.steps[edges]]:
+            # A coarse graph only suggests a cycle, whose cost must then be worked out.
+            cost = graph.costs[edges].sum() if resolution == EXACT_RESOLUTION else self.backwards.least_cost(cycle)
+            if ratio := ratio_of_sums(cost, sum(step.optimum for step in cycle), self.tolerance):
+                self.found.append((ratio, cycle))
+        return graph.is_closed and is_complete
 
-    if trap := find_trap(backwards, TOLERANCE * scale):
-        return WorstCase(math.inf, True, *map(requests_of, trap))
-    cycle, cost, is_complete = worst_at(EXACT_RESOLUTION, GRAPH_UNTIL, CYCLE_UNTIL)
-    if is_complete and forwards.is_closed:
-        if not cycle:
+    def _is_proved(self, until: float) -> bool:
+        """Return whether it can be shown in time that no input is worse than the worst cycle found."""
+        ratio = max((ratio for ratio, _ in self.found), default=0.0)
+        if ratio == math.inf:
+            return True
+        return self.forwards.is_closed and is_upper_bound(self.backwards, ratio, self.tolerance, self.limits, until)
+
+    def _worst(self, is_exact: bool) -> WorstCase:
+        """Return the worst cycle found, or raise `InputError` if there is none."""
+        if not self.found and is_exact:
             raise InputError(
                 "its cost is bounded on every input, so an additive constant covers all of it. For such a game, "
                 "oag.compare gives the worst_ratio over a list of inputs"
             )
-        return result(cycle, cost, True)
-    cycles, resolution = [cycle], 0.5
-    while not is_complete and resolution > EXACT_RESOLUTION and (left := 1 - limits.used) > 0.05:
-        cycles.append(worst_at(resolution, 1 - 0.6 * left, 1 - 0.4 * left)[0])
-        resolution /= 4
-    found = [result(each, backwards.least_cost(each), False) for each in cycles if each]
-    if not any(each.ratio for each in found):
-        raise InputError("no input that costs anything came round to the same situation within the limits")
-    return max(found, key=lambda each: each.ratio)
+        if not self.found:
+            raise InputError("no input that costs anything came round to the same situation within the limits")
+        ratio, cycle = max(self.found, key=lambda each: round(each[0], 7))
+        lead_in = self._requests_of(self.forwards.lead_in(cycle[0].before))
+        return WorstCase(round(ratio, 7), is_exact or ratio == math.inf, lead_in, self._requests_of(cycle))
+
+    def _requests_of(self, steps: list[Step]) -> list[Any]:
+        """Return the requests of some steps."""
+        return [self.forwards.requests[step.request] for step in steps]
