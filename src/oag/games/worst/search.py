@@ -29,8 +29,10 @@ EXACT_RESOLUTION = 2.0**-30
 TOLERANCE = 1e-7
 # A graph at this resolution is small, and only suggests cycles. The first graphs stop at so many edges.
 COARSE_RESOLUTION, FEW_EDGES = 0.125, 100_000
-# The shares of the time by which these must end: the first pass, the quick ways, the exact graph, and its search.
-FORWARDS_UNTIL, PROOF_UNTIL, GRAPH_UNTIL, CYCLE_UNTIL = 0.25, 0.35, 0.6, 0.75
+# The shares of the time by which these must end: the first pass, the exact graph, and the search through it.
+FORWARDS_UNTIL, GRAPH_UNTIL, CYCLE_UNTIL = 0.3, 0.6, 0.75
+# The share of the time that the quick ways may take.
+QUICK_SHARE = 0.1
 
 
 class WorstCase(NamedTuple):
@@ -148,15 +150,16 @@ class Search:
         """Try the quick ways to an exact answer, then the whole graph, and last the coarse graphs for a lower bound."""
         if trap := find_trap(self.backwards, self.tolerance):
             return WorstCase(math.inf, True, *map(self._requests_of, trap))
-        if self._closes(EXACT_RESOLUTION, PROOF_UNTIL, PROOF_UNTIL, FEW_EDGES):
+        until = self.limits.used + QUICK_SHARE
+        if self._closes(EXACT_RESOLUTION, until, until, FEW_EDGES):
             return self._worst(self.forwards.is_closed)
-        self._closes(COARSE_RESOLUTION, PROOF_UNTIL, PROOF_UNTIL, FEW_EDGES)
-        if self._is_proved(PROOF_UNTIL):
+        self._closes(COARSE_RESOLUTION, until, until, FEW_EDGES)
+        if self._is_proved(until):
             return self._worst(True)
         if self._closes(EXACT_RESOLUTION, GRAPH_UNTIL, CYCLE_UNTIL):
             return self._worst(self.forwards.is_closed)
         resolution = COARSE_RESOLUTION
-        while resolution > EXACT_RESOLUTION and (left := 1 - self.limits.used) > 0.05:
+        while resolution > EXACT_RESOLUTION and (left := 1 - self.limits.used) > QUICK_SHARE:
             self._closes(resolution, 1 - 0.6 * left, 1 - 0.4 * left)
             resolution /= 4
         return self._worst(self._is_proved(1))
